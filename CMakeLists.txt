@@ -1,0 +1,50 @@
+cmake_minimum_required(VERSION 3.22)
+project(faultnet VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Earthquakes on fault systems with rate-and-state friction")
+
+# Raise this when a change to include/faultnet means that plugins must be recompiled.
+set(FAULTNET_PLUGIN_ABI 1)
+
+include(CTest)
+include(GNUInstallDirs)
+option(FAULTNET_DEBUG_DEAL_II "Use deal.II's debug library, with its assertions" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-Wall -Wextra)
+
+find_program(CCACHE ccache)
+if(CCACHE)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
+include(contrib/cmake/dependencies.cmake)
+configure_file(include/faultnet/base/version.h.in include/faultnet/base/version.h)
+
+add_library(faultnet_headers INTERFACE)
+target_include_directories(faultnet_headers INTERFACE include ${PROJECT_BINARY_DIR}/include)
+
+# The built-in plugins see the public headers and nothing else, just as a user's would.
+file(GLOB_RECURSE plugin_sources CONFIGURE_DEPENDS plugins/*.cc)
+list(FILTER plugin_sources EXCLUDE REGEX "/plugins/examples/")
+add_library(faultnet_plugins OBJECT ${plugin_sources})
+target_link_libraries(faultnet_plugins PRIVATE faultnet_headers faultnet_plugin_dependencies)
+set_target_properties(faultnet_plugins PROPERTIES POSITION_INDEPENDENT_CODE ON)
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS source/*/*.cc)
+add_library(faultnet SHARED ${library_sources})
+add_library(faultnet::faultnet ALIAS faultnet)
+target_compile_features(faultnet PUBLIC cxx_std_17)
+target_compile_options(faultnet PRIVATE -fno-semantic-interposition -fno-math-errno)
+target_include_directories(faultnet PRIVATE source PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(faultnet PRIVATE $<BUILD_INTERFACE:faultnet_plugins>
+                                       $<BUILD_INTERFACE:faultnet_dependencies>)
+target_link_options(faultnet PRIVATE LINKER:--as-needed LINKER:--no-undefined)
+set_target_properties(faultnet PROPERTIES SOVERSION ${FAULTNET_PLUGIN_ABI})

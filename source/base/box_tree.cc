@@ -1,0 +1,73 @@
+#include "base/box_tree.h"
+
+#include "base/point_arithmetic.h"
+
+#define BOOST_ALLOW_DEPRECATED_HEADERS
+#include <boost/geometry/algorithms/comparable_distance.hpp>
+#include <boost/geometry/geometries/box.hpp>
+#include <boost/geometry/geometries/point.hpp>
+#include <boost/geometry/index/rtree.hpp>
+#include <boost/geometry/strategies/strategies.hpp>
+
+namespace faultnet {
+namespace {
+
+namespace geometry = boost::geometry;
+using Corner = geometry::model::point<double, 3, geometry::cs::cartesian>;
+using Leaf = std::pair<geometry::model::box<Corner>, unsigned>;
+
+Leaf::first_type convert(const Box &box) {
+  return {{box.lower[0], box.lower[1], box.lower[2]}, {box.upper[0], box.upper[1], box.upper[2]}};
+}
+
+} // namespace
+
+void Box::include(const Point &point) {
+  for (unsigned d = 0; d < 3; ++d) {
+    lower[d] = std::min(lower[d], point[d]);
+    upper[d] = std::max(upper[d], point[d]);
+  }
+}
+
+Box Box::widened(double margin) const {
+  const Point shift = {margin, margin, margin};
+  return {lower - shift, upper + shift};
+}
+
+double Box::diagonal() const {
+  return norm(upper - lower);
+}
+
+struct BoxTree::Tree : geometry::index::rtree<Leaf, geometry::index::linear<16>> {
+  using rtree::rtree;
+};
+
+BoxTree::BoxTree(const std::vector<Box> &boxes) {
+  std::vector<Leaf> leaves;
+  for (unsigned i = 0; i < boxes.size(); ++i)
+    leaves.emplace_back(convert(boxes[i]), i);
+  tree = std::make_shared<Tree>(leaves);
+}
+
+std::vector<unsigned> BoxTree::overlapping(const Box &box) const {
+  std::vector<Leaf> leaves;
+  tree->query(geometry::index::intersects(convert(box)), std::back_inserter(leaves));
+  std::vector<unsigned> indices;
+  indices.reserve(leaves.size());
+  for (const Leaf &leaf : leaves)
+    indices.push_back(leaf.second);
+  std::sort(indices.begin(), indices.end());
+  return indices;
+}
+
+unsigned BoxTree::nearest(const Point &point,
+                          const std::function<double(unsigned)> &distance) const {
+  Leaf leaf;
+  tree->query(geometry::index::nearest(Corner(point[0], point[1], point[2]), 1), &leaf);
+  std::pair<double, unsigned> best(distance(leaf.second), leaf.second);
+  for (const unsigned i : overlapping(Box{point, point}.widened(best.first)))
+    best = std::min(best, {distance(i), i});
+  return best.second;
+}
+
+} // namespace faultnet
