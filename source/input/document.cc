@@ -1,0 +1,102 @@
+#include "input/document.h"
+
+#include "input/spelling.h"
+
+#include <faultnet/base/error.h>
+
+namespace faultnet {
+namespace {
+
+/// The path of another subsection that declares `key`, for keys put in the wrong place.
+std::string home_of(const Section &section, const std::string &key, const std::string &path) {
+  if (section.find_entry(key) != nullptr)
+    return path.empty() ? "the top level" : "subsection " + path.substr(0, path.size() - 1);
+  for (const Section &child : section.subsections)
+    if (std::string home = home_of(child, key, path + child.name + "/"); !home.empty())
+      return home;
+  return "";
+}
+
+[[noreturn]] void fail_on_subsection(const Statement &statement, const std::string &name,
+                                     const Section &parent) {
+  std::vector<std::string> options;
+  for (const Section &section : parent.subsections)
+    options.push_back(section.name + (section.is_named ? " NAME" : ""));
+  throw InputError(statement.origin.place + ": subsection " + excerpt(name) +
+                   "\n  There is no such subsection " +
+                   (parent.name.empty() ? "at the top level" : "in '" + parent.name + "'") + ". " +
+                   suggest(name, options));
+}
+
+[[noreturn]] void fail_on_key(const Statement &statement, const std::string &path,
+                              const Section &section, const Section &root) {
+  std::vector<std::string> options;
+  for (const Entry &entry : section.entries)
+    options.push_back(entry.key);
+  std::string home = home_of(section, statement.key, path);
+  if (home.empty())
+    home = home_of(root, statement.key, "");
+  throw InputError(
+      statement.origin.place + ": " + path + excerpt(statement.key) + " = " +
+      excerpt(statement.value) + "\n  There is no such key here. " +
+      (home.empty() ? suggest(statement.key, options) : "It belongs in " + home + "."));
+}
+
+} // namespace
+
+Document::Document(Section schema, const std::vector<Statement> &statements)
+    : root(std::move(schema)) {
+  for (const Statement &statement : statements)
+    add(statement);
+}
+
+void Document::add(const Statement &statement) {
+  const Section *section = &root;
+  std::string path;
+  openings.emplace("", statement.origin);
+  for (const std::string &typed : statement.subsections) {
+    const Section *child = section->find_subsection(typed);
+    if (const Section *sibling = root.find_subsection(typed);
+        child == nullptr && sibling != nullptr && sibling->overrides + "/" == path) {
+      child = sibling;
+      path.clear();
+    }
+    if (child == nullptr)
+      fail_on_subsection(statement, typed, *section);
+
+    const std::string parent = path;
+    const std::string name =
+        child->is_named ? trim(trim(plain(typed)).substr(child->name.size())) : "";
+    if (name.find('/') != std::string::npos)
+      throw InputError(statement.origin.place + ": subsection " + excerpt(typed) +
+                       "\n  A name must not contain a slash.");
+    path += child->name + (child->is_named ? " " + name : "") + "/";
+    if (openings.emplace(fold(path), statement.origin).second && child->is_named)
+      given_names[fold(parent + child->name)].push_back(name);
+    section = child;
+  }
+  if (statement.key.empty())
+    return;
+  const Entry *entry = section->find_entry(statement.key);
+  if (entry == nullptr)
+    fail_on_key(statement, path, *section, root);
+  values[fold(path + entry->key)] = {statement.value, statement.origin};
+}
+
+const Document::Value *Document::find(const std::string &path, const std::string &key) const {
+  const auto value = values.find(fold(path + key));
+  // An empty value takes back an earlier one, such as that of an included file.
+  return value == values.end() || value->second.text.empty() ? nullptr : &value->second;
+}
+
+const Origin *Document::opening(const std::string &path) const {
+  const auto origin = openings.find(fold(path));
+  return origin == openings.end() ? nullptr : &origin->second;
+}
+
+std::vector<std::string> Document::names(const std::string &path, const std::string &prefix) const {
+  const auto found = given_names.find(fold(path + prefix));
+  return found == given_names.end() ? std::vector<std::string>() : found->second;
+}
+
+} // namespace faultnet

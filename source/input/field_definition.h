@@ -1,0 +1,23 @@
+#pragma once
+
+#include "input/expression.h"
+
+#include <faultnet/input/declarations.h>
+#include <faultnet/input/field.h>
+
+namespace faultnet {
+
+struct Field::Definition {
+  Definition(const std::string &text, const std::vector<std::string> &variables,
+             const std::filesystem::path &directory, std::string place, Range range);
+
+  /// Throws an InputError unless the value is in range. `where` may be empty.
+  void check(double value, const std::string &where) const;
+
+  std::string place;
+  Range range;
+  Expression expression;
+  bool has_time = false;
+};
+
+} // namespace faultnet
