@@ -1,0 +1,58 @@
+#pragma once
+
+#include <stdexcept>
+#include <vector>
+
+namespace faultnet {
+
+struct NotPositiveDefinite : std::runtime_error {
+  NotPositiveDefinite() : std::runtime_error("A matrix of the model is singular.") {}
+};
+
+/// A column-major matrix on BLAS and LAPACK, which choose their kernels for the CPU at run time.
+class DenseMatrix {
+public:
+  DenseMatrix() = default;
+  DenseMatrix(int n_rows, int n_columns)
+      : height(n_rows), width(n_columns), entries(static_cast<std::size_t>(n_rows) * n_columns) {}
+
+  int n_rows() const { return height; }
+  int n_columns() const { return width; }
+  std::size_t memory() const { return entries.size() * sizeof(double); }
+
+  double *column(int j) { return entries.data() + static_cast<std::size_t>(j) * height; }
+  const double *column(int j) const {
+    return entries.data() + static_cast<std::size_t>(j) * height;
+  }
+  double &operator()(int i, int j) { return column(j)[i]; }
+  double operator()(int i, int j) const { return column(j)[i]; }
+
+  /// y += factor A x, and the same with the transpose.
+  void apply_add(double factor, const double *x, double *y) const;
+  void apply_transposed_add(double factor, const double *x, double *y) const;
+
+  /// y += factor A x for a symmetric A, of which only the lower triangle is read.
+  void apply_symmetric_add(double factor, const double *x, double *y) const;
+
+  /// Subtracts Z^T Z from the lower triangle.
+  void subtract_gram(const DenseMatrix &z);
+
+  /// Replaces the lower triangle by its Cholesky factor L. Throws NotPositiveDefinite.
+  void factorize();
+
+  /// Replaces x by L^-1 x, by L^-T x, or by (L L^T)^-1 x.
+  void solve_lower(double *x) const;
+  void solve_upper(double *x) const;
+  void solve(double *x) const;
+  void solve_lower(DenseMatrix &x) const;
+
+  /// Replaces the factor L by the whole of (L L^T)^-1.
+  void invert_from_factor();
+
+private:
+  int height = 0;
+  int width = 0;
+  std::vector<double> entries;
+};
+
+} // namespace faultnet

@@ -1,0 +1,223 @@
+#include "algebra/matrix.h"
+
+#include <EpetraExt_MatrixMatrix.h>
+#include <Epetra_CrsMatrix.h>
+#include <Epetra_Import.h>
+#include <Epetra_Map.h>
+#include <Epetra_Vector.h>
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+
+namespace faultnet {
+namespace {
+
+void check(int status) {
+  if (status < 0)
+    throw std::runtime_error("Trilinos reports the error " + std::to_string(status) + ".");
+}
+
+/// Sorts a row and adds up the entries of each column.
+void merge(const Rows &row, std::vector<std::pair<int, double>> &entries) {
+  entries.clear();
+  for (std::size_t k = 0; k < row.columns.size(); ++k)
+    entries.emplace_back(row.columns[k], row.values[k]);
+  const auto by_column = [](const auto &a, const auto &b) { return a.first < b.first; };
+  // Most rows arrive as a few sorted runs.
+  for (auto end = std::is_sorted_until(entries.begin(), entries.end(), by_column);
+       end != entries.end();) {
+    const auto next = std::is_sorted_until(end, entries.end(), by_column);
+    std::inplace_merge(entries.begin(), end, next, by_column);
+    end = next;
+  }
+  std::size_t n = 0;
+  for (const auto &entry : entries)
+    if (n > 0 && entries[n - 1].first == entry.first)
+      entries[n - 1].second += entry.second;
+    else
+      entries[n++] = entry;
+  entries.resize(n);
+}
+
+/// Fills Trilinos's arrays directly. The column map starts with all owned columns, which the
+/// smoothers rely on.
+std::shared_ptr<Epetra_CrsMatrix> build(const Layout &range, const Layout &domain,
+                                        const std::function<void(int, Rows &)> &append_row) {
+  Rows row;
+  std::vector<std::pair<int, double>> entries;
+  const auto make_row = [&](int i) {
+    row.columns.clear();
+    row.values.clear();
+    append_row(i, row);
+    merge(row, entries);
+  };
+
+  std::vector<int> starts{0};
+  std::vector<int> ghosts;
+  for (int i = 0; i < range.n_owned(); ++i) {
+    make_row(i);
+    starts.push_back(starts.back() + static_cast<int>(entries.size()));
+    for (const auto &entry : entries)
+      if (!domain.owns(entry.first))
+        ghosts.push_back(entry.first);
+  }
+  std::sort(ghosts.begin(), ghosts.end());
+  ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
+  std::vector<int> columns(domain.n_owned());
+  std::iota(columns.begin(), columns.end(), domain.first());
+  columns.insert(columns.end(), ghosts.begin(), ghosts.end());
+  const Epetra_Map column_map = domain.communicator().size() == 1
+                                    ? domain.map()
+                                    : Epetra_Map(-1, static_cast<int>(columns.size()),
+                                                 columns.data(), 0, domain.map().Comm());
+
+  auto matrix = std::make_shared<Epetra_CrsMatrix>(Copy, range.map(), column_map, 0);
+  matrix->ExpertExtractIndexOffset().Resize(static_cast<int>(starts.size()));
+  std::copy(starts.begin(), starts.end(), matrix->ExpertExtractIndexOffset().Values());
+  matrix->ExpertExtractIndices().Resize(std::max(starts.back(), 1));
+  int *indices = matrix->ExpertExtractIndices().Values();
+  double *&values = matrix->ExpertExtractValues();
+  delete[] values;
+  values = new double[std::max(starts.back(), 1)];
+  for (int i = 0; i < range.n_owned(); ++i) {
+    make_row(i);
+    for (auto &[column, value] : entries)
+      column = domain.owns(column)
+                   ? column - domain.first()
+                   : domain.n_owned() +
+                         static_cast<int>(std::lower_bound(ghosts.begin(), ghosts.end(), column) -
+                                          ghosts.begin());
+    if (!std::is_sorted(entries.begin(), entries.end()))
+      std::sort(entries.begin(), entries.end());
+    for (std::size_t k = 0; k < entries.size(); ++k)
+      std::tie(indices[starts[i] + k], values[starts[i] + k]) = entries[k];
+  }
+  check(matrix->ExpertStaticFillComplete(domain.map(), range.map()));
+  return matrix;
+}
+
+} // namespace
+
+Matrix::Matrix(Layout range, Layout domain, std::shared_ptr<Epetra_CrsMatrix> filled)
+    : row_layout(std::move(range)), column_layout(std::move(domain)), matrix(std::move(filled)) {
+  check(matrix->ExtractCrsDataPointers(local.starts, local.columns, local.values));
+}
+
+Matrix::Matrix(const Layout &range, const Layout &domain,
+               const std::function<void(int, Rows &)> &row)
+    : Matrix(range, domain, build(range, domain, row)) {}
+
+Matrix::Matrix(const Layout &range, const Layout &domain, const Rows &rows)
+    : Matrix(range, domain, [&](int i, Rows &row) {
+        for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
+          row.add(rows.columns[k], rows.values[k]);
+      }) {}
+
+Matrix Matrix::diagonal(const Layout &layout, const Vector &entries) {
+  return {layout, layout, [&](int i, Rows &row) {
+            if (entries[i] != 0)
+              row.add(layout.first() + i, entries[i]);
+          }};
+}
+
+Matrix Matrix::sum(const std::vector<std::pair<double, Matrix>> &terms) {
+  const Matrix &first = terms.front().second;
+  return {first.range(), first.domain(), [&](int i, Rows &row) {
+            for (const auto &[factor, term] : terms)
+              if (factor != 0)
+                term.append_row(i, factor, row);
+          }};
+}
+
+Matrix Matrix::operator*(const Matrix &right) const {
+  const auto is_empty = [](const Matrix &m) { return m.matrix->NumGlobalNonzeros64() == 0; };
+  if (is_empty(*this) || is_empty(right))
+    return {range(), right.domain(), [](int, Rows &) {}};
+  auto product = std::make_shared<Epetra_CrsMatrix>(Copy, range().map(), 0);
+  check(EpetraExt::MatrixMatrix::Multiply(*matrix, false, *right.matrix, false, *product));
+  // Trilinos orders the product's columns its own way.
+  return sum({{1., Matrix(range(), right.domain(), product)}});
+}
+
+Matrix Matrix::transposed() const {
+  struct Item {
+    int index;
+    int row;
+    double value;
+  };
+  std::vector<Item> items;
+  items.reserve(n_entries());
+  for (int i = 0; i < range().n_owned(); ++i)
+    for (int k = local.starts[i]; k < local.starts[i + 1]; ++k)
+      items.push_back({global_column(local.columns[k]), range().first() + i, local.values[k]});
+  if (range().communicator().size() > 1)
+    items = domain().deliver(items);
+
+  Rows rows{std::vector<int>(domain().n_owned() + 1), std::vector<int>(items.size()),
+            Vector(items.size())};
+  for (const Item &item : items)
+    ++rows.starts[item.index - domain().first() + 1];
+  std::partial_sum(rows.starts.begin(), rows.starts.end(), rows.starts.begin());
+  std::vector<int> next = rows.starts;
+  for (const Item &item : items) {
+    const int k = next[item.index - domain().first()]++;
+    rows.columns[k] = item.row;
+    rows.values[k] = item.value;
+  }
+  return {domain(), range(), rows};
+}
+
+double *Matrix::with_ghosts(double *x) const {
+  if (matrix->Importer() == nullptr)
+    return x;
+  ghosted.resize(std::max(matrix->NumMyCols(), 1));
+  Epetra_Vector target(View, matrix->ColMap(), ghosted.data());
+  const Epetra_Vector source(View, matrix->DomainMap(), x != nullptr ? x : ghosted.data());
+  check(target.Import(source, *matrix->Importer(), Insert));
+  return ghosted.data();
+}
+
+void Matrix::apply(const double *x, double *y) const {
+  std::fill_n(y, range().n_owned(), 0.);
+  apply_add(1, x, y);
+}
+
+void Matrix::apply_add(double factor, const double *x, double *y) const {
+  const double *source = with_ghosts(const_cast<double *>(x));
+  if (n_entries() == 0)
+    return;
+  const int n = range().n_owned();
+  for (int i = 0; i < n; ++i)
+    y[i] += factor * local.dot(i, source);
+}
+
+int Matrix::global_column(int local_column) const {
+  return matrix->GCID(local_column);
+}
+
+void Matrix::append_row(int row, double factor, Rows &rows) const {
+  const int *global = matrix->ColMap().MyGlobalElements();
+  for (int k = local.starts[row]; k < local.starts[row + 1]; ++k)
+    rows.add(global[local.columns[k]], factor * local.values[k]);
+}
+
+Vector Matrix::diagonal() const {
+  Vector entries(range().n_owned());
+  for (int i = 0; i < range().n_owned(); ++i)
+    for (int k = local.starts[i]; k < local.starts[i + 1]; ++k)
+      if (local.columns[k] == i)
+        entries[i] = local.values[k];
+  return entries;
+}
+
+Vector Matrix::remote_row_sums() const {
+  Vector sums(range().n_owned());
+  for (int i = 0; i < range().n_owned(); ++i)
+    for (int k = local.starts[i + 1];
+         k-- > local.starts[i] && local.columns[k] >= domain().n_owned();)
+      sums[i] += std::abs(local.values[k]);
+  return sums;
+}
+
+} // namespace faultnet

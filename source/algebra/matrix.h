@@ -1,0 +1,94 @@
+#pragma once
+
+#include "algebra/layout.h"
+
+class Epetra_CrsMatrix;
+
+namespace faultnet {
+
+/// Sparse rows, filled one after the other.
+struct Rows {
+  std::vector<int> starts{0};
+  std::vector<int> columns;
+  std::vector<double> values;
+
+  int size() const { return static_cast<int>(starts.size()) - 1; }
+  void add(int column, double value) {
+    columns.push_back(column);
+    values.push_back(value);
+  }
+  void end_row() { starts.push_back(static_cast<int>(columns.size())); }
+};
+
+/// A rank's rows of a Matrix, with local column numbers: the owned ones, then those of other ranks.
+struct LocalRows {
+  int *starts = nullptr;
+  int *columns = nullptr;
+  double *values = nullptr;
+
+  double dot(int row, const double *x) const {
+    double even = 0;
+    double odd = 0;
+    int k = starts[row];
+    const int end = starts[row + 1];
+    for (; k + 1 < end; k += 2) {
+      even += values[k] * x[columns[k]];
+      odd += values[k + 1] * x[columns[k + 1]];
+    }
+    return even + odd + (k < end ? values[k] * x[columns[k]] : 0);
+  }
+};
+
+/// An immutable distributed sparse matrix, stored by Trilinos. Copies share their entries.
+class Matrix {
+public:
+  /// From this rank's rows with global column numbers, which may repeat and come in any order.
+  Matrix(const Layout &range, const Layout &domain, const Rows &rows);
+
+  /// From a function that appends one row at a time, which spares a copy of a large matrix.
+  Matrix(const Layout &range, const Layout &domain, const std::function<void(int, Rows &)> &row);
+
+  static Matrix diagonal(const Layout &layout, const Vector &entries);
+
+  /// The sum of factor * matrix.
+  static Matrix sum(const std::vector<std::pair<double, Matrix>> &terms);
+
+  Matrix operator*(const Matrix &right) const;
+  Matrix transposed() const;
+
+  /// y = A x. Entries past the owned ones are left alone.
+  void apply(const double *x, double *y) const;
+  /// y += factor A x.
+  void apply_add(double factor, const double *x, double *y) const;
+
+  const Layout &range() const { return row_layout; }
+  const Layout &domain() const { return column_layout; }
+  const LocalRows &rows() const { return local; }
+  int global_column(int local_column) const;
+  std::size_t n_entries() const { return local.starts[row_layout.n_owned()]; }
+
+  /// x by local column number: `x` itself if no other rank's entry is needed, else a copy that is
+  /// valid until the next call.
+  double *with_ghosts(double *x) const;
+
+  /// Appends row `row` of this rank, scaled and with global column numbers.
+  void append_row(int row, double factor, Rows &rows) const;
+
+  Vector diagonal() const;
+
+  /// For each row, the sum of the magnitudes in other ranks' columns.
+  Vector remote_row_sums() const;
+
+  const Epetra_CrsMatrix &trilinos() const { return *matrix; }
+
+private:
+  Matrix(Layout range, Layout domain, std::shared_ptr<Epetra_CrsMatrix> filled);
+
+  Layout row_layout;
+  Layout column_layout;
+  std::shared_ptr<Epetra_CrsMatrix> matrix;
+  LocalRows local;
+  mutable Vector ghosted;
+};
+
+} // namespace faultnet
