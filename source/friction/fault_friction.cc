@@ -1,0 +1,20 @@
+#include "friction/fault_friction.h"
+
+#include "plugin/catalogue.h"
+
+namespace faultnet {
+
+FaultFriction::FaultFriction(const Settings &settings, const FaultNodes &nodes)
+    : law(Registry<FrictionLaw>::create(settings, "Friction law", nodes)),
+      variables(law->state_variables()),
+      discretization(Registry<StateDiscretization>::create(settings, "State discretization", *law)),
+      n_nodes(nodes.points.size()) {}
+
+void FaultFriction::declare_parameters(Declarations &declarations) {
+  Registry<FrictionLaw>::declare(declarations, "Friction law",
+                                 "Gives the friction coefficient and the rate of the state.");
+  Registry<StateDiscretization>::declare(declarations, "State discretization",
+                                         "Advances the state over a time step.", "exact");
+}
+
+} // namespace faultnet

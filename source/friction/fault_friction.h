@@ -1,0 +1,31 @@
+#pragma once
+
+#include <faultnet/friction/state_discretization.h>
+
+namespace faultnet {
+
+/// Slower sliding is sticking. Laws are never asked about less.
+constexpr double smallest_slip_rate = 1e-100;
+
+/// The friction law and state discretization of one fault.
+struct FaultFriction {
+  /// From the fault's subsection.
+  FaultFriction(const Settings &settings, const FaultNodes &nodes);
+  static void declare_parameters(Declarations &declarations);
+
+  std::size_t n_states() const { return variables.size(); }
+
+  std::unique_ptr<FrictionLaw> law;
+  std::vector<StateVariable> variables;
+  std::unique_ptr<StateDiscretization> discretization;
+  /// The fault's place among the nodes, and among the state values, of all faults.
+  unsigned first_node = 0;
+  unsigned n_nodes = 0;
+  std::size_t first_state = 0;
+
+  std::size_t state_index(unsigned node) const {
+    return first_state + (node - first_node) * n_states();
+  }
+};
+
+} // namespace faultnet
