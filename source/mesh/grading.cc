@@ -1,0 +1,104 @@
+#include "mesh/grading.h"
+
+#include "base/format.h"
+#include "base/limits.h"
+#include "base/point_arithmetic.h"
+#include "mesh/coarse_mesh.h"
+
+#include <algorithm>
+
+namespace faultnet {
+
+void Grading::declare_parameters(Declarations &mesh) {
+  mesh.field("Cell size at faults",
+             "Cells are split until their diameter is below this size, in m, times (1 + `Grading` "
+             "* distance to a fault). If it is not set, the geometry's mesh is not graded.",
+             Range::positive());
+  mesh.number("Grading", "How fast cells grow away from the faults, in 1/m.",
+              Range::non_negative());
+  mesh.integer("Global refinements", "Further splits of every cell.", Range::closed(0, 12), "0");
+  mesh.choice("Cell shape",
+              "Whether to cut the geometry's quadrilaterals into triangles, which "
+              "are graded by red-green refinement.",
+              {"as given", "triangles"}, "as given");
+  mesh.integer("Polynomial degree", "Of the finite elements. Above 1, for quadrilaterals only.",
+               Range::closed(1, 4), "1");
+}
+
+Grading::Grading(const Settings &mesh, const BodyMesh &body, unsigned dimension)
+    : n_global_refinements(mesh.integer("Global refinements")), settings(mesh),
+      dimension(dimension),
+      cost_per_cell(std::pow(mesh.integer("Polynomial degree") << n_global_refinements, dimension)),
+      facets(fault_facets(body, dimension)) {
+  check_size(static_cast<double>(body.cells.size()));
+  if (facets.empty() || !mesh.is_set("Cell size at faults"))
+    return;
+  size_at_faults = mesh.field("Cell size at faults");
+  growth = mesh.number("Grading");
+  std::vector<Box> boxes(facets.size());
+  std::transform(facets.begin(), facets.end(), boxes.begin(), bounding_box);
+  tree.emplace(boxes);
+  for (const Point &vertex : body.vertices)
+    thickness = std::max(thickness, norm(vertex - nearest_on_fault(vertex)));
+  check_size(estimate_n_cells());
+}
+
+Point Grading::nearest_on_fault(const Point &point) const {
+  const auto distance = [&](unsigned i) { return norm(closest_point(facets[i], point) - point); };
+  return closest_point(facets[tree->nearest(point, distance)], point);
+}
+
+// Low on purpose, so that only hopeless meshes are refused before any cell is split.
+double Grading::estimate_n_cells() const {
+  double n_cells = 0;
+  for (const Corners &facet : facets) {
+    double size = (*size_at_faults)(centre(facet));
+    for (const Point &corner : facet)
+      size = std::max(size, (*size_at_faults)(corner));
+    const double depth = std::max(size, thickness / (1 + (dimension - 1) * growth * thickness));
+    n_cells += measure(facet) * depth / std::pow(size, dimension);
+  }
+  return n_cells;
+}
+
+bool Grading::is_too_coarse(const Corners &cell) const {
+  if (!size_at_faults)
+    return false;
+  const double size = diameter(cell);
+  const auto is_exceeded_at = [&](const Point &point) {
+    const Point nearest = nearest_on_fault(point);
+    return size >= (1 + growth * norm(point - nearest)) * (*size_at_faults)(nearest);
+  };
+  return std::any_of(cell.begin(), cell.end(), is_exceeded_at) || is_exceeded_at(centre(cell));
+}
+
+bool Grading::touches_fault(const Corners &cell) const {
+  const double tolerance = 1e-8 * diameter(cell);
+  return tree && std::any_of(cell.begin(), cell.end(), [&](const Point &corner) {
+           return norm(corner - nearest_on_fault(corner)) < tolerance;
+         });
+}
+
+void Grading::check_size(double n_cells) const {
+  if (n_cells * cost_per_cell > limits::cells)
+    settings.fail(n_cells > limits::cells    ? "Cell size at faults"
+                  : n_global_refinements > 0 ? "Global refinements"
+                                             : "Polynomial degree",
+                  "A body would have " + format(n_cells * cost_per_cell, 2) +
+                      " cells or more, and the limit is " + format(limits::cells) +
+                      ". Use larger cells, a stronger grading or fewer global refinements.");
+}
+
+void Grading::check_depth(unsigned n_passes) const {
+  // p4est numbers cells by fixed-point coordinates.
+  const unsigned limit = dimension == 2 ? 28 : 17;
+  if (n_passes + n_global_refinements > limit)
+    fail("A coarse cell can be halved at most " + std::to_string(limit) +
+         " times. Use larger cells.");
+}
+
+void Grading::fail(const std::string &problem) const {
+  settings.fail("Cell size at faults", problem);
+}
+
+} // namespace faultnet
