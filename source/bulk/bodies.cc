@@ -1,0 +1,103 @@
+#include "bulk/bodies.h"
+
+#include "mesh/coarse_mesh.h"
+#include "plugin/catalogue.h"
+
+#include <cstring>
+#include <set>
+
+namespace faultnet {
+namespace {
+
+unsigned read_n_components(const Settings &top_level, unsigned dimension) {
+  if (top_level.choice("Deformation") != "antiplane")
+    return dimension;
+  if (dimension == 3)
+    top_level.fail("Deformation", "Antiplane shear needs Dimension = 2.");
+  return 1;
+}
+
+} // namespace
+
+void Bodies::declare_parameters(Declarations &top_level) {
+  top_level.integer("Dimension", "The number of space dimensions.", Range::closed(2, 3), "2");
+  top_level.choice("Deformation",
+                   "In two dimensions: whether the bodies move in the plane, or along z only.",
+                   {"plane strain", "antiplane"}, "plane strain");
+  Declarations geometry = top_level.subsection("Geometry");
+  Registry<Geometry>::declare(geometry, "Model name", "Describes the bodies and faults.");
+  Declarations mesh = top_level.subsection("Mesh");
+  Grading::declare_parameters(mesh);
+  Declarations material = top_level.subsection(
+      "Material", "Every body. Give any two elastic constants; antiplane shear needs only the "
+                  "shear modulus or the S wave speed.");
+  Material::declare_parameters(material);
+  material.text("Initial velocity",
+                "In m/s, components separated by semicolons. At rest if not set.");
+}
+
+Bodies::Bodies(const Settings &top_level, const Communicator &ranks)
+    : dimension(top_level.integer("Dimension")),
+      n_components(read_n_components(top_level, dimension)),
+      degree(top_level.subsection("Mesh").integer("Polynomial degree")),
+      coarse_mesh(make_coarse_mesh(top_level, dimension)), nodes(ranks, 0), dofs(nodes) {
+  const Settings mesh = top_level.subsection("Mesh");
+  std::vector<std::string> names;
+  for (const BodyMesh &body : coarse_mesh.bodies)
+    names.push_back(body.name);
+  for (const std::string &name : top_level.names("Body"))
+    top_level.subsection("Body " + name).match("", name, names);
+
+  // All that is quick to check comes before the first cell is split.
+  std::vector<Grading> gradings;
+  for (const BodyMesh &body : coarse_mesh.bodies) {
+    if (degree > 1 && (dimension == 3 || body.cells[0].size() != 4))
+      mesh.fail("Polynomial degree", "A degree above 1 needs quadrilaterals. Use degree 1 here.");
+    gradings.emplace_back(mesh, body, dimension);
+    list.push_back({body.name,
+                    Material(top_level.subsection("Body " + body.name),
+                             top_level.subsection("Material"), n_components == 1),
+                    nullptr});
+  }
+  for (std::size_t b = 0; b < list.size(); ++b) {
+    Body &body = list[b];
+    body.space = Space::create(dimension, degree, coarse_mesh.bodies[b], gradings[b], ranks);
+    const std::vector<Point> &own = body.space->positions();
+    body.first_node = static_cast<int>(positions.size());
+    body.n_nodes = static_cast<int>(own.size());
+    positions.insert(positions.end(), own.begin(), own.end());
+  }
+  nodes = Layout(ranks, static_cast<int>(positions.size()));
+  dofs = Layout(ranks, static_cast<int>(positions.size() * n_components));
+  for (Body &body : list)
+    body.space->number_nodes(nodes.first() + body.first_node);
+}
+
+Settings Bodies::settings_of(const Settings &top_level, std::size_t body) const {
+  return top_level.subsection("Body " + list[body].name)
+      .with_defaults(top_level.subsection("Material"));
+}
+
+std::vector<std::string> Bodies::boundary_names() const {
+  std::set<std::string> names;
+  for (const BodyMesh &body : coarse_mesh.bodies)
+    for (const auto &[name, faces] : body.boundaries)
+      if (!is_fault_side_name(name))
+        names.insert(name);
+  return {names.begin(), names.end()};
+}
+
+// Checkpoints store these keys, so the formula must stay as it is.
+std::uint64_t Bodies::key(std::size_t body, const Point &position) {
+  std::uint64_t hash = body + 1;
+  for (const double coordinate : position) {
+    const double without_sign_of_zero = coordinate + 0.;
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &without_sign_of_zero, sizeof bits);
+    hash = (hash ^ hash >> 31U) * 0x9e3779b97f4a7c15 + bits;
+    hash = (hash ^ hash >> 29U) * 0xbf58476d1ce4e5b9;
+  }
+  return hash ^ hash >> 32U;
+}
+
+} // namespace faultnet

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "bulk/bodies.h"
+
+namespace faultnet {
+
+/// The prescribed velocities and tractions on this rank's unknowns.
+/// Functions of time are collective, so that all ranks learn of a bad value.
+class BoundaryConditions {
+public:
+  static void declare_parameters(Declarations &top_level);
+  BoundaryConditions(const Settings &top_level, const Bodies &bodies);
+
+  /// For each unknown, whether its velocity is prescribed.
+  std::vector<char> held;
+  std::vector<char> held_while_settling;
+  std::vector<int> held_dofs;
+  std::vector<std::string> absorbing;
+
+  /// Sets the entries of the held unknowns.
+  void set_velocities(double time, Vector &velocity) const;
+  void add_tractions(double time, Vector &force) const;
+
+  bool has_changing_tractions() const;
+
+  /// How far the loads bend away from a straight line during a step.
+  struct Curvature {
+    /// The largest error, in m, of the trapezoidal rule for a prescribed displacement.
+    double displacement = 0;
+    /// The largest distance, in Pa, of a traction from its chord.
+    double traction = 0;
+  };
+  Curvature curvature(double time, double duration, unsigned n_intervals) const;
+
+private:
+  /// One component of one boundary's velocity or traction.
+  struct Source {
+    struct Share {
+      int index;
+      Point point;
+      double weight;
+    };
+    Field field;
+    std::vector<Share> shares;
+
+    /// Adds weight * field to the entry of each share.
+    void add_to(double time, Vector &target) const;
+    /// Calls visit(point) wherever the field's value may differ.
+    template <typename Visitor>
+    void for_each_point(const Visitor &visit) const;
+  };
+
+  void read_boundary(const Settings &settings, const std::string &name, const Bodies &bodies);
+  void read_velocity(const Settings &settings, const std::vector<int> &nodes, const Bodies &bodies);
+  void check_loads_until(double end_time) const;
+
+  Communicator ranks;
+  std::vector<Source> velocities;
+  std::vector<Source> tractions;
+};
+
+} // namespace faultnet

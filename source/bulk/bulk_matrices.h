@@ -1,0 +1,35 @@
+#pragma once
+
+#include "bulk/bodies.h"
+
+namespace faultnet {
+
+/// The factors of mass, damping and stiffness in the matrix of a step.
+struct MatrixFactors {
+  double mass = 0;
+  double damping = 0;
+  double stiffness = 0;
+
+  bool operator==(const MatrixFactors &other) const {
+    return mass == other.mass && damping == other.damping && stiffness == other.stiffness;
+  }
+};
+
+/// M a + C v + K u, with no boundary condition built in. C holds the viscosity, and the dashpots
+/// on the absorbing boundaries.
+struct BulkMatrices {
+  BulkMatrices(const Bodies &bodies, const std::vector<std::string> &absorbing_boundaries);
+
+  Matrix combination(const MatrixFactors &factors) const;
+
+  Matrix stiffness;
+  Matrix mass;
+  Matrix damping;
+
+  /// Integrals over all bodies, from which the tolerances take their scales.
+  double volume = 0;
+  double total_mass = 0;
+  double compliance = 0;
+};
+
+} // namespace faultnet

@@ -1,0 +1,107 @@
+#include "bulk/gravity.h"
+
+#include "base/point_arithmetic.h"
+
+#include <algorithm>
+
+namespace faultnet {
+namespace {
+
+using Interval = std::pair<double, double>;
+
+/// The distances along a ray between which it is inside a simplex, or grazes it.
+Interval passage(const Corners &simplex, const Point &start, const Point &direction) {
+  Interval inside(0, std::numeric_limits<double>::infinity());
+  const std::size_t n = simplex.size();
+  const double tolerance = 1e-10 * diameter(simplex);
+  for (std::size_t v = 0; v < n; ++v) {
+    const Point &base = simplex[(v + 1) % n];
+    Point inward = unit(
+        cross(simplex[(v + 2) % n] - base, n == 3 ? Point{0, 0, 1} : simplex[(v + 3) % n] - base));
+    if (dot(inward, simplex[v] - base) < 0)
+      inward = -1. * inward;
+    const double depth = dot(inward, start - base) + tolerance;
+    const double slope = dot(inward, direction);
+    if (slope > 0)
+      inside.first = std::max(inside.first, -depth / slope);
+    else if (slope < 0)
+      inside.second = std::min(inside.second, -depth / slope);
+    else if (depth < 0)
+      return {0, 0};
+  }
+  return inside;
+}
+
+} // namespace
+
+void Gravity::declare_parameters(Declarations &top_level) {
+  top_level.field("Gravity", "The acceleration of gravity, in m/s^2. Give 0 for none.",
+                  Range::non_negative());
+  top_level.numbers("Gravity direction", "A vector of any length. Down the last axis if not set.");
+}
+
+Gravity::Gravity(const Settings &top_level, unsigned dimension)
+    : strength(top_level.field("Gravity")) {
+  direction[dimension - 1] = -1;
+  if (!top_level.is_set("Gravity direction"))
+    return;
+  const std::vector<double> given = top_level.numbers("Gravity direction");
+  if (given.size() == dimension)
+    std::copy(given.begin(), given.end(), direction.begin());
+  if (given.size() != dimension || norm(direction) == 0)
+    top_level.fail("Gravity direction",
+                   "Give " + std::to_string(dimension) + " numbers, not all zero.");
+  direction = unit(direction);
+}
+
+Vector Gravity::weight(const Bodies &bodies, const Matrix &mass) const {
+  Vector acceleration(bodies.dofs.n_owned());
+  const unsigned n = bodies.n_components;
+  bodies.dofs.communicator().agree_on_errors([&] {
+    for (std::size_t dof = 0; dof < acceleration.size(); ++dof)
+      acceleration[dof] = strength(bodies.positions[dof / n]) * direction[n == 1 ? 2 : dof % n];
+  });
+  Vector force(acceleration.size());
+  mass.apply(acceleration.data(), force.data());
+  return force;
+}
+
+Vector Gravity::overburden(const Bodies &bodies, const std::vector<Point> &points) const {
+  Vector pressure(points.size());
+  const Point up = -1. * direction;
+  for (std::size_t b = 0; b < bodies.list.size(); ++b) {
+    const BodyMesh &mesh = bodies.coarse_mesh.bodies[b];
+    std::vector<Box> boxes;
+    for (const VertexList &cell : mesh.cells)
+      boxes.push_back(bounding_box(corners_of(mesh, cell)));
+    const BoxTree tree(boxes);
+    const Box whole = bounding_box(mesh.vertices);
+
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const double reach = norm(points[i] - whole.lower) + whole.diagonal();
+      std::vector<Interval> intervals;
+      for (const unsigned c : tree.overlapping(
+               bounding_box({points[i], points[i] + reach * up}).widened(1e-9 * reach)))
+        for (const Corners &simplex :
+             simplices_of(corners_of(mesh, mesh.cells[c]), bodies.dimension))
+          intervals.push_back(passage(simplex, points[i], up));
+      std::sort(intervals.begin(), intervals.end());
+
+      // A ray along an edge is inside several simplices at once.
+      double done = 0;
+      for (const auto &[entry, exit] : intervals) {
+        const double start = std::max(entry, done);
+        constexpr unsigned n_parts = 64;
+        const double length = (exit - start) / n_parts;
+        for (unsigned k = 0; k < n_parts && length > 1e-10 * reach; ++k) {
+          const Point point = points[i] + (start + (k + 0.5) * length) * up;
+          pressure[i] += length * strength(point) * bodies.list[b].material.at(point).density;
+        }
+        done = exit > start ? exit : done;
+      }
+    }
+  }
+  return pressure;
+}
+
+} // namespace faultnet

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "bulk/bulk_matrices.h"
+
+namespace faultnet {
+
+class Gravity {
+public:
+  static void declare_parameters(Declarations &top_level);
+  Gravity(const Settings &top_level, unsigned dimension);
+
+  /// The weight at each of this rank's unknowns.
+  Vector weight(const Bodies &bodies, const Matrix &mass) const;
+
+  /// The weight of the column above each point, in Pa.
+  Vector overburden(const Bodies &bodies, const std::vector<Point> &points) const;
+
+private:
+  Field strength;
+  Point direction{};
+};
+
+} // namespace faultnet
