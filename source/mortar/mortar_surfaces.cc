@@ -1,0 +1,262 @@
+#include "base/point_arithmetic.h"
+#include "mortar/mortar_integrals.h"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Core>
+#include <Eigen/LU>
+#include <boost/container/static_vector.hpp>
+
+namespace faultnet {
+namespace {
+
+using Planar = Eigen::Vector2d;
+using Shapes = Eigen::Vector4d;
+using Polygon = boost::container::static_vector<Planar, 16>;
+
+/// Less of a face than this counts as uncovered.
+constexpr double least_cover = 1e-7;
+
+/// Radon's seven points on a triangle, exact to degree five: two coordinates and a weight.
+const std::array<std::array<double, 3>, 7> triangle_rule = [] {
+  const double root = std::sqrt(15.);
+  const double a = (6 - root) / 21;
+  const double b = (6 + root) / 21;
+  const double at_a = (155 - root) / 1200;
+  const double at_b = (155 + root) / 1200;
+  return std::array<std::array<double, 3>, 7>{{{1. / 3, 1. / 3, 9. / 40},
+                                               {a, a, at_a},
+                                               {a, 1 - 2 * a, at_a},
+                                               {1 - 2 * a, a, at_a},
+                                               {b, b, at_b},
+                                               {b, 1 - 2 * b, at_b},
+                                               {1 - 2 * b, b, at_b}}};
+}();
+
+double wedge(const Planar &a, const Planar &b) {
+  return a.x() * b.y() - a.y() * b.x();
+}
+
+double area_of(const Polygon &polygon) {
+  double area = 0;
+  for (std::size_t i = 2; i < polygon.size(); ++i)
+    area += wedge(polygon[i - 1] - polygon[0], polygon[i] - polygon[0]) / 2;
+  return area;
+}
+
+/// Sutherland and Hodgman's clipping of one convex polygon by another.
+Polygon clip(Polygon polygon, const Polygon &window) {
+  for (std::size_t e = 0; e < window.size() && !polygon.empty(); ++e) {
+    const Planar edge = window[(e + 1) % window.size()] - window[e];
+    Polygon kept;
+    for (std::size_t i = 0; i < polygon.size() && kept.size() + 2 <= Polygon::capacity(); ++i) {
+      const Planar &a = polygon[i];
+      const Planar &b = polygon[(i + 1) % polygon.size()];
+      const double depth_a = wedge(edge, a - window[e]);
+      const double depth_b = wedge(edge, b - window[e]);
+      if (depth_a >= 0)
+        kept.push_back(a);
+      if ((depth_a >= 0) != (depth_b >= 0))
+        kept.push_back(a + depth_a / (depth_a - depth_b) * (b - a));
+    }
+    polygon = kept;
+  }
+  return polygon;
+}
+
+/// The normal of a triangle or quadrilateral, times its area.
+Point area_vector(const unsigned *nodes, unsigned n, const std::vector<Point> &points) {
+  return 0.5 * cross(points[nodes[n - 1]] - points[nodes[0]], points[nodes[2]] - points[nodes[1]]);
+}
+
+/// A triangle or quadrilateral, projected into the plane of a lower face.
+class PlanarFace {
+public:
+  PlanarFace(const unsigned *nodes, unsigned n, const std::vector<Point> &points,
+             const std::array<Point, 3> &plane)
+      : is_quadrilateral(n == 4) {
+    for (unsigned i = 0; i < n; ++i)
+      outline.emplace_back(dot(points[nodes[i]] - plane[0], plane[1]),
+                           dot(points[nodes[i]] - plane[0], plane[2]));
+    sides << outline[1] - outline[0], outline[2] - outline[0];
+    if (is_quadrilateral) {
+      twist = outline[3] - outline[2] - outline[1] + outline[0];
+      std::swap(outline[2], outline[3]);
+    }
+  }
+
+  Planar unit_point(const Planar &point) const {
+    Planar unit = sides.inverse() * (point - outline[0]);
+    for (unsigned iteration = 0; iteration < 20; ++iteration) {
+      const Planar defect = sides * unit + unit.prod() * twist - (point - outline[0]);
+      if (defect.squaredNorm() < 1e-30 * sides.squaredNorm())
+        break;
+      unit -= (sides + twist * unit.reverse().transpose()).inverse() * defect;
+    }
+    return unit;
+  }
+
+  Shapes shapes(const Planar &u) const {
+    if (!is_quadrilateral)
+      return {1 - u.sum(), u.x(), u.y(), 0};
+    return {(1 - u.x()) * (1 - u.y()), u.x() * (1 - u.y()), (1 - u.x()) * u.y(), u.prod()};
+  }
+
+  bool is_quadrilateral;
+  Polygon outline;
+
+private:
+  Eigen::Matrix2d sides;
+  Planar twist = Planar::Zero();
+};
+
+/// The weak value of the upper side is its fit by the lower face's polynomials on the covered
+/// part, read off at the nodes.
+class FaceIntegrator {
+public:
+  FaceIntegrator(const FaultTraces &fault, const MortarGeometry &geometry)
+      : fault(fault), geometry(geometry) {}
+
+  void integrate(std::size_t f, const std::vector<unsigned> &candidates,
+                 std::vector<MortarEntry> &entries) {
+    const unsigned *nodes = fault.lower.face(f);
+    const unsigned n = fault.lower.nodes_per_face;
+    const std::vector<Point> &positions = geometry.positions;
+    const Point normal = unit(area_vector(nodes, n, positions));
+    const Point across = unit(cross(normal, positions[nodes[1]] - positions[nodes[0]]));
+    const std::array<Point, 3> plane = {positions[nodes[0]], cross(across, normal), across};
+    const PlanarFace lower(nodes, n, positions, plane);
+    const double whole = area_of(lower.outline);
+
+    samples.clear();
+    for (const unsigned m : candidates) {
+      const PlanarFace upper(fault.upper.face(m), fault.upper.nodes_per_face, positions, plane);
+      if (area_of(upper.outline) > 0)
+        sample(clip(upper.outline, lower.outline), lower, upper, m, whole);
+    }
+    Shapes areas = Shapes::Zero();
+    for (const Sample &point : samples)
+      areas += point.weight * lower.shapes(point.unit);
+    if (areas.sum() > least_cover)
+      fit(lower, nodes, areas * norm(area_vector(nodes, n, geometry.traces.points)), entries);
+  }
+
+private:
+  struct Sample {
+    Planar unit;
+    /// As a part of the whole face.
+    double weight;
+    unsigned upper_face;
+    Shapes upper_shapes;
+  };
+
+  void sample(const Polygon &segment, const PlanarFace &lower, const PlanarFace &upper,
+              unsigned upper_face, double whole) {
+    for (std::size_t i = 2; i < segment.size(); ++i) {
+      const Planar a = segment[i - 1] - segment[0];
+      const Planar b = segment[i] - segment[0];
+      const double share = wedge(a, b) / (2 * whole);
+      if (share > 1e-15)
+        for (const auto &[s, t, weight] : triangle_rule) {
+          const Planar point = segment[0] + s * a + t * b;
+          samples.push_back({lower.unit_point(point), weight * share, upper_face,
+                             upper.shapes(upper.unit_point(point))});
+        }
+    }
+  }
+
+  void fit(const PlanarFace &lower, const unsigned *nodes, const Shapes &areas,
+           std::vector<MortarEntry> &entries) const {
+    // Monomials about the covered part stay well conditioned as it vanishes.
+    Planar least = samples[0].unit;
+    Planar most = least;
+    for (const Sample &point : samples) {
+      least = least.cwiseMin(point.unit);
+      most = most.cwiseMax(point.unit);
+    }
+    const auto monomials = [&](const Planar &unit) {
+      const Planar u = (2 * unit - least - most).cwiseQuotient(most - least);
+      return Shapes(1, u.x(), u.y(), lower.is_quadrilateral ? u.prod() : 0);
+    };
+    Eigen::Matrix4d gram = Eigen::Matrix4d::Zero();
+    for (const Sample &point : samples)
+      gram += point.weight * monomials(point.unit) * monomials(point.unit).transpose();
+    if (!lower.is_quadrilateral)
+      gram(3, 3) = gram(0, 0);
+    Eigen::Matrix4d at_nodes;
+    for (int i = 0; i < 4; ++i)
+      at_nodes.col(i) = areas[i] * monomials(Planar(i & 1, i >> 1));
+    const Eigen::Matrix4d duals = gram.ldlt().solve(at_nodes).transpose();
+
+    Eigen::Matrix4d moments = Eigen::Matrix4d::Zero();
+    for (std::size_t q = 0; q < samples.size(); ++q) {
+      moments +=
+          samples[q].weight * monomials(samples[q].unit) * samples[q].upper_shapes.transpose();
+      if (q + 1 < samples.size() && samples[q + 1].upper_face == samples[q].upper_face)
+        continue;
+      const Eigen::Matrix4d block = duals * moments;
+      for (unsigned i = 0; i < fault.lower.nodes_per_face; ++i)
+        for (unsigned j = 0; j < fault.upper.nodes_per_face; ++j)
+          entries.push_back({nodes[i], fault.upper.face(samples[q].upper_face)[j], block(i, j)});
+      moments.setZero();
+    }
+  }
+
+  const FaultTraces &fault;
+  const MortarGeometry &geometry;
+  std::vector<Sample> samples;
+};
+
+Box box_of(const TraceSide &side, std::size_t f, const std::vector<Point> &points) {
+  Box box;
+  for (unsigned i = 0; i < side.nodes_per_face; ++i)
+    box.include(points[side.face(f)[i]]);
+  return box;
+}
+
+} // namespace
+
+void integrate_surfaces(const FaultTraces &fault, const MortarGeometry &geometry,
+                        std::vector<MortarEntry> &entries) {
+  // Boxes reach out along the normal, since curved or open sides stand apart.
+  const auto reach = [&](const TraceSide &side, std::size_t f) {
+    Box box = box_of(side, f, geometry.positions);
+    const Point lift = box.diagonal() / 2 *
+                       unit(area_vector(side.face(f), side.nodes_per_face, geometry.positions));
+    for (const Point &corner :
+         {box.lower + lift, box.lower - lift, box.upper + lift, box.upper - lift})
+      box.include(corner);
+    return box;
+  };
+  std::vector<Box> boxes;
+  for (std::size_t m = 0; m < fault.upper.n_faces(); ++m)
+    boxes.push_back(reach(fault.upper, m));
+  const BoxTree tree(boxes);
+
+  const Communicator &ranks = geometry.traces.bulk_layout.communicator();
+  const std::size_t n = fault.lower.n_faces();
+  FaceIntegrator integrator(fault, geometry);
+  std::vector<MortarEntry> own;
+  for (std::size_t f = n * ranks.rank() / ranks.size(); f < n * (ranks.rank() + 1) / ranks.size();
+       ++f)
+    integrator.integrate(f, tree.overlapping(reach(fault.lower, f)), own);
+  own = ranks.gather(own);
+  entries.insert(entries.end(), own.begin(), own.end());
+}
+
+void add_nodal_areas(const TraceSide &side, const Traces &traces, Vector &areas) {
+  const unsigned n = side.nodes_per_face;
+  for (std::size_t f = 0; f < side.n_faces(); ++f) {
+    const unsigned *nodes = side.face(f);
+    const auto point = [&](unsigned i) { return traces.points[nodes[i]]; };
+    for (unsigned i = 0; i < n; ++i)
+      if (traces.dimension == 2)
+        areas[nodes[i]] += LobattoRule::with(n).weights[i] * norm(point(n - 1) - point(0));
+      else if (n == 3)
+        areas[nodes[i]] += norm(area_vector(nodes, n, traces.points)) / 3;
+      else // Exact for a plane quadrilateral.
+        areas[nodes[i]] += norm(area_vector(nodes, n, traces.points)) / 6 +
+                           norm(cross(point(i ^ 1U) - point(i), point(i ^ 2U) - point(i))) / 12;
+  }
+}
+
+} // namespace faultnet

@@ -1,0 +1,123 @@
+#include "mortar/traces.h"
+
+#include "base/format.h"
+#include "base/point_arithmetic.h"
+#include "mesh/coarse_mesh.h"
+
+#include <algorithm>
+
+namespace faultnet {
+namespace {
+
+/// Turns a face so that its normal points out of its body, or into it.
+void orient(TraceFace &face, unsigned dimension, bool outward) {
+  const auto &p = face.points;
+  const Point normal =
+      dimension == 2 ? cross({0, 0, 1}, p[1] - p[0]) : cross(p[1] - p[0], p[2] - p[0]);
+  if ((dot(normal, p[0] - face.inside) > 0) == outward)
+    return;
+  const unsigned first = dimension == 2 ? 0 : 1;
+  const unsigned last = dimension == 2 ? face.n_nodes : 3;
+  std::reverse(face.nodes.begin() + first, face.nodes.begin() + last);
+  std::reverse(face.points.begin() + first, face.points.begin() + last);
+}
+
+/// The faces end to end, as far as they form one open curve.
+std::vector<TraceFace> chain(const std::vector<TraceFace> &faces) {
+  std::map<int, const TraceFace *> starting_at;
+  for (const TraceFace &face : faces)
+    starting_at[face.nodes[0]] = &face;
+  std::map<int, const TraceFace *> heads = starting_at;
+  for (const TraceFace &face : faces)
+    heads.erase(face.nodes[face.n_nodes - 1]);
+  std::vector<TraceFace> result;
+  for (auto next = heads.empty() ? starting_at.end() : starting_at.find(heads.begin()->first);
+       next != starting_at.end() && result.size() < faces.size();
+       next = starting_at.find(result.back().nodes[result.back().n_nodes - 1]))
+    result.push_back(*next->second);
+  return result;
+}
+
+} // namespace
+
+Traces::Traces(const Bodies &bodies, const Settings &geometry)
+    : dimension(bodies.dimension), n_components(bodies.n_components), bulk_layout(bodies.nodes) {
+  const std::vector<FaultMesh> &meshes = bodies.coarse_mesh.faults;
+  faults.resize(meshes.size());
+  for (const bool is_upper : {false, true}) {
+    n_fault_nodes = points.size();
+    for (std::size_t f = 0; f < faults.size(); ++f) {
+      faults[f].name = meshes[f].name;
+      faults[f].sense = meshes[f].left_lateral_is_positive ? -1 : 1;
+      TraceSide &side = is_upper ? faults[f].upper : faults[f].lower;
+      side.body = (is_upper ? meshes[f].upper : meshes[f].lower).body;
+
+      std::vector<TraceFace> faces = bulk_layout.communicator().gather(
+          bodies.list[side.body].space->trace_faces(fault_side_name(f, is_upper)));
+      for (TraceFace &face : faces)
+        orient(face, dimension, !is_upper);
+      std::sort(faces.begin(), faces.end(), [](const TraceFace &a, const TraceFace &b) {
+        return std::tie(a.inside, a.points) < std::tie(b.inside, b.points);
+      });
+      if (dimension == 2) {
+        const std::vector<TraceFace> curve = chain(faces);
+        if (curve.size() != faces.size())
+          geometry.fail("Model name",
+                        "On body '" + bodies.list[side.body].name + "', fault '" + faults[f].name +
+                            "' is closed or in pieces near " +
+                            format((curve.empty() ? faces : curve).back().points[1], 2) +
+                            ". Make each open piece a fault of its own.");
+        faces = curve;
+      }
+
+      side.first_node = points.size();
+      side.nodes_per_face = faces[0].n_nodes;
+      std::map<int, unsigned> numbers;
+      for (const TraceFace &face : faces)
+        for (unsigned i = 0; i < face.n_nodes; ++i) {
+          const auto [place, is_new] = numbers.emplace(face.nodes[i], points.size());
+          if (is_new) {
+            points.push_back(face.points[i]);
+            bulk_nodes.push_back(face.nodes[i]);
+          }
+          side.faces.push_back(place->second);
+        }
+      side.n_nodes = numbers.size();
+    }
+  }
+}
+
+Vector Traces::gather(const Vector &bulk) const {
+  Vector trace(points.size() * n_components);
+  const int first = bulk_layout.first();
+  const auto n_owned = static_cast<std::size_t>(bulk_layout.n_owned());
+  for (std::size_t i = 0; i < points.size(); ++i)
+    if (const auto local = static_cast<std::size_t>(bulk_nodes[i] - first); local < n_owned)
+      for (unsigned c = 0; c < n_components; ++c)
+        trace[i * n_components + c] = bulk[local * n_components + c];
+  bulk_layout.communicator().sum(trace.data(), trace.size());
+  return trace;
+}
+
+void Traces::scatter_add(double factor, const Vector &trace, Vector &bulk) const {
+  const int first = bulk_layout.first();
+  const auto n_owned = static_cast<std::size_t>(bulk_layout.n_owned());
+  for (std::size_t i = 0; i < points.size(); ++i)
+    if (const auto local = static_cast<std::size_t>(bulk_nodes[i] - first); local < n_owned)
+      for (unsigned c = 0; c < n_components; ++c)
+        bulk[local * n_components + c] += factor * trace[i * n_components + c];
+}
+
+std::size_t Traces::fault_of(unsigned fault_node) const {
+  std::size_t f = 0;
+  while (fault_node >= faults[f].lower.first_node + faults[f].lower.n_nodes)
+    ++f;
+  return f;
+}
+
+std::string Traces::describe(unsigned fault_node) const {
+  return "fault " + faults[fault_of(fault_node)].name + " at " +
+         format(points[fault_node], dimension);
+}
+
+} // namespace faultnet
