@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cholmod.h>
-#include <numeric>
+#include <utility>
 
 namespace faultnet {
 
@@ -77,12 +77,34 @@ std::size_t Cholesky::memory() const {
   return factor->common.memory_inuse;
 }
 
-DenseMatrix Cholesky::inverse_block(const Rows &matrix, const std::vector<int> &kept) {
+DenseMatrix Cholesky::inverse_between(const Rows &b) const {
+  DenseMatrix result(b.size(), b.size());
+  Vector x;
+  for (int j = 0; j < b.size(); ++j) {
+    x.assign(factor->lower->n, 0);
+    for (int k = b.starts[j]; k < b.starts[j + 1]; ++k)
+      x[b.columns[k]] += b.values[k];
+    solve(x.data());
+    for (int i = j; i < b.size(); ++i)
+      for (int k = b.starts[i]; k < b.starts[i + 1]; ++k)
+        result(i, j) += b.values[k] * x[b.columns[k]];
+  }
+  return result;
+}
+
+DenseMatrix Cholesky::schur_complement(Rows matrix, const std::vector<int> &kept) {
   const int n = matrix.size();
   const int m = static_cast<int>(kept.size());
   DenseMatrix block(m, m);
   if (m == 0)
     return block;
+
+  // Doubling the kept diagonal makes the complement definite.
+  Vector shift(m);
+  for (int i = 0; i < m; ++i)
+    for (int k = matrix.starts[kept[i]]; k < matrix.starts[kept[i] + 1]; ++k)
+      if (matrix.columns[k] == kept[i])
+        shift[i] = std::exchange(matrix.values[k], 2 * matrix.values[k]);
 
   Factor factor(matrix);
   std::vector<int> group(n, 0);
@@ -114,7 +136,9 @@ DenseMatrix Cholesky::inverse_block(const Rows &matrix, const std::vector<int> &
         block(rows[k] - (n - m), j - (n - m)) = values[k];
     }
   }
-  block.invert_from_factor();
+  block = block.times_own_transpose();
+  for (int i = 0; i < m; ++i)
+    block(i, i) -= shift[i];
   return block;
 }
 

@@ -17,8 +17,12 @@ public:
 
   std::size_t memory() const;
 
-  /// The rows and columns `kept` of the inverse, from a factorization that orders them last.
-  static DenseMatrix inverse_block(const Rows &matrix, const std::vector<int> &kept);
+  /// B A^-1 B^T, of which only the lower triangle is written.
+  DenseMatrix inverse_between(const Rows &b) const;
+
+  /// What is left of the rows and columns `kept` once all others are eliminated. It may be
+  /// singular.
+  static DenseMatrix schur_complement(Rows matrix, const std::vector<int> &kept);
 
 private:
   struct Factor;

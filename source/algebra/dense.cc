@@ -9,10 +9,8 @@ using In = const double *;
 void dgemv_(Flag, Size, Size, In, In, Size, In, Size, In, double *, Size);
 void dsymv_(Flag, Size, In, In, Size, In, Size, In, double *, Size);
 void dtrsv_(Flag, Flag, Flag, Size, In, Size, double *, Size);
-void dtrsm_(Flag, Flag, Flag, Flag, Size, Size, In, In, Size, double *, Size);
 void dsyrk_(Flag, Flag, Size, Size, In, In, Size, In, double *, Size);
 void dpotrf_(Flag, Size, double *, Size, int *);
-void dpotri_(Flag, Size, double *, Size, int *);
 }
 // NOLINTEND(readability-identifier-naming)
 
@@ -21,7 +19,6 @@ namespace {
 
 const int stride = 1;
 const double one = 1;
-const double minus_one = -1;
 
 } // namespace
 
@@ -40,10 +37,14 @@ void DenseMatrix::apply_symmetric_add(double factor, const double *x, double *y)
     dsymv_("L", &height, &factor, column(0), &height, x, &stride, &one, y, &stride);
 }
 
-void DenseMatrix::subtract_gram(const DenseMatrix &z) {
-  if (!z.entries.empty())
-    dsyrk_("L", "T", &height, &z.height, &minus_one, z.column(0), &z.height, &one, column(0),
-           &height);
+DenseMatrix DenseMatrix::times_own_transpose() const {
+  DenseMatrix product(height, height);
+  if (!entries.empty())
+    dsyrk_("L", "N", &height, &width, &one, column(0), &height, &one, product.column(0), &height);
+  for (int j = 0; j < height; ++j)
+    for (int i = 0; i < j; ++i)
+      product(i, j) = product(j, i);
+  return product;
 }
 
 void DenseMatrix::factorize() {
@@ -54,35 +55,10 @@ void DenseMatrix::factorize() {
     throw NotPositiveDefinite();
 }
 
-void DenseMatrix::solve_lower(double *x) const {
-  if (!entries.empty())
-    dtrsv_("L", "N", "N", &height, column(0), &height, x, &stride);
-}
-
-void DenseMatrix::solve_upper(double *x) const {
-  if (!entries.empty())
-    dtrsv_("L", "T", "N", &height, column(0), &height, x, &stride);
-}
-
 void DenseMatrix::solve(double *x) const {
-  solve_lower(x);
-  solve_upper(x);
-}
-
-void DenseMatrix::solve_lower(DenseMatrix &x) const {
-  if (!x.entries.empty())
-    dtrsm_("L", "L", "N", "N", &height, &x.width, &one, column(0), &height, x.column(0), &height);
-}
-
-void DenseMatrix::invert_from_factor() {
-  int status = 0;
-  if (!entries.empty())
-    dpotri_("L", &height, column(0), &height, &status);
-  if (status != 0)
-    throw NotPositiveDefinite();
-  for (int j = 0; j < width; ++j)
-    for (int i = 0; i < j; ++i)
-      (*this)(i, j) = (*this)(j, i);
+  for (const char *transposed : {"N", "T"})
+    if (!entries.empty())
+      dtrsv_("L", transposed, "N", &height, column(0), &height, x, &stride);
 }
 
 } // namespace faultnet

@@ -34,20 +34,13 @@ public:
   /// y += factor A x for a symmetric A, of which only the lower triangle is read.
   void apply_symmetric_add(double factor, const double *x, double *y) const;
 
-  /// Subtracts Z^T Z from the lower triangle.
-  void subtract_gram(const DenseMatrix &z);
+  DenseMatrix times_own_transpose() const;
 
   /// Replaces the lower triangle by its Cholesky factor L. Throws NotPositiveDefinite.
   void factorize();
 
-  /// Replaces x by L^-1 x, by L^-T x, or by (L L^T)^-1 x.
-  void solve_lower(double *x) const;
-  void solve_upper(double *x) const;
+  /// Replaces x by (L L^T)^-1 x.
   void solve(double *x) const;
-  void solve_lower(DenseMatrix &x) const;
-
-  /// Replaces the factor L by the whole of (L L^T)^-1.
-  void invert_from_factor();
 
 private:
   int height = 0;

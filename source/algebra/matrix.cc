@@ -102,6 +102,10 @@ std::shared_ptr<Epetra_CrsMatrix> build(const Layout &range, const Layout &domai
 Matrix::Matrix(Layout range, Layout domain, std::shared_ptr<Epetra_CrsMatrix> filled)
     : row_layout(std::move(range)), column_layout(std::move(domain)), matrix(std::move(filled)) {
   check(matrix->ExtractCrsDataPointers(local.starts, local.columns, local.values));
+  for (int i = 0; i < row_layout.n_owned() && matrix->Importer() != nullptr; ++i)
+    if (local.starts[i + 1] > local.starts[i] &&
+        local.columns[local.starts[i + 1] - 1] >= column_layout.n_owned())
+      rows_with_ghosts.push_back(i);
 }
 
 Matrix::Matrix(const Layout &range, const Layout &domain,
@@ -211,9 +215,25 @@ Vector Matrix::diagonal() const {
   return entries;
 }
 
+double Matrix::n_global_entries() const {
+  return static_cast<double>(matrix->NumGlobalNonzeros64());
+}
+
+std::size_t Matrix::n_local_columns() const {
+  return matrix->NumMyCols();
+}
+
+void Matrix::subtract_remote(const double *x, double *y) const {
+  const double *source = with_ghosts(const_cast<double *>(x));
+  for (const int i : rows_with_ghosts)
+    for (int k = local.starts[i + 1];
+         k-- > local.starts[i] && local.columns[k] >= domain().n_owned();)
+      y[i] -= local.values[k] * source[local.columns[k]];
+}
+
 Vector Matrix::remote_row_sums() const {
   Vector sums(range().n_owned());
-  for (int i = 0; i < range().n_owned(); ++i)
+  for (const int i : rows_with_ghosts)
     for (int k = local.starts[i + 1];
          k-- > local.starts[i] && local.columns[k] >= domain().n_owned();)
       sums[i] += std::abs(local.values[k]);

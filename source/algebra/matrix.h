@@ -67,6 +67,9 @@ public:
   int global_column(int local_column) const;
   std::size_t n_entries() const { return local.starts[row_layout.n_owned()]; }
 
+  double n_global_entries() const;
+  std::size_t n_local_columns() const;
+
   /// x by local column number: `x` itself if no other rank's entry is needed, else a copy that is
   /// valid until the next call.
   double *with_ghosts(double *x) const;
@@ -75,6 +78,9 @@ public:
   void append_row(int row, double factor, Rows &rows) const;
 
   Vector diagonal() const;
+
+  /// Subtracts from y what other ranks' entries of x contribute to A x.
+  void subtract_remote(const double *x, double *y) const;
 
   /// For each row, the sum of the magnitudes in other ranks' columns.
   Vector remote_row_sums() const;
@@ -88,6 +94,7 @@ private:
   Layout column_layout;
   std::shared_ptr<Epetra_CrsMatrix> matrix;
   LocalRows local;
+  std::vector<int> rows_with_ghosts;
   mutable Vector ghosted;
 };
 

@@ -204,8 +204,8 @@ void BoundaryConditions::add_tractions(double time, Vector &force) const {
   });
 }
 
-bool BoundaryConditions::has_changing_tractions() const {
-  return std::any_of(tractions.begin(), tractions.end(),
+bool BoundaryConditions::changes_in_time(const std::vector<Source> &sources) {
+  return std::any_of(sources.begin(), sources.end(),
                      [](const Source &source) { return source.field.varies_in_time(); });
 }
 

@@ -21,7 +21,8 @@ public:
   void set_velocities(double time, Vector &velocity) const;
   void add_tractions(double time, Vector &force) const;
 
-  bool has_changing_tractions() const;
+  bool has_changing_velocities() const { return changes_in_time(velocities); }
+  bool has_changing_tractions() const { return changes_in_time(tractions); }
 
   /// How far the loads bend away from a straight line during a step.
   struct Curvature {
@@ -50,6 +51,7 @@ private:
     void for_each_point(const Visitor &visit) const;
   };
 
+  static bool changes_in_time(const std::vector<Source> &sources);
   void read_boundary(const Settings &settings, const std::string &name, const Bodies &bodies);
   void read_velocity(const Settings &settings, const std::vector<int> &nodes, const Bodies &bodies);
   void check_loads_until(double end_time) const;

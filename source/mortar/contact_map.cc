@@ -91,23 +91,27 @@ Vector ContactMap::spread(const Vector &force, std::size_t trace_size) const {
   return trace;
 }
 
-void ContactMap::keep(Archive archive) {
-  archive.keep("components", n_components);
-  archive.keep("starts", weights.starts);
-  archive.keep("columns", weights.columns);
-  archive.keep("weights", weights.values);
-  archive.keep("areas", areas);
-  archive.keep("axes", axes);
-  archive.keep("gaps", gaps);
+void keep_map(Archive archive, std::shared_ptr<const ContactMap> &map) {
+  ContactMap copy = map ? *map : ContactMap();
+  archive.keep("components", copy.n_components);
+  archive.keep("starts", copy.weights.starts);
+  archive.keep("columns", copy.weights.columns);
+  archive.keep("weights", copy.weights.values);
+  archive.keep("areas", copy.areas);
+  archive.keep("axes", copy.axes);
+  archive.keep("gaps", copy.gaps);
+  if (archive.is_loading())
+    map = copy.n_components == 0 ? nullptr : std::make_shared<ContactMap>(std::move(copy));
 }
 
 Mortar::Mortar(const Traces &traces, const Vector &held, const Settings &geometry)
-    : full_areas(traces.n_fault_nodes), spacings(full_areas),
+    : full_areas(traces.n_fault_nodes), trace_areas(traces.points.size()), spacings(full_areas),
       is_held(full_areas.size() * traces.n_components), traces(traces), frames(full_areas.size()),
       first_gaps(full_areas) {
   for (const FaultTraces &fault : traces.faults) {
     const TraceSide &side = fault.lower;
-    add_nodal_areas(side, traces, full_areas);
+    add_nodal_areas(side, traces, trace_areas);
+    add_nodal_areas(fault.upper, traces, trace_areas);
     for (std::size_t f = 0; f < side.n_faces(); ++f) {
       const unsigned *nodes = side.face(f);
       const double edge =
@@ -119,6 +123,7 @@ Mortar::Mortar(const Traces &traces, const Vector &held, const Settings &geometr
         spacings[nodes[i]] = std::max(spacings[nodes[i]], edge);
     }
   }
+  std::copy_n(trace_areas.begin(), full_areas.size(), full_areas.begin());
   const std::vector<Point> normals = nodal_normals(traces.points);
   for (unsigned node = 0; node < traces.n_fault_nodes; ++node)
     choose_frame(node, normals[node], &held[std::size_t{node} * traces.n_components]);

@@ -23,8 +23,6 @@ struct ContactMap {
 
   std::size_t n_nodes() const { return areas.size(); }
 
-  void keep(Archive archive);
-
   unsigned n_components = 0;
   /// The weak value at each fault node, from the upper side's nodes. Empty where uncovered.
   Rows weights;
@@ -34,6 +32,9 @@ struct ContactMap {
   /// The weak distance between the sides, less that of the undeformed mesh.
   Vector gaps;
 };
+
+/// Stores or restores a map, which may be null.
+void keep_map(Archive archive, std::shared_ptr<const ContactMap> &map);
 
 /// Builds contact maps, with nodal normals on the displaced geometry.
 class Mortar {
@@ -47,7 +48,9 @@ public:
 
   /// Of each fault node's part of the fault, in contact or not.
   Vector full_areas;
-  /// The distance between nodes there.
+  /// The same for the nodes of both sides.
+  Vector trace_areas;
+  /// The distance between fault nodes.
   Vector spacings;
   /// The rows that a boundary condition governs, so that the fault must leave them alone.
   std::vector<char> is_held;

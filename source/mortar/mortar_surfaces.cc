@@ -74,14 +74,17 @@ public:
   PlanarFace(const unsigned *nodes, unsigned n, const std::vector<Point> &points,
              const std::array<Point, 3> &plane)
       : is_quadrilateral(n == 4) {
+    std::array<Planar, 4> corners;
+    corners.fill(Planar::Zero());
     for (unsigned i = 0; i < n; ++i)
-      outline.emplace_back(dot(points[nodes[i]] - plane[0], plane[1]),
-                           dot(points[nodes[i]] - plane[0], plane[2]));
-    sides << outline[1] - outline[0], outline[2] - outline[0];
+      corners[i] = {dot(points[nodes[i]] - plane[0], plane[1]),
+                    dot(points[nodes[i]] - plane[0], plane[2])};
+    sides << corners[1] - corners[0], corners[2] - corners[0];
     if (is_quadrilateral) {
-      twist = outline[3] - outline[2] - outline[1] + outline[0];
-      std::swap(outline[2], outline[3]);
+      twist = corners[3] - corners[2] - corners[1] + corners[0];
+      std::swap(corners[2], corners[3]);
     }
+    outline.assign(corners.begin(), corners.begin() + n);
   }
 
   Planar unit_point(const Planar &point) const {

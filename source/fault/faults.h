@@ -1,0 +1,67 @@
+#pragma once
+
+#include "bulk/gravity.h"
+#include "friction/fault_friction.h"
+#include "mortar/contact_map.h"
+
+namespace faultnet {
+
+/// What the input says about the faults, by fault, fault node or row.
+class Faults {
+public:
+  enum class NormalStress { initial_equilibrium, given, coupled };
+
+  struct Options {
+    NormalStress normal_stress = NormalStress::given;
+    bool opens = false;
+    bool settles_locked = false;
+    std::optional<Field> pore_pressure;
+    std::vector<std::optional<Field>> prescribed_slip_rate;
+  };
+
+  static void declare_parameters(Declarations &top_level);
+  Faults(const Settings &top_level, const Bodies &bodies, const Traces &traces,
+         const Gravity &gravity);
+
+  /// `Fault NAME` over `Faults`.
+  Settings settings_of(const Settings &top_level, std::size_t fault) const;
+
+  const Options &options_at(unsigned node) const { return options[fault_of[node]]; }
+
+  Vector pore_pressure(double time) const;
+
+  /// Sets the tangential rows of the nodes that are locked or slip at a prescribed rate.
+  void set_driven_jump(double time, Vector &jump) const;
+
+  bool changes_in_time() const;
+
+  unsigned n_nodes;
+  unsigned n_components;
+  /// The first rows of each node. A normal row follows, except in antiplane shear.
+  unsigned n_tangents;
+  std::vector<FaultFriction> friction;
+  std::vector<Options> options;
+  /// By fault: whether the contact map follows the slip.
+  std::vector<char> moves;
+
+  enum class Drive : char { friction, locked, prescribed };
+  std::vector<Drive> drive;
+  std::vector<unsigned> fault_of;
+  /// The normal prestress, plus the normal stress if that is given.
+  Vector given_normal_stress;
+  /// Tractions on rows that the bodies bear without deforming.
+  Vector prestress;
+  /// As given. The state is NaN where it is to follow from the slip rate.
+  Vector initial_state;
+  Vector initial_slip_rate;
+
+private:
+  void read_stresses(const Settings &settings, const FaultNodes &nodes, const Bodies &bodies,
+                     const Gravity &gravity);
+  void read_segments(const Settings &settings, const FaultNodes &nodes);
+  void read_initial_state(const Settings &settings, const FaultNodes &nodes);
+
+  const Traces &traces;
+};
+
+} // namespace faultnet

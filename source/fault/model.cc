@@ -1,0 +1,80 @@
+#include "fault/model.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace faultnet {
+namespace {
+
+Vector read_initial_velocity(const Settings &top_level, const Bodies &bodies) {
+  Vector velocity(bodies.dofs.n_owned());
+  const unsigned n = bodies.n_components;
+  bodies.dofs.communicator().agree_on_errors([&] {
+    for (std::size_t b = 0; b < bodies.list.size(); ++b) {
+      const Settings settings = bodies.settings_of(top_level, b);
+      if (!settings.is_set("Initial velocity"))
+        continue;
+      const auto fields = settings.components("Initial velocity", n);
+      const Body &body = bodies.list[b];
+      for (int node = body.first_node; node < body.first_node + body.n_nodes; ++node)
+        for (unsigned c = 0; c < n; ++c)
+          velocity[node * n + c] = fields[c] ? (*fields[c])(bodies.positions[node]) : 0;
+    }
+  });
+  return velocity;
+}
+
+} // namespace
+
+void Model::declare_parameters(Declarations &top_level) {
+  Gravity::declare_parameters(top_level);
+  Bodies::declare_parameters(top_level);
+  BoundaryConditions::declare_parameters(top_level);
+  Faults::declare_parameters(top_level);
+}
+
+Model::Model(const Settings &top_level, std::unique_ptr<const Bodies> meshed_bodies)
+    : owned_bodies(std::move(meshed_bodies)), bodies(*owned_bodies), boundary(top_level, bodies),
+      gravity(top_level, bodies.dimension), traces(bodies, top_level.subsection("Geometry")),
+      mortar(traces, traces.gather({boundary.held.begin(), boundary.held.end()}),
+             top_level.subsection("Geometry")),
+      faults(top_level, bodies, traces, gravity), matrices(bodies, boundary.absorbing),
+      weight(gravity.weight(bodies, matrices.mass)),
+      initial_velocity(read_initial_velocity(top_level, bodies)) {}
+
+Vector Model::load(double time) const {
+  Vector force = weight;
+  boundary.add_tractions(time, force);
+  return force;
+}
+
+void Model::add_fault_force(const ContactMap &map, const Vector &force, Vector &bulk) const {
+  traces.scatter_add(-1, map.spread(force, traces.points.size() * traces.n_components), bulk);
+}
+
+double Model::stress_scale(const Vector &normal_stress) const {
+  double force = 0;
+  double area = 0;
+  for (unsigned node = 0; node < faults.n_nodes; ++node) {
+    // The long driven part of a fault in a half-space must not outweigh the rest.
+    const double share =
+        mortar.full_areas[node] * (faults.drive[node] == Faults::Drive::friction ? 1 : 1e-9);
+    force += share * std::abs(normal_stress[node]);
+    area += share;
+  }
+  return 0.01 * std::max(force / area, 1e-7 * mean_shear_modulus());
+}
+
+Properties Model::material_at(unsigned node) const {
+  return bodies.list[traces.faults[faults.fault_of[node]].lower.body].material.at(
+      traces.points[node]);
+}
+
+double Model::crossing_time() const {
+  double shortest = std::numeric_limits<double>::infinity();
+  for (unsigned node = 0; node < faults.n_nodes; ++node)
+    shortest = std::min(shortest, mortar.spacings[node] / material_at(node).s_wave_speed());
+  return shortest;
+}
+
+} // namespace faultnet

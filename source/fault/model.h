@@ -1,0 +1,52 @@
+#pragma once
+
+#include "bulk/boundary_conditions.h"
+#include "fault/faults.h"
+
+namespace faultnet {
+
+/// The discrete model: all that stays the same from step to step.
+struct Model {
+  static void declare_parameters(Declarations &top_level);
+  Model(const Settings &top_level, std::unique_ptr<const Bodies> meshed_bodies);
+  Model(const Model &) = delete;
+  Model &operator=(const Model &) = delete;
+
+  const Communicator &ranks() const { return bodies.dofs.communicator(); }
+
+  /// Weight and tractions. Collective.
+  Vector load(double time) const;
+
+  /// The jump of a bulk vector. Collective.
+  Vector jump(const ContactMap &map, const Vector &bulk) const {
+    return map.jump(traces.gather(bulk));
+  }
+
+  /// Adds the bulk's share of forces on fault rows.
+  void add_fault_force(const ContactMap &map, const Vector &force, Vector &bulk) const;
+
+  /// One percent of the mean normal stress: the size of the changes that friction makes, against
+  /// which all tolerances are measured.
+  double stress_scale(const Vector &normal_stress) const;
+
+  /// The material on the lower side of a fault node.
+  Properties material_at(unsigned node) const;
+
+  double mean_shear_modulus() const { return matrices.volume / matrices.compliance; }
+
+  /// The time that a shear wave takes to cross the finest spacing of fault nodes.
+  double crossing_time() const;
+
+  std::unique_ptr<const Bodies> owned_bodies;
+  const Bodies &bodies;
+  BoundaryConditions boundary;
+  Gravity gravity;
+  Traces traces;
+  Mortar mortar;
+  Faults faults;
+  BulkMatrices matrices;
+  Vector weight;
+  Vector initial_velocity;
+};
+
+} // namespace faultnet
