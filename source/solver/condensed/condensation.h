@@ -1,0 +1,33 @@
+#pragma once
+
+#include "algebra/cholesky.h"
+#include "solver/interface_law.h"
+#include "solver/rate_solver.h"
+#include "solver/set_up_cache.h"
+
+namespace faultnet {
+
+/// The linear part of a step, factorized for one step size and contact map. The *quiet* rows,
+/// whose compliance hardly changes, are part of the sparse factorization. On the *active* rows the
+/// rest of the model is condensed to a dense compliance.
+class Condensation {
+public:
+  Condensation(const SolverContext &context, const Linearization &lagged,
+               const std::vector<unsigned> &active_rows);
+
+  double memory() const { return static_cast<double>(sparse.memory() + 2 * compliance.memory()); }
+
+  /// Factorizes the dense compliance plus that of the interface law.
+  void factorize_dense(const NodeBlocks &of_law, const std::vector<unsigned> &active_rows);
+
+  /// The quiet rows' lagged stiffness. Zero on the others.
+  NodeBlocks stiffness;
+  Cholesky sparse;
+  DenseMatrix compliance;
+  DenseMatrix dense;
+};
+
+/// For each fault node, twice the jump that a unit force gives if nothing else moves.
+Vector own_compliances(const Model &model, const MatrixFactors &factors, const ContactMap &map);
+
+} // namespace faultnet

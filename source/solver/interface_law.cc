@@ -1,0 +1,107 @@
+#include "solver/interface_law.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace faultnet {
+namespace {
+
+/// Compliances stay within these multiples of a node's own, where a linear solve can tell them
+/// from rigid and from free without losing its digits.
+constexpr double stiffest = 1e-7;
+constexpr double softest = 1e8;
+
+} // namespace
+
+InterfaceLaw::InterfaceLaw(const std::vector<FaultFriction> &faults, std::size_t n_nodes,
+                           unsigned n_components)
+    : n_components(n_components), kinds(n_nodes * n_components), targets(kinds.size()),
+      compliances(kinds.size()), strengths(n_nodes), curves(faults) {}
+
+void InterfaceLaw::project_row(std::size_t row, double own, double trial,
+                               Response &response) const {
+  const bool is_free =
+      kinds[row] == Kind::absent || (kinds[row] == Kind::unilateral && trial > targets[row]);
+  const double force = is_free ? 0 : (trial - targets[row]) / (own + compliances[row]);
+  response.force[row] = force;
+  response.jump[row] = is_free ? trial : targets[row] + compliances[row] * force;
+  response.compliance.clear(row);
+  response.compliance.diagonal[row] =
+      is_free ? softest * own : std::clamp(compliances[row], stiffest * own, softest * own);
+}
+
+double InterfaceLaw::tangential_norm(unsigned node, const Vector &rows) const {
+  const std::size_t row = std::size_t{node} * n_components;
+  if (n_components < 3 || kinds[row + 1] != Kind::friction)
+    return std::abs(rows[row]);
+  return kinds[row] == Kind::friction
+             ? std::sqrt(rows[row] * rows[row] + rows[row + 1] * rows[row + 1])
+             : std::abs(rows[row + 1]);
+}
+
+int InterfaceLaw::project_friction(const FrictionCurves::Nodes &nodes, const Vector &own,
+                                   const Vector &trial, Response &response) {
+  local.set_nodes(nodes);
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    local.drive[i] = tangential_norm(nodes[i], trial);
+    local.resistance[i] = own[nodes[i]] * strengths[nodes[i]];
+    local.slip_rate[i] = response.slip_rate[nodes[i]];
+  }
+  if (const int failed = mapping.solve(curves, local); failed >= 0)
+    return failed;
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+    set_friction_response(nodes[i], i, own[nodes[i]], trial, response);
+  return -1;
+}
+
+void InterfaceLaw::set_friction_response(unsigned node, std::size_t i, double own,
+                                         const Vector &trial, Response &response) const {
+  const double rate = local.slip_rate[i];
+  const double drive = std::max(local.drive[i], rate);
+  // Where friction falls with the slip rate, the linear model takes it as constant.
+  const double stiffness = strengths[node] * local.slope[i];
+  double along =
+      stiffness > 0 ? std::clamp(rate / stiffness, stiffest * own, softest * own) : softest * own;
+  response.slip_rate[node] = rate;
+
+  const std::size_t first = std::size_t{node} * n_components;
+  const double sliding = rate / drive;
+  for (std::size_t row = first; row < first + (n_components == 3 ? 2 : 1); ++row)
+    if (kinds[row] == Kind::friction) {
+      response.jump[row] = sliding * trial[row];
+      response.force[row] = (trial[row] - response.jump[row]) / own;
+      response.compliance.clear(row);
+      response.compliance.diagonal[row] = along;
+    }
+  if (n_components < 3 || kinds[first] != kinds[first + 1] || local.drive[i] < rate)
+    return;
+  const double across = own * std::clamp(rate / (drive - rate), stiffest, softest);
+  along = std::clamp(along, 1e-6 * across, 1e6 * across);
+  const double cosine = trial[first] / drive;
+  const double sine = trial[first + 1] / drive;
+  response.compliance.diagonal[first] = along * cosine * cosine + across * sine * sine;
+  response.compliance.diagonal[first + 1] = along * sine * sine + across * cosine * cosine;
+  response.compliance.coupling[first] = response.compliance.coupling[first + 1] =
+      (along - across) * cosine * sine;
+}
+
+double InterfaceLaw::power(const FrictionCurves::Nodes &nodes, const Vector &jump,
+                           const Vector &direction) {
+  local.set_nodes(nodes);
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+    local.slip_rate[i] = std::max(tangential_norm(nodes[i], jump), smallest_slip_rate);
+  Vector &coefficients = local.drive;
+  curves.evaluate(nodes, local.slip_rate.data(), coefficients.data(), local.slope.data());
+  double sum = 0;
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+    for (std::size_t k = 0, row = std::size_t{nodes[i]} * n_components; k < n_components;
+         ++k, ++row)
+      if (kinds[row] == Kind::friction)
+        sum +=
+            strengths[nodes[i]] * coefficients[i] * jump[row] / local.slip_rate[i] * direction[row];
+      else if (kinds[row] == Kind::spring && compliances[row] > 0)
+        sum += (jump[row] - targets[row]) / compliances[row] * direction[row];
+  return sum;
+}
+
+} // namespace faultnet

@@ -1,0 +1,74 @@
+#pragma once
+
+#include "friction/return_mapping.h"
+#include "solver/node_blocks.h"
+
+namespace faultnet {
+
+/// A jump and a force on every row that satisfy the interface law.
+struct Response {
+  Response() = default;
+  Response(std::size_t n_nodes, unsigned n_components)
+      : jump(n_nodes * n_components), force(jump), slip_rate(n_nodes),
+        compliance(n_nodes, n_components) {}
+
+  Vector jump;
+  Vector force;
+  /// By node. It is the first guess of the next projection.
+  Vector slip_rate;
+  /// The derivative of the jump by the force, kept positive and finite.
+  NodeBlocks compliance;
+};
+
+/// How force and jump of velocity are related on each fault row, during one solve.
+class InterfaceLaw {
+public:
+  enum class Kind : char {
+    /// No force.
+    absent,
+    /// The force is strength * coefficient, along the jump.
+    friction,
+    /// jump = target + compliance * force.
+    spring,
+    /// jump >= target and force <= 0, one of them with equality.
+    unilateral
+  };
+
+  InterfaceLaw(const std::vector<FaultFriction> &faults, std::size_t n_nodes,
+               unsigned n_components);
+
+  bool has_friction(unsigned node) const {
+    const std::size_t row = std::size_t{node} * n_components;
+    return kinds[row] == Kind::friction || (n_components == 3 && kinds[row + 1] == Kind::friction);
+  }
+
+  /// Finds the response with jump + own * force = trial, where `own` is a compliance by node.
+  /// This one does a row that is not one of friction.
+  void project_row(std::size_t row, double own, double trial, Response &response) const;
+
+  /// This one does the friction rows of a sorted list of nodes that have some.
+  /// Returns the node at which the friction law failed, or -1.
+  int project_friction(const FrictionCurves::Nodes &nodes, const Vector &own, const Vector &trial,
+                       Response &response);
+
+  /// The work rate of the friction and spring forces at `jump` along `direction`, at some nodes.
+  double power(const FrictionCurves::Nodes &nodes, const Vector &jump, const Vector &direction);
+
+  unsigned n_components;
+  std::vector<Kind> kinds;
+  Vector targets;
+  Vector compliances;
+  /// By node: contact area times effective normal stress.
+  Vector strengths;
+  FrictionCurves curves;
+
+private:
+  double tangential_norm(unsigned node, const Vector &rows) const;
+  void set_friction_response(unsigned node, std::size_t i, double own, const Vector &trial,
+                             Response &response) const;
+
+  ReturnMapping mapping;
+  ReturnMapping::Problem local;
+};
+
+} // namespace faultnet

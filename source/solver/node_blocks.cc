@@ -1,0 +1,50 @@
+#include "solver/node_blocks.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace faultnet {
+
+NodeBlocks NodeBlocks::inverse() const {
+  NodeBlocks result = *this;
+  for (std::size_t row = 0; row < diagonal.size(); ++row)
+    if (off_diagonal(row) == 0) {
+      result.diagonal[row] = 1 / diagonal[row];
+    } else {
+      const double determinant =
+          diagonal[row] * diagonal[partner(row)] - coupling[row] * coupling[row];
+      result.diagonal[row] = diagonal[partner(row)] / determinant;
+      result.coupling[row] = -coupling[row] / determinant;
+    }
+  return result;
+}
+
+void NodeBlocks::clear(std::size_t row) {
+  diagonal[row] = 0;
+  if (off_diagonal(row) != 0)
+    coupling[row] = coupling[partner(row)] = 0;
+}
+
+void NodeBlocks::keep(Archive archive) {
+  archive.keep("components", n_components);
+  archive.keep("diagonal", diagonal);
+  archive.keep("coupling", coupling);
+}
+
+double drift(const NodeBlocks &lagged, const NodeBlocks &current, std::size_t row, double own) {
+  const double a = own + lagged.diagonal[row];
+  const double b = own + current.diagonal[row];
+  if (lagged.off_diagonal(row) == 0 && current.off_diagonal(row) == 0)
+    return std::abs(a - b) / std::min(a, b);
+  // The extreme eigenvalues of one block against the other.
+  const double c = own + lagged.diagonal[NodeBlocks::partner(row)];
+  const double d = own + current.diagonal[NodeBlocks::partner(row)];
+  const double determinant = a * c - lagged.coupling[row] * lagged.coupling[row];
+  const double mean =
+      (a * d + b * c - 2 * lagged.coupling[row] * current.coupling[row]) / (2 * determinant);
+  const double product = (b * d - current.coupling[row] * current.coupling[row]) / determinant;
+  const double largest = mean + std::sqrt(std::max(mean * mean - product, 0.));
+  return std::max(largest, largest / product) - 1;
+}
+
+} // namespace faultnet

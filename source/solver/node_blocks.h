@@ -1,0 +1,43 @@
+#pragma once
+
+#include "algebra/layout.h"
+
+#include <faultnet/base/archive.h>
+
+namespace faultnet {
+
+/// A symmetric matrix over fault rows with one block per node. Only the two tangents of a node in
+/// three dimensions are coupled.
+struct NodeBlocks {
+  NodeBlocks() = default;
+  NodeBlocks(std::size_t n_nodes, unsigned n_components)
+      : n_components(n_components), diagonal(n_nodes * n_components),
+        coupling(n_components == 3 ? diagonal.size() : 0) {}
+
+  /// The other tangent's row, for a row whose coupling is not zero.
+  static std::size_t partner(std::size_t row) { return row % 3 == 0 ? row + 1 : row - 1; }
+
+  double off_diagonal(std::size_t row) const { return coupling.empty() ? 0 : coupling[row]; }
+
+  /// One row of the product with x.
+  double times(std::size_t row, const Vector &x) const {
+    return diagonal[row] * x[row] + (off_diagonal(row) != 0 ? coupling[row] * x[partner(row)] : 0);
+  }
+
+  NodeBlocks inverse() const;
+
+  /// Makes a row and its column zero.
+  void clear(std::size_t row);
+
+  void keep(Archive archive);
+
+  unsigned n_components = 0;
+  Vector diagonal;
+  Vector coupling;
+};
+
+/// How badly a lagged compliance stands in for the current one on a row whose own compliance is
+/// `own`. It bounds the factor by which an iteration with the lagged one shrinks the error.
+double drift(const NodeBlocks &lagged, const NodeBlocks &current, std::size_t row, double own);
+
+} // namespace faultnet

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "fault/model.h"
+#include "solver/interface_law.h"
+
+namespace faultnet {
+
+/// The problem of one step, for the increment of a predicted velocity:
+///   A increment = residual - B^T force,   jump = predicted_jump + B increment,
+/// with force and jump related by the interface law. A combines the bulk matrices, B is the
+/// contact map's jump, and the increment is zero on held unknowns.
+struct RateProblem {
+  MatrixFactors factors;
+  std::shared_ptr<const ContactMap> map;
+  Vector residual;
+  Vector predicted_jump;
+  InterfaceLaw *law = nullptr;
+  /// The error, in Pa, that fault tractions may have.
+  double tolerance = 0;
+};
+
+/// Also the first guess.
+struct RateSolution {
+  Vector increment;
+  Response response;
+};
+
+struct SolveReport {
+  unsigned n_iterations = 0;
+  /// Null after success.
+  const char *failure = nullptr;
+  unsigned failed_node = 0;
+};
+
+struct SolverContext {
+  const Model &model;
+  /// By unknown.
+  const std::vector<char> &held;
+};
+
+/// Solvers are chosen by name like any plugin, but their interface is not public.
+class RateSolver : public Plugin<RateSolver, SolverContext> {
+public:
+  static constexpr const char *kind = "solver";
+
+  virtual SolveReport solve(const RateProblem &problem, RateSolution &solution) = 0;
+
+  /// All that later solves depend on, so that a resumed run repeats them to the bit.
+  virtual void keep(Archive archive) = 0;
+
+protected:
+  static constexpr const char *law_failed = "the friction law gave no usable value";
+  static constexpr const char *not_converged = "the solver did not converge";
+};
+
+} // namespace faultnet

@@ -1,0 +1,17 @@
+#include "solver/set_up_cache.h"
+
+namespace faultnet {
+
+void Linearization::keep(Archive archive) {
+  archive.keep("mass", factors.mass);
+  archive.keep("damping", factors.damping);
+  archive.keep("stiffness", factors.stiffness);
+  keep_map(archive.section("map"), map);
+  compliance.keep(archive.section("compliance"));
+  dense_compliance.keep(archive.section("dense compliance"));
+  archive.keep("own", own);
+  archive.keep("wasted", n_wasted);
+  archive.keep("fewest", n_fewest);
+}
+
+} // namespace faultnet

@@ -1,0 +1,206 @@
+#include "solver/tnnmg/iterate.h"
+
+#include <cmath>
+
+namespace faultnet {
+namespace {
+
+using Kind = InterfaceLaw::Kind;
+
+/// T^T A T - A with T = I + E, which has entries near the faults only.
+Matrix surface_part(const Matrix &bulk, const Matrix &change, const Matrix &change_transposed) {
+  const Matrix half = change_transposed * bulk;
+  return Matrix::sum({{1, half}, {1, half.transposed()}, {1, half * change}});
+}
+
+} // namespace
+
+Iterate::System::System(const Model &model, const Matrix &bulk,
+                        const std::shared_ptr<const ContactMap> &map)
+    : basis(model, map), change(basis.change()), change_transposed(change.transposed()),
+      matrix({bulk, surface_part(bulk, change, change_transposed)}) {}
+
+Iterate::Iterate(const SolverContext &context, System &system, const RateProblem &problem,
+                 RateSolution &solution)
+    : model(context.model), system(system), problem(problem), solution(solution),
+      response(solution.response), n(model.faults.n_components),
+      is_free(system.basis.free_mask(context.held)), is_nodal(is_free), x(solution.increment),
+      b(problem.residual), residual(b.size()), own(model.faults.n_nodes, 1),
+      trial(response.jump.size()), one_node(1) {
+  x.resize(system.matrix.padded_size());
+  system.change_transposed.apply_add(1, problem.residual.data(), b.data());
+  for (const auto &[node, dof] : system.basis.nodes) {
+    own[node] = 1 / system.matrix.block_bound(dof, static_cast<int>(n));
+    for (unsigned k = 0, row = node * n; k < n; ++k, ++row) {
+      is_nodal[dof + k] = 0;
+      x[dof + k] = is_free[dof + k] * (response.jump[row] - problem.predicted_jump[row]);
+    }
+  }
+  update_residual();
+  previous_x = x;
+  previous_residual = residual;
+}
+
+void Iterate::update_residual() {
+  system.matrix.apply_parts(x.data(), residual.data());
+  for (std::size_t i = 0; i < b.size(); ++i)
+    residual[i] = b[i] - residual[i];
+}
+
+int Iterate::smooth(bool faults_only) {
+  const LevelOperator &matrix = system.matrix;
+  const double *right_side = matrix.local_right_side(b.data(), x.data());
+  for (int i = 0; i < matrix.layout().n_owned() && !faults_only; ++i)
+    if (is_nodal[i] != 0)
+      x[i] += (right_side[i] - matrix.local_row(i, x.data())) * (1 / matrix.bounds[i]);
+  int failed = -1;
+  for (const MortarBasis::Node &node : system.basis.nodes)
+    failed = std::max(failed, smooth_node(node, right_side));
+  return static_cast<int>(model.ranks().max(failed));
+}
+
+// With a scalar upper bound in place of the node's block, the local minimum is a projection.
+int Iterate::smooth_node(const MortarBasis::Node &replaced, const double *right_side) {
+  const auto [node, dof] = replaced;
+  InterfaceLaw &law = *problem.law;
+  for (unsigned k = 0, row = node * n; k < n; ++k, ++row) {
+    const int i = dof + static_cast<int>(k);
+    trial[row] =
+        response.jump[row] + own[node] * (right_side[i] - system.matrix.local_row(i, x.data()));
+    if (law.kinds[row] != Kind::friction)
+      law.project_row(row, own[node], trial[row], response);
+  }
+  one_node[0] = node;
+  if (law.has_friction(node) && law.project_friction(one_node, own, trial, response) >= 0)
+    return static_cast<int>(node);
+  for (unsigned k = 0, row = node * n; k < n; ++k, ++row)
+    x[dof + k] = is_free[dof + k] * (response.jump[row] - problem.predicted_jump[row]);
+  return -1;
+}
+
+Vector Iterate::linearize_and_truncate() {
+  update_residual();
+  LevelOperator &matrix = system.matrix;
+  matrix.mask = is_free;
+  Vector gradient = residual;
+  const NodeBlocks stiffness = response.compliance.inverse();
+  for (const auto &[node, dof] : system.basis.nodes)
+    for (unsigned k = 0, row = node * n; k < n; ++k, ++row) {
+      gradient[dof + k] -= response.force[row];
+      matrix.hessian[dof + k] = stiffness.diagonal[row];
+      matrix.coupling[dof + k] = stiffness.off_diagonal(row);
+      if (is_truncated(response.compliance.diagonal[row], own[node]))
+        matrix.mask[dof + k] = 0;
+    }
+  for (std::size_t i = 0; i < gradient.size(); ++i)
+    gradient[i] *= matrix.mask[i];
+  return gradient;
+}
+
+// Friction has a kink at rest, where the line search would stall. So no slip may reverse.
+void Iterate::project(Vector &correction) const {
+  const InterfaceLaw &law = *problem.law;
+  for (const auto &[node, dof] : system.basis.nodes) {
+    double along = 0;
+    double square = 0;
+    for (unsigned k = 0, row = node * n; k < n; ++k, ++row)
+      if (law.kinds[row] == Kind::unilateral) {
+        correction[dof + k] = std::max(correction[dof + k], law.targets[row] - response.jump[row]);
+      } else if (law.kinds[row] == Kind::friction && law.strengths[node] > 0 &&
+                 system.matrix.mask[dof + k] != 0) {
+        along += correction[dof + k] * response.jump[row];
+        square += response.jump[row] * response.jump[row];
+      }
+    for (unsigned k = 0, row = node * n; k < n && along < -0.99 * square; ++k, ++row)
+      if (law.kinds[row] == Kind::friction)
+        correction[dof + k] -=
+            system.matrix.mask[dof + k] * (along / square + 0.99) * response.jump[row];
+  }
+}
+
+void Iterate::search(Vector correction) {
+  project(correction);
+  const Layout &layout = system.matrix.layout();
+  Vector product(b.size());
+  system.matrix.apply_parts(correction.data(), product.data());
+  const double curvature = layout.dot(correction, product);
+  const double descent = layout.dot(correction, residual);
+
+  FrictionCurves::Nodes moved;
+  Vector direction(trial.size());
+  for (const auto &[node, dof] : system.basis.nodes) {
+    std::copy_n(&correction[dof], n, &direction[std::size_t{node} * n]);
+    if (std::count(&correction[dof], &correction[dof] + n, 0.) < n)
+      moved.push_back(node);
+  }
+  const auto slope = [&](double length) {
+    for (const unsigned node : moved)
+      for (unsigned row = node * n; row < (node + 1) * n; ++row)
+        trial[row] = response.jump[row] + length * direction[row];
+    return length * curvature - descent +
+           model.ranks().sum(problem.law->power(moved, trial, direction));
+  };
+
+  // The energy is convex, so it has fallen wherever its slope is still not positive.
+  const double at_start = slope(0);
+  double length = at_start < 0 ? 1 : 0;
+  double at_length = length > 0 ? slope(length) : 0;
+  for (unsigned attempt = 0; !(at_length <= 0); ++attempt) {
+    const double secant = at_start / (at_start - at_length);
+    length *= attempt == 30 ? 0
+              : std::isfinite(secant)
+                  ? std::clamp(secant, 0.1, 1.) * (1 - 1e-3 * std::pow(4., std::min(attempt, 4U)))
+                  : 0.1;
+    at_length = length > 0 ? slope(length) : 0;
+  }
+  for (std::size_t i = 0; i < b.size(); ++i) {
+    x[i] += length * correction[i];
+    residual[i] -= length * product[i];
+  }
+  for (std::size_t row = 0; row < direction.size(); ++row)
+    response.jump[row] += length * direction[row];
+}
+
+double Iterate::change_norm() {
+  double square = 0;
+  for (std::size_t i = 0; i < b.size(); ++i)
+    square += (x[i] - previous_x[i]) * (previous_residual[i] - residual[i]);
+  previous_x = x;
+  previous_residual = residual;
+  return std::sqrt(std::abs(model.ranks().sum(square)));
+}
+
+double Iterate::norm_of_tolerance() const {
+  double square = 0;
+  for (const auto &[node, dof] : system.basis.nodes)
+    square += own[node] * std::pow(model.mortar.full_areas[node], 2);
+  return problem.tolerance * std::sqrt(model.ranks().sum(square));
+}
+
+void Iterate::share(Vector &values, unsigned per_node) const {
+  Vector all(values.size());
+  for (const auto &[node, dof] : system.basis.nodes)
+    for (unsigned i = node * per_node; i < (node + 1) * per_node && i < values.size(); ++i)
+      all[i] = values[i];
+  model.ranks().sum(all.data(), all.size());
+  values.swap(all);
+}
+
+void Iterate::describe(Linearization &linearization) const {
+  linearization.map = problem.map;
+  linearization.own = own;
+  linearization.compliance = response.compliance;
+  share(linearization.own, 1);
+  share(linearization.compliance.diagonal, n);
+  share(linearization.compliance.coupling, n);
+}
+
+void Iterate::write_solution() {
+  solution.increment.assign(x.begin(), x.begin() + system.matrix.layout().n_owned());
+  system.change.apply_add(1, x.data(), solution.increment.data());
+  share(response.jump, n);
+  share(response.force, n);
+  share(response.slip_rate, 1);
+}
+
+} // namespace faultnet

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "solver/tnnmg/correction.h"
+
+namespace faultnet {
+
+/// The iterate of one TNNMG solve, in the mortar basis, and the stages that improve it.
+/// No stage raises the energy. All are collective.
+class Iterate {
+public:
+  /// The step's matrix in the mortar basis, which serves as long as the contact map stays.
+  struct System {
+    System(const Model &model, const Matrix &bulk, const std::shared_ptr<const ContactMap> &map);
+
+    MortarBasis basis;
+    Matrix change;
+    Matrix change_transposed;
+    LevelOperator matrix;
+  };
+
+  Iterate(const SolverContext &context, System &system, const RateProblem &problem,
+          RateSolution &solution);
+
+  /// Nonlinear block Gauss-Seidel. Returns the node at which the friction law failed, or -1.
+  int smooth(bool faults_only);
+
+  /// Gives the system's matrix its Hessian and truncation. Returns the negative gradient.
+  Vector linearize_and_truncate();
+
+  /// Projects a correction onto the constraints and moves along it as far as the energy falls.
+  void search(Vector correction);
+
+  /// The energy norm of the change since the last call.
+  double change_norm();
+
+  /// That of an error of `tolerance` in all fault tractions.
+  double norm_of_tolerance() const;
+
+  /// The compliances of the last smoothing, on all ranks.
+  void describe(Linearization &linearization) const;
+
+  void write_solution();
+
+private:
+  int smooth_node(const MortarBasis::Node &node, const double *right_side);
+  void project(Vector &correction) const;
+  void update_residual();
+  void share(Vector &values, unsigned per_node) const;
+
+  const Model &model;
+  System &system;
+  const RateProblem &problem;
+  RateSolution &solution;
+  Response &response;
+  unsigned n;
+  Vector is_free, is_nodal;
+  /// The increment. At a jump it mirrors the response's, which alone is exact near zero.
+  Vector x, b, residual, previous_x, previous_residual;
+  Vector own, trial;
+  FrictionCurves::Nodes one_node;
+};
+
+} // namespace faultnet

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "algebra/matrix.h"
+
+namespace faultnet {
+
+/// The matrix of one multigrid level, as a sum, so that a large part need not be copied when a
+/// small one changes. Vectors that it sweeps over have padded_size() entries, the padding zero.
+class LevelOperator {
+public:
+  explicit LevelOperator(std::vector<Matrix> parts);
+
+  const Layout &layout() const { return parts[0].range(); }
+  std::size_t padded_size() const { return n_padded; }
+
+  /// The sum of the parts alone: y = A x, and one row of that within this rank.
+  void apply_parts(const double *x, double *y) const;
+  double local_row(int i, const double *x) const {
+    double sum = 0;
+    for (const Matrix &part : parts)
+      sum += part.rows().dot(i, x);
+    return sum;
+  }
+
+  /// b less what other ranks' entries of x contribute. Valid until the next call.
+  const double *local_right_side(const double *b, const double *x) const;
+
+  /// The parts and the Hessian, on the unknowns that are not truncated.
+  void apply(const double *x, double *y) const;
+
+  /// A Gauss-Seidel sweep. Adding other ranks' row sums to the diagonal keeps it convergent.
+  void sweep(const double *b, double *x, bool is_forward) const;
+
+  /// A bound on the largest eigenvalue of the diagonal block of n rows from `first` on.
+  double block_bound(int first, int n) const;
+
+  std::vector<Matrix> parts;
+  Vector bounds;
+  /// 0 for truncated unknowns, else 1.
+  Vector mask;
+  /// The friction Hessian's diagonal and, in three dimensions, its coupling of tangents.
+  Vector hessian;
+  Vector coupling;
+
+private:
+  double hessian_row(int i, const double *x) const;
+
+  std::size_t n_padded = 0;
+  Vector remote;
+  mutable Vector right_side;
+};
+
+} // namespace faultnet

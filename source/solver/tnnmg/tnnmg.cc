@@ -1,0 +1,182 @@
+#include "solver/tnnmg/iterate.h"
+
+#include "algebra/dense.h"
+
+#include <cmath>
+#include <utility>
+
+namespace faultnet {
+namespace {
+
+/// A coarsest level beyond this size is too much for every rank to factorize.
+constexpr int largest_coarse_level = 20000;
+
+class Tnnmg : public RateSolver {
+public:
+  static void declare_parameters(Declarations &declarations) {
+    declarations.choice("Linear correction",
+                        "The multigrid of the Newton step. `automatic` takes the geometric one "
+                        "unless the coarse mesh is large, and then `ml`.",
+                        {"automatic", "geometric multigrid", "ml", "muelu"}, "automatic");
+    declarations.integer("Cycles", "V-cycles in each correction.", Range::closed(1, 100), "3");
+    declarations.integer("Smoothing steps", "Before and after each coarse correction.",
+                         Range::closed(1, 100), "1");
+    declarations.flag("Conjugate gradients", "Whether the cycles precondition conjugate gradients.",
+                      "true");
+    declarations.number("Energy tolerance",
+                        "Stops once an iteration changes the velocity by less, in the energy "
+                        "norm. If not set, it follows from `Solver/Tolerance`.",
+                        Range::positive());
+    declarations.integer("Maximum iterations", "After these, the step is rejected.",
+                         Range::closed(1, 1e6), "100");
+    declarations.number("Cache size", "The memory for set-ups of other step sizes, in MB per rank.",
+                        Range::non_negative(), "300");
+  }
+
+  Tnnmg(const Settings &settings, const SolverContext &context)
+      : context(context), method(settings.choice("Linear correction")),
+        n_cycles(settings.integer("Cycles")),
+        n_smoothing_steps(settings.integer("Smoothing steps")),
+        max_iterations(settings.integer("Maximum iterations")),
+        uses_conjugate_gradients(settings.flag("Conjugate gradients")),
+        energy_tolerance(settings.is_set("Energy tolerance") ? settings.number("Energy tolerance")
+                                                             : 0),
+        cache(1e6 * settings.number("Cache size")) {
+    if (method == "ml" || method == "muelu")
+      return;
+    sequence = coarsening_sequence(context.model.bodies, 100);
+    const Layout &coarsest =
+        sequence.empty() ? context.model.bodies.dofs : sequence.back().prolongation.domain();
+    if (method == "automatic" && coarsest.size() > largest_coarse_level)
+      method = "ml";
+  }
+
+  SolveReport solve(const RateProblem &problem, RateSolution &solution) override {
+    Entry &entry = cache.find(problem.factors);
+    if (!entry.set_up)
+      entry.set_up = std::make_unique<SetUp>(
+          SetUp{context.model.matrices.combination(problem.factors), {}, {}, {}});
+    SetUp &set_up = *entry.set_up;
+    if (set_up.map != problem.map) {
+      set_up.map = problem.map;
+      set_up.system.reset();
+      set_up.system = std::make_unique<Iterate::System>(context.model, set_up.bulk, problem.map);
+    }
+
+    Iterate iterate(context, *set_up.system, problem, solution);
+    SolveReport report;
+    try {
+      report = run(iterate, entry);
+    } catch (const NotPositiveDefinite &) {
+      report.failure = "a matrix was singular";
+      entry.map = nullptr;
+    }
+    iterate.write_solution();
+    entry.n_fewest = std::min(entry.n_fewest, std::max(report.n_iterations, 2U));
+    entry.n_wasted += std::max(report.n_iterations, entry.n_fewest) - entry.n_fewest;
+    return report;
+  }
+
+  void keep(Archive archive) override { cache.keep(archive.section("tnnmg")); }
+
+private:
+  struct SetUp {
+    /// An estimate that is the same on all ranks, since they must all drop the same set-ups.
+    double memory() const {
+      return 50. * bulk.n_global_entries() / bulk.range().communicator().size();
+    }
+
+    Matrix bulk;
+    std::shared_ptr<const ContactMap> map;
+    std::unique_ptr<Iterate::System> system;
+    std::unique_ptr<Correction> correction;
+  };
+  using Entry = SetUpCache<SetUp>::Entry;
+
+  SolveReport run(Iterate &iterate, Entry &entry) {
+    const double tolerance = energy_tolerance > 0 ? energy_tolerance : iterate.norm_of_tolerance();
+    SolveReport report;
+    double change = std::numeric_limits<double>::infinity();
+    unsigned n_slow = 0;
+    for (bool is_done = false;;) {
+      // The last pass brings the faults' forces in line with the last correction.
+      if (const int failed = iterate.smooth(is_done); failed >= 0)
+        return {report.n_iterations, law_failed, static_cast<unsigned>(failed)};
+      if (is_done)
+        return change <= tolerance ? report : SolveReport{report.n_iterations, not_converged};
+      const Vector gradient = iterate.linearize_and_truncate();
+      refresh(iterate, entry, n_slow % 3 == 2);
+      n_slow += n_slow % 3 == 2 ? 1 : 0;
+      iterate.search(correct(*entry.set_up, gradient));
+
+      const double previous = std::exchange(change, iterate.change_norm());
+      n_slow += change > 0.5 * previous ? 1 : 0;
+      is_done = ++report.n_iterations == max_iterations || !(change > tolerance);
+    }
+  }
+
+  /// Builds the coarse levels again once their lag has cost more than a set-up does.
+  void refresh(const Iterate &iterate, Entry &entry, bool is_slow) {
+    std::unique_ptr<Correction> &correction = entry.set_up->correction;
+    if (!entry.map || is_slow || entry.n_wasted > 30) {
+      iterate.describe(entry);
+      entry.n_wasted = 0;
+      entry.n_fewest = max_iterations;
+      correction.reset();
+    }
+    if (correction)
+      return;
+    const CorrectionInput input{context, entry.set_up->bulk, entry, n_smoothing_steps};
+    if (method == "ml" || method == "muelu")
+      correction = make_algebraic_multigrid(input, method == "ml" ? set_up_ml : set_up_muelu);
+    else
+      correction = make_geometric_multigrid(input, sequence);
+  }
+
+  Vector correct(SetUp &set_up, Vector defect) const {
+    const LevelOperator &matrix = set_up.system->matrix;
+    const std::size_t n = defect.size();
+    Vector sum(n);
+    Vector direction(n);
+    Vector cycled(n);
+    Vector product(n);
+    double previous = 0;
+    for (unsigned cycle = 0; cycle < n_cycles; ++cycle) {
+      set_up.correction->cycle(matrix, defect, cycled);
+      const double square = matrix.layout().dot(defect, cycled);
+      if (!(square > 0))
+        break;
+      const double memory = uses_conjugate_gradients && cycle > 0 ? square / previous : 0;
+      previous = square;
+      for (std::size_t i = 0; i < n; ++i)
+        direction[i] = cycled[i] + memory * direction[i];
+      matrix.apply(direction.data(), product.data());
+      // Plain cycles are damped only where lagged coarse levels would make them overshoot.
+      const double best = square / matrix.layout().dot(direction, product);
+      const double length = uses_conjugate_gradients ? best : std::min(1., 1.5 * best);
+      for (std::size_t i = 0; i < n; ++i) {
+        sum[i] += length * direction[i];
+        defect[i] -= length * product[i];
+      }
+    }
+    return sum;
+  }
+
+  SolverContext context;
+  std::string method;
+  unsigned n_cycles;
+  unsigned n_smoothing_steps;
+  unsigned max_iterations;
+  bool uses_conjugate_gradients;
+  double energy_tolerance;
+  std::vector<Coarsening> sequence;
+  SetUpCache<SetUp> cache;
+};
+
+} // namespace
+
+FAULTNET_PLUGIN(Tnnmg, "tnnmg",
+                "Truncated nonsmooth Newton multigrid. Its cost grows linearly, and it runs on any "
+                "number of ranks.");
+
+} // namespace faultnet
