@@ -1,0 +1,169 @@
+#include "time/contact_rules.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace faultnet {
+namespace {
+
+using Kind = InterfaceLaw::Kind;
+
+/// A node with less of its area in contact is fading out.
+constexpr double firm_cover = 0.25;
+
+} // namespace
+
+ContactRules::ContactRules(const Model &model)
+    : offsets(model.mortar.is_held.size()), model(model), faults(model.faults),
+      n(faults.n_components), neighbours(faults.n_nodes), frozen_stress(faults.given_normal_stress),
+      pore_pressure(faults.n_nodes) {
+  for (const FaultTraces &fault : model.traces.faults)
+    for (std::size_t f = 0; f < fault.lower.n_faces(); ++f)
+      for (unsigned i = 0; i < fault.lower.nodes_per_face; ++i) {
+        std::vector<unsigned> &list = neighbours[fault.lower.face(f)[i]];
+        list.insert(list.end(), fault.lower.face(f),
+                    fault.lower.face(f) + fault.lower.nodes_per_face);
+      }
+}
+
+bool ContactRules::is_firm(const ContactMap &map, unsigned node, unsigned k) const {
+  return map.areas[node] >= firm_cover * model.mortar.full_areas[node] &&
+         model.mortar.is_held[node * n + k] == 0;
+}
+
+template <typename Function>
+double ContactRules::mean_nearby(const ContactMap &map, unsigned node, unsigned k,
+                                 const Function &value) const {
+  double sum = 0;
+  double area = 0;
+  for (const unsigned other : neighbours[node])
+    if (other != node && is_firm(map, other, k)) {
+      sum += map.areas[other] * value(other);
+      area += map.areas[other];
+    }
+  return area > 0 ? sum / area : 0;
+}
+
+double ContactRules::traction_nearby(const State &old, unsigned node, unsigned k) const {
+  return mean_nearby(*old.map, node, k, [&](unsigned other) {
+    return old.force[other * n + k] / old.map->areas[other];
+  });
+}
+
+void ContactRules::for_step(const State &old, const ContactStep &step, InterfaceLaw &law) {
+  carry = step.carry;
+  pore_pressure = faults.pore_pressure(step.time);
+  faults.set_driven_jump(step.time, law.targets);
+  for (unsigned node = 0; node < faults.n_nodes; ++node) {
+    for (unsigned k = 0, row = node * n; k < faults.n_tangents; ++k, ++row) {
+      law.kinds[row] =
+          faults.drive[node] == Faults::Drive::friction ? Kind::friction : Kind::spring;
+      offsets[row] = -step.map.areas[node] * faults.prestress[row];
+    }
+    if (n > 1)
+      for_normal_row(node, old, step, law);
+  }
+  for_held_and_uncovered(old, step.map, law);
+}
+
+void ContactRules::for_settling(const State &old, const ContactStep &step, InterfaceLaw &law) {
+  carry = -1;
+  for (unsigned node = 0; node < faults.n_nodes; ++node) {
+    const bool is_locked = faults.options_at(node).settles_locked;
+    std::fill_n(&law.kinds[std::size_t{node} * n], faults.n_tangents,
+                is_locked ? Kind::spring : Kind::absent);
+    if (n > 1)
+      for_normal_row(node, old, step, law);
+  }
+  for_held_and_uncovered(old, step.map, law);
+}
+
+void ContactRules::for_normal_row(unsigned node, const State &old, const ContactStep &step,
+                                  InterfaceLaw &law) {
+  const unsigned row = node * n + faults.n_tangents;
+  const double area = step.map.areas[node];
+  const double gap = step.gaps[row];
+  law.kinds[row] = Kind::spring;
+  law.compliances[row] = law.targets[row] = offsets[row] = 0;
+  if (area == 0)
+    return;
+  if (const double cover = area / model.mortar.full_areas[node]; cover < firm_cover) {
+    // A rigid row's force would not vanish with its area, and would end with a jolt.
+    const double stiffness = model.material_at(node).shear_modulus * area /
+                             model.mortar.spacings[node] / (firm_cover - cover);
+    law.compliances[row] = 1 / (stiffness * step.displacement_factor);
+    law.targets[row] = -gap / step.displacement_factor;
+    offsets[row] = area * traction_nearby(old, node, faults.n_tangents);
+    if (faults.options_at(node).opens && old.normal_stress[node] == 0)
+      law.kinds[row] = Kind::absent;
+  } else if (faults.options_at(node).opens && carry >= 0) {
+    // The step's mean force must not pull, which keeps an impact from gaining energy.
+    law.kinds[row] = Kind::unilateral;
+    law.targets[row] = -std::max(gap, 0.) / step.duration;
+    offsets[row] = -(1 + carry) * area * (faults.prestress[row] + pore_pressure[node]) -
+                   carry * old.force[row];
+  } else if (faults.moves[faults.fault_of[node]] != 0) {
+    // Only the gap's rate is constrained, so it drifts with slip, and is closed at that pace.
+    law.targets[row] = -gap * std::min(0.2 / step.duration,
+                                       100 * old.slip_rate[node] / model.mortar.spacings[node]);
+  }
+}
+
+// A boundary's reaction hides the force on a held row, so it takes its neighbours' traction.
+void ContactRules::for_held_and_uncovered(const State &old, const ContactMap &map,
+                                          InterfaceLaw &law) {
+  for (unsigned node = 0; node < faults.n_nodes; ++node)
+    for (unsigned k = 0, row = node * n; k < n; ++k, ++row)
+      if (map.areas[node] == 0 || model.mortar.is_held[row] != 0) {
+        law.kinds[row] = Kind::absent;
+        offsets[row] = map.areas[node] > 0 ? map.areas[node] * traction_nearby(old, node, k) : 0;
+      }
+}
+
+void ContactRules::freeze_pressure(const State &settled) {
+  const ContactMap &map = *settled.map;
+  Vector pressure(faults.n_nodes, std::nan(""));
+  std::vector<unsigned> known;
+  for (unsigned node = 0; node < faults.n_nodes && n > 1; ++node)
+    if (is_firm(map, node, faults.n_tangents)) {
+      pressure[node] = -settled.force[node * n + faults.n_tangents] / map.areas[node];
+      known.push_back(node);
+    }
+  // What comes into contact later takes the pressure of the nearest node that is in contact now.
+  for (std::size_t i = 0; i < known.size(); ++i)
+    for (const unsigned other : neighbours[known[i]])
+      if (std::isnan(pressure[other])) {
+        pressure[other] = pressure[known[i]];
+        known.push_back(other);
+      }
+  for (const unsigned node : known)
+    if (faults.options_at(node).normal_stress == Faults::NormalStress::initial_equilibrium)
+      frozen_stress[node] = faults.given_normal_stress[node] + pressure[node];
+}
+
+Vector ContactRules::normal_stress(const ContactMap &map, const Vector &force, double time) {
+  pore_pressure = faults.pore_pressure(time);
+  const auto contact_pressure = [&](unsigned node) {
+    const unsigned row = node * n + faults.n_tangents;
+    if (!faults.options_at(node).opens || carry < 0)
+      return -force[row] / map.areas[node];
+    return (offsets[row] - force[row]) / ((1 + carry) * map.areas[node]) - frozen_stress[node] +
+           pore_pressure[node];
+  };
+  Vector stress(faults.n_nodes);
+  for (unsigned node = 0; node < faults.n_nodes; ++node) {
+    stress[node] = frozen_stress[node] - pore_pressure[node];
+    const double size = std::abs(stress[node]);
+    if (faults.options_at(node).normal_stress == Faults::NormalStress::coupled)
+      stress[node] += is_firm(map, node, faults.n_tangents)
+                          ? contact_pressure(node)
+                          : mean_nearby(map, node, faults.n_tangents, contact_pressure);
+    if (stress[node] < 0 && node_in_tension < 0 && !faults.options_at(node).opens &&
+        faults.drive[node] == Faults::Drive::friction)
+      node_in_tension = static_cast<int>(node);
+    stress[node] = stress[node] > 1e-14 * size ? stress[node] : 0;
+  }
+  return stress;
+}
+
+} // namespace faultnet

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "solver/rate_solver.h"
+#include "time/contact_rules.h"
+
+namespace faultnet {
+
+/// Solves one stage for rate, state and normal stress. The rate solver takes the normal stress as
+/// given, and for the paper's fixed-point iteration the state too; this iterates on them.
+class CoupledSolve {
+public:
+  static void declare_parameters(Declarations &solver);
+  CoupledSolve(const Settings &solver, const Model &model, ContactRules &rules,
+               std::unique_ptr<RateSolver> rate_solver, double time_tolerance);
+
+  /// Fills in the faults' part of `next`, but for the jump of velocity and the increment of the
+  /// bulk's, which are left in `solution`.
+  SolveReport solve(const State &old, const ContactStep &step, RateProblem problem, State &next);
+
+  void keep(const Archive &archive) { rate_solver->keep(archive); }
+
+  RateSolution solution;
+
+private:
+  void prepare(const State &old, const ContactStep &step, RateProblem &problem);
+  void advance_state(const State &old, double duration, State &next);
+  /// Returns whether the normal stress has settled.
+  bool update_normal_stress(const ContactStep &step, double tolerance, State &next);
+
+  const Model &model;
+  ContactRules &rules;
+  std::unique_ptr<RateSolver> rate_solver;
+  InterfaceLaw law;
+  bool is_fixed_point;
+  bool has_coupled_stress = false;
+  double relaxation, state_tolerance, tolerance;
+};
+
+} // namespace faultnet

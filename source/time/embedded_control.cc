@@ -1,0 +1,181 @@
+#include "time/state_distance.h"
+#include "time/step_controls.h"
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+
+namespace faultnet {
+namespace {
+
+/// One source of error in a step.
+struct Estimate {
+  /// Relative to the tolerance.
+  double error;
+  unsigned order;
+  unsigned node;
+  const char *reason;
+
+  /// The factor of the step size that would meet the tolerance.
+  double factor() const {
+    return std::isnan(error) ? 0 : std::pow(std::max(error, 1e-30), -1. / (order + 1));
+  }
+};
+
+class EmbeddedControl : public DynamicEvolution {
+public:
+  EmbeddedControl(DynamicStepper dynamic_stepper, const StepLimits &limits, State settled)
+      : DynamicEvolution(std::move(dynamic_stepper), limits, std::move(settled)),
+        model(limits.model), curves(model.faults.friction), earlier(stepper.integrator.order()) {
+    double area = 0;
+    for (unsigned node = 0; node < model.faults.n_nodes; ++node)
+      area +=
+          model.faults.drive[node] == Faults::Drive::friction ? model.mortar.full_areas[node] : 0;
+    // Rock far from the faults must not dilute the error.
+    const double nearby = std::pow(area, model.bodies.dimension / (model.bodies.dimension - 1.));
+    compliance = (area > 0 ? std::min(nearby, model.matrices.volume) : model.matrices.volume) /
+                 model.mean_shear_modulus();
+    for (const FaultFriction &fault : model.faults.friction)
+      state_order = std::min(state_order, fault.discretization->order());
+  }
+
+  void step() override {
+    const double allowed = limits.tolerance * model.stress_scale(current->normal_stress);
+    for (n_rejected = 0;; ++n_rejected) {
+      const double length = limits.fit(current->time, rung_below(duration));
+      Estimate worst{limits.load_error(current->time, length) / allowed, 2, fastest_node(*current),
+                     "a load changed too abruptly"};
+      // A jump in a traction looks the same at any step size, and no wave would see a shorter one.
+      worst.error = length < 1e-3 * model.crossing_time() ? 0 : worst.error;
+      const Trial trial = worst.error <= 1 ? try_step(current, length) : Trial();
+      if (trial.report.failure != nullptr)
+        worst = {8, 2, trial.report.failed_node, trial.report.failure};
+      if (trial.state)
+        for (const Estimate &other :
+             {bulk_error(*trial.state, allowed), state_error(*trial.state, allowed)})
+          worst = other.factor() < worst.factor() ? other : worst;
+
+      duration = length * std::clamp(0.9 * worst.factor(), 0.1, n_rejected > 0 ? 1. : 2.);
+      if (worst.error <= 1.5 && trial.state) {
+        earlier.pop_back();
+        earlier.push_front(current);
+        current = trial.state;
+        return;
+      }
+      limits.check(*current, duration, worst.node, worst.reason);
+    }
+  }
+
+  void keep(Archives archives) override {
+    DynamicEvolution::keep(archives);
+    for (std::size_t k = 0; k < earlier.size(); ++k)
+      keep_state(archives.section("earlier " + std::to_string(k)), earlier[k]);
+  }
+
+private:
+  /// Steps are powers of the root of two, or the longest one, so that factorizations come back.
+  double rung_below(double length) const {
+    return length >= limits.longest ? limits.longest
+                                    : std::exp2(std::floor(2 * std::log2(length) + 1e-9) / 2);
+  }
+
+  static unsigned fastest_node(const State &state) {
+    return std::max_element(state.slip_rate.begin(), state.slip_rate.end()) -
+           state.slip_rate.begin();
+  }
+
+  /// The root-mean-square stress of the displacement's highest divided difference. Differences of
+  /// the velocity would insist on resolving waves however faint.
+  Estimate bulk_error(const State &next, double allowed) const {
+    Estimate estimate{0, stepper.integrator.order(), fastest_node(next),
+                      "the bodies' motion was not resolved"};
+    if (!earlier.back())
+      return estimate;
+    std::vector<const State *> states = {&next, current.get()};
+    Vector ages = {0, 1};
+    for (const StatePointer &state : earlier) {
+      ages.push_back(ages.back() + states.back()->time_step / next.time_step);
+      states.push_back(state.get());
+    }
+    const std::size_t n = next.elastic_force.size();
+    Vector displacement(n);
+    Vector force(n);
+    for (std::size_t k = 1; k < states.size(); ++k) {
+      double weight = stepper.integrator.error_constant() * std::tgamma(states.size());
+      for (std::size_t other = 0; other < states.size(); ++other)
+        weight /= other == k ? 1 : ages[k] - ages[other];
+      // The weights add up to zero, so differences from the newest state serve.
+      for (std::size_t i = 0; i < n; ++i) {
+        displacement[i] += weight * (states[k]->bulk.displacement[i] - next.bulk.displacement[i]);
+        force[i] += weight * (states[k]->elastic_force[i] - next.elastic_force[i]);
+      }
+    }
+    estimate.error =
+        std::sqrt(std::abs(model.bodies.dofs.dot(displacement, force)) / compliance) / allowed;
+    return estimate;
+  }
+
+  /// Takes the state over the last two steps at once, with the slip rates that are known by now.
+  Estimate state_error(const State &next, double allowed) {
+    Estimate estimate{0, state_order, 0, "the friction state was not resolved"};
+    if (!earlier.front())
+      return estimate;
+    const State &start = *earlier.front();
+    FrictionCurves::Nodes nodes;
+    Vector rates;
+    // A node that slipped a million times slower than the fastest adds nothing.
+    const double negligible = 1e-6 * next.slip_rate[fastest_node(next)];
+    for (unsigned node = 0; node < model.faults.n_nodes; ++node)
+      if (evolved(node, start, *current) && evolved(node, *current, next) &&
+          next.slip_rate[node] > negligible) {
+        nodes.push_back(node);
+        rates.push_back(std::max(next.slip_rate[node], smallest_slip_rate));
+      }
+    Vector at_once = next.friction_state;
+    curves.set_normal_stress(next.normal_stress);
+    curves.start_step(start.slip_rate, start.friction_state, current->time_step + next.time_step);
+    curves.advance(nodes, rates.data(), at_once);
+    const Vector errors = strength_differences(curves, nodes, next, next.friction_state, at_once);
+
+    // By fault, the root mean square.
+    Vector squares(model.faults.friction.size());
+    Vector areas(squares.size());
+    for (std::size_t i = 0; i < nodes.size(); ++i)
+      squares[model.faults.fault_of[nodes[i]]] += next.map->areas[nodes[i]] * errors[i] * errors[i];
+    for (unsigned node = 0; node < model.faults.n_nodes; ++node)
+      areas[model.faults.fault_of[node]] +=
+          model.faults.drive[node] == Faults::Drive::friction ? next.map->areas[node] : 0;
+    const double ratio = current->time_step / next.time_step;
+    const double excess =
+        std::pow(1 + ratio, state_order + 1) - std::pow(ratio, state_order + 1) - 1;
+    for (std::size_t f = 0; f < squares.size(); ++f)
+      if (squares[f] != 0)
+        estimate.error =
+            std::max(std::sqrt(squares[f] / areas[f]) / excess / allowed, estimate.error);
+    if (!nodes.empty())
+      estimate.node = nodes[std::max_element(errors.begin(), errors.end()) - errors.begin()];
+    return estimate;
+  }
+
+  bool evolved(unsigned node, const State &before, const State &after) const {
+    const FaultFriction &fault = model.faults.friction[model.faults.fault_of[node]];
+    return fault.n_states() > 0 && before.friction_state[fault.state_index(node)] !=
+                                       after.friction_state[fault.state_index(node)];
+  }
+
+  const Model &model;
+  FrictionCurves curves;
+  /// The states before the current one, newest first. Null at the start of a run.
+  std::deque<StatePointer> earlier;
+  double compliance;
+  unsigned state_order = ~0U;
+};
+
+} // namespace
+
+std::unique_ptr<Evolution> make_embedded_control(DynamicStepper stepper, const StepLimits &limits,
+                                                 State settled) {
+  return std::make_unique<EmbeddedControl>(std::move(stepper), limits, std::move(settled));
+}
+
+} // namespace faultnet

@@ -1,0 +1,89 @@
+#include "time/evolution.h"
+
+#include "base/format.h"
+
+#include <faultnet/base/error.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace faultnet {
+namespace {
+
+/// The largest distance of values(time) from its chord over a step.
+double distance_from_chord(const std::function<Vector(double)> &values, double time,
+                           double duration, unsigned n_intervals) {
+  const Vector start = values(time);
+  const Vector end = values(time + duration);
+  double largest = 0;
+  for (unsigned k = 1; k < n_intervals; ++k) {
+    const double part = static_cast<double>(k) / n_intervals;
+    const Vector inner = values(time + part * duration);
+    for (std::size_t i = 0; i < inner.size(); ++i)
+      largest = std::max(largest, std::abs(inner[i] - start[i] - part * (end[i] - start[i])));
+  }
+  return largest;
+}
+
+} // namespace
+
+StepLimits::StepLimits(const Settings &top_level, const Model &model, double default_tolerance)
+    : model(model), end_time(top_level.number("End time")),
+      longest(top_level.is_set("Maximum time step") ? top_level.number("Maximum time step")
+              : end_time > 0                        ? end_time / 50
+                                                    : 1),
+      shortest(1e-7 * std::min(model.crossing_time(), longest)), first(model.crossing_time()),
+      tolerance(default_tolerance) {
+  const Settings settings = top_level.subsection("Time integration");
+  if (settings.is_set("Tolerance"))
+    tolerance = settings.number("Tolerance");
+  if (settings.is_set("First time step"))
+    first = settings.number("First time step");
+  first = std::min(first, longest);
+  if (end_time / longest > 1e10)
+    top_level.fail("Maximum time step",
+                   "The run would take more than the limit of 1e10 steps. Check the units.");
+}
+
+double StepLimits::fit(double time, double duration) const {
+  return end_time - time < (1 + 1e-6) * duration ? end_time - time : duration;
+}
+
+void StepLimits::check(const State &state, double duration, unsigned node,
+                       const std::string &reason) const {
+  if (duration >= shortest && state.time + duration / 2 > state.time)
+    return;
+  throw RunError("The time step collapsed to " + format(duration, 3) +
+                 " s at t = " + format(state.time, 10) + " s, on " + model.traces.describe(node) +
+                 ", where the slip rate is " + format(state.slip_rate[node], 3) +
+                 " m/s and the normal stress " + format(state.normal_stress[node], 3) +
+                 " Pa.\n  The last step was rejected because " + reason +
+                 ".\n  Likely causes: a friction law that is not finite or falls with the slip "
+                 "rate (try --check-law), a load that jumps, or a tolerance near round-off.");
+}
+
+double StepLimits::load_error(double time, double duration) const {
+  // Long steps are sampled finely enough to find a pulse that they would step over.
+  const auto n_intervals =
+      static_cast<unsigned>(std::clamp(std::ceil(4096 * duration / end_time), 2., 4096.));
+  auto [displacement, traction] = model.boundary.curvature(time, duration, n_intervals);
+  const Faults &faults = model.faults;
+  if (faults.changes_in_time()) {
+    const auto driven_jump = [&](double at) {
+      Vector jump(faults.prestress.size());
+      faults.set_driven_jump(at, jump);
+      return jump;
+    };
+    displacement +=
+        2. / 3 * duration * distance_from_chord(driven_jump, time, duration, n_intervals);
+    traction += distance_from_chord([&](double at) { return faults.pore_pressure(at); }, time,
+                                    duration, n_intervals);
+  }
+  const double thickness =
+      model.matrices.volume /
+      std::accumulate(model.mortar.full_areas.begin(), model.mortar.full_areas.end(), 0.);
+  return traction + displacement * model.mean_shear_modulus() / thickness;
+}
+
+} // namespace faultnet

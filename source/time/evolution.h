@@ -1,0 +1,51 @@
+#pragma once
+
+#include "time/state.h"
+
+namespace faultnet {
+
+/// Carries the model from one accepted step to the next. All functions but state() are collective.
+class Evolution {
+public:
+  virtual ~Evolution() = default;
+
+  /// Takes a step that ends no later than the end time. Throws a RunError if there is none to take.
+  virtual void step() = 0;
+
+  virtual const State &state() const = 0;
+
+  /// The bodies' displacement and velocity, which may take a solve to find.
+  virtual const Motion &bulk() { return state().bulk; }
+
+  virtual void keep(Archives archives) = 0;
+
+  /// The trial steps that the last accepted one threw away.
+  unsigned n_rejected = 0;
+};
+
+/// What all step controls share.
+struct StepLimits {
+  StepLimits(const Settings &top_level, const Model &model, double default_tolerance);
+
+  /// Shortens a step to end at the end time, or stretches it there by round-off.
+  double fit(double time, double duration) const;
+  double end_of(double time, double duration) const {
+    return duration >= end_time - time ? end_time : time + duration;
+  }
+
+  /// Throws a RunError, with the place and the reason for the last rejection, if a step is too
+  /// short.
+  void check(const State &state, double duration, unsigned node, const std::string &reason) const;
+
+  /// How much the loads' bending within a step would go unseen, in Pa. Collective.
+  double load_error(double time, double duration) const;
+
+  const Model &model;
+  double end_time;
+  double longest;
+  double shortest;
+  double first;
+  double tolerance;
+};
+
+} // namespace faultnet

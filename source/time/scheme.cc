@@ -1,0 +1,191 @@
+#include "time/scheme.h"
+
+#include "algebra/dense.h"
+#include "base/format.h"
+#include "plugin/catalogue.h"
+#include "time/initial_state.h"
+#include "time/quasi_dynamic.h"
+#include "time/step_controls.h"
+
+#include <cmath>
+#include <unistd.h>
+
+namespace faultnet {
+namespace {
+
+/// Says why a factorization would be the worse choice, or nothing if it is the better one.
+std::string reason_against_condensed(const Bodies &bodies) {
+  const double n = bodies.dofs.size();
+  const int n_ranks = bodies.dofs.communicator().size();
+  // The fill of nested dissection.
+  const double n_bytes =
+      12 * (bodies.dimension == 2 ? 5 * n * std::log2(n) : 12 * std::pow(n, 4. / 3));
+  const double memory = -bodies.dofs.communicator().max(
+      -static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE)));
+  if (n_bytes > memory / 4)
+    return "a factorization would not fit the memory";
+  if (n * n_ranks > (bodies.dimension == 2 ? 1e6 : 2e4))
+    return format(n) + " unknowns on " + std::to_string(n_ranks) +
+           " ranks are too many to factorize";
+  return "";
+}
+
+void check_integrator(const Settings &time, const TimeIntegrator &integrator) {
+  bool is_valid = integrator.order() > 0;
+  if (const auto *dynamic = dynamic_cast<const DynamicIntegrator *>(&integrator)) {
+    double total = 0;
+    for (const Stage &stage : dynamic->stages(1)) {
+      total += stage.duration;
+      is_valid = is_valid && stage.duration > 0 && stage.displacement.new_velocity > 0 &&
+                 stage.acceleration.new_velocity > 0;
+    }
+    is_valid = is_valid && std::abs(total - 1) < 1e-10;
+  } else if (const auto *quasi_dynamic =
+                 dynamic_cast<const QuasiDynamicIntegrator *>(&integrator)) {
+    const Tableau tableau = quasi_dynamic->tableau();
+    is_valid = is_valid && !tableau.rows.empty() && tableau.error.size() == tableau.rows.size() + 1;
+    for (std::size_t i = 0; i < tableau.rows.size(); ++i)
+      is_valid = is_valid && tableau.rows[i].size() == i + 1;
+  } else {
+    is_valid = false;
+  }
+  if (!is_valid)
+    time.fail(
+        "Model name",
+        "This plugin's stages or tableau break the rules in faultnet/time/time_integrator.h.");
+}
+
+} // namespace
+
+void Scheme::declare_parameters(Declarations &top_level) {
+  top_level.number("End time", "In s. Write `400 * year` for years.", Range::non_negative());
+  top_level.number("Maximum time step", "In s. A fiftieth of the end time if not set.",
+                   Range::positive());
+  Declarations time = top_level.subsection("Time integration");
+  Registry<TimeIntegrator>::declare(time, "Model name", "The time integrator.", "newmark");
+  time.choice("Step control",
+              "`embedded` estimates the error of the bodies' motion, the state and the loads. "
+              "`step doubling` "
+              "is the paper's, and sees the state only. `fixed` takes the maximum time step.",
+              {"embedded", "step doubling", "fixed"}, "embedded");
+  time.number("Tolerance",
+              "The error of one step in stress and strength, relative to 1% of the normal stress: "
+              "3e-3 if not set, "
+              "or 1e-4 for a quasi-dynamic model. For step doubling, the L2 norm of the error in "
+              "log theta: 1e-5 if not set.",
+              Range::closed(1e-10, 1));
+  time.number("First time step",
+              "In s. If not set, the time that a shear wave takes from node to node.",
+              Range::positive());
+  time.choice("Contact geometry",
+              "The displacement from which a step's contact map is made. The paper's, `previous`, "
+              "is of first order.",
+              {"predicted", "previous"}, "predicted");
+
+  Declarations solver = top_level.subsection("Solver");
+  std::vector<std::string> names = plugin_names(RateSolver::kind);
+  names.insert(names.begin(), "automatic");
+  solver.choice("Model name",
+                "`automatic` chooses by the size of the problem, the ranks and the memory.", names,
+                "automatic");
+  CoupledSolve::declare_parameters(solver);
+  declare_plugins(RateSolver::kind, solver);
+}
+
+Scheme::Scheme(const Settings &top_level, const Bodies &bodies)
+    : integrator(Registry<TimeIntegrator>::create(top_level.subsection("Time integration"),
+                                                  "Model name", {})),
+      quasi_dynamic(dynamic_cast<const QuasiDynamicIntegrator *>(integrator.get())),
+      solver_name(top_level.subsection("Solver").choice("Model name")) {
+  const Settings time = top_level.subsection("Time integration");
+  check_integrator(time, *integrator);
+  if (quasi_dynamic != nullptr && solver_name == "tnnmg")
+    top_level.subsection("Solver").fail("Model name",
+                                        "A quasi-dynamic model has no implicit step to solve: it "
+                                        "works on the condensed operator. Remove this key.");
+  std::string reason;
+  if (solver_name == "automatic") {
+    reason = quasi_dynamic != nullptr ? "" : reason_against_condensed(bodies);
+    solver_name = reason.empty() ? "condensed" : "tnnmg";
+  }
+  description = "Time integrator " + time.choice("Model name") + ", solver " + solver_name +
+                (reason.empty() ? "" : " (" + reason + ")") +
+                (quasi_dynamic != nullptr ? ", small sliding." : ".");
+}
+
+void Scheme::check_quasi_dynamic(const Settings &top_level, const Model &model) const {
+  const Settings time = top_level.subsection("Time integration");
+  const auto require = [](const Settings &settings, const char *key, const std::string &value,
+                          const std::string &reason) {
+    if (settings.is_set(key) && settings.choice(key) != value)
+      settings.fail(key, "A quasi-dynamic model " + reason +
+                             ". Remove this key, or use a dynamic integrator.");
+  };
+  require(time, "Step control", "embedded", "takes its steps from the Runge-Kutta pair");
+  require(top_level.subsection("Solver"), "Coupling", "monolithic",
+          "advances slip and state together");
+  for (std::size_t f = 0; f < model.faults.options.size(); ++f) {
+    const Settings fault = model.faults.settings_of(top_level, f);
+    require(fault, "State discretization", "exact", "advances the state with its Runge-Kutta pair");
+    require(fault, "Sliding", "small", "is condensed once, for the contact as meshed");
+    if (model.faults.options[f].opens)
+      fault.fail("Opening", "A quasi-dynamic model keeps its faults closed. Remove this key, or "
+                            "use a dynamic integrator.");
+  }
+  if (model.matrices.damping.n_entries() > 0)
+    time.fail("Model name", "The bodies of a quasi-dynamic model are elastic and carry no waves. "
+                            "Remove Viscous time and Absorbing.");
+  if (model.boundary.has_changing_tractions())
+    time.fail(
+        "Model name",
+        "A quasi-dynamic model takes no Traction that changes in time. Drive it by a Velocity.");
+  if (model.faults.prestress.size() + model.boundary.held_dofs.size() > 20000)
+    time.fail("Model name", "The limit for a quasi-dynamic model is 20000 unknowns on faults and "
+                            "held boundaries. Use larger cells there.");
+  std::vector<char> is_held(model.bodies.n_components);
+  for (const int dof : model.boundary.held_dofs)
+    is_held[dof % is_held.size()] = 1;
+  if (std::count(is_held.begin(), is_held.end(), 0) > 0)
+    time.fail("Model name", "Nothing holds the bodies, and static ones must be held in every "
+                            "direction. Prescribe a Velocity on a boundary.");
+}
+
+void Scheme::start(const Settings &top_level, const Model &model) {
+  const Settings time = top_level.subsection("Time integration");
+  const Settings solver = top_level.subsection("Solver");
+  const SolverFactory make_solver = [&](const SolverContext &context) {
+    return Registry<RateSolver>::create(solver, "Model name", solver_name, context);
+  };
+  rules = std::make_unique<ContactRules>(model);
+  if (quasi_dynamic != nullptr) {
+    check_quasi_dynamic(top_level, model);
+    const StepLimits limits(top_level, model, 1e-4);
+    try {
+      run = make_quasi_dynamic(
+          *quasi_dynamic, *rules, limits,
+          initial_state(top_level, model, *rules, make_solver, radiation_damping(model)));
+    } catch (const NotPositiveDefinite &) {
+      time.fail("Model name", "Nothing holds one of the bodies, and static ones must be held. "
+                              "Prescribe a Velocity on a boundary.");
+    }
+    return;
+  }
+
+  const std::string control = time.choice("Step control");
+  if (control == "fixed" && !top_level.is_set("Maximum time step"))
+    time.fail("Step control",
+              "Fixed steps have the size of Maximum time step. Set it at the top level.");
+  const StepLimits limits(top_level, model, control == "step doubling" ? 1e-5 : 3e-3);
+  DynamicStepper stepper(model, dynamic_cast<const DynamicIntegrator &>(*integrator),
+                         CoupledSolve(solver, model, *rules,
+                                      make_solver({model, model.boundary.held}), limits.tolerance),
+                         time.choice("Contact geometry") == "predicted");
+  State settled =
+      initial_state(top_level, model, *rules, make_solver, Vector(model.faults.n_nodes));
+  const auto make = control == "embedded" ? make_embedded_control
+                    : control == "fixed"  ? make_fixed_steps
+                                          : make_step_doubling;
+  run = make(std::move(stepper), limits, std::move(settled));
+}
+
+} // namespace faultnet

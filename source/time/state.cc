@@ -1,0 +1,98 @@
+#include "time/state.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace faultnet {
+
+Vector Motion::combine(const Combination &combination, const Vector &new_velocity) const {
+  Vector sum(velocity.size());
+  const auto add = [&](double factor, const Vector &term) {
+    if (factor != 0)
+      for (std::size_t i = 0; i < sum.size(); ++i)
+        sum[i] += factor * term[i];
+  };
+  // The velocities often cancel, so they come first.
+  add(combination.new_velocity, new_velocity);
+  add(combination.velocity, velocity);
+  add(combination.acceleration, acceleration);
+  for (std::size_t k = 0; k < combination.memory.size(); ++k)
+    add(combination.memory[k], memory.at(k));
+  add(combination.displacement, displacement);
+  return sum;
+}
+
+Motion Motion::advanced(const Stage &stage, Vector new_velocity) const {
+  Motion next;
+  next.displacement = combine(stage.displacement, new_velocity);
+  next.acceleration = combine(stage.acceleration, new_velocity);
+  for (const Combination &combination : stage.memory)
+    next.memory.push_back(combine(combination, new_velocity));
+  next.velocity = std::move(new_velocity);
+  return next;
+}
+
+void Motion::keep(Archive archive) {
+  archive.keep("displacement", displacement);
+  archive.keep("velocity", velocity);
+  archive.keep("acceleration", acceleration);
+  const auto name = [](std::size_t k) { return "memory " + std::to_string(k); };
+  while (archive.is_loading() && archive.contains(name(memory.size())))
+    memory.emplace_back();
+  for (std::size_t k = 0; k < memory.size(); ++k)
+    archive.keep(name(k), memory[k]);
+}
+
+void State::keep(Archives archives) {
+  Archive &shared = archives.shared;
+  shared.keep("time", time);
+  shared.keep("time step", time_step);
+  bulk.keep(archives.nodal);
+  archives.nodal.keep("elastic force", elastic_force);
+  archives.nodal.keep("damping force", damping_force);
+  archives.nodal.keep("load", load);
+  keep_map(shared.section("map"), map);
+  jump.keep(shared.section("jump"));
+  shared.keep("force", force);
+  shared.keep("slip rate", slip_rate);
+  shared.keep("normal stress", normal_stress);
+  shared.keep("friction state", friction_state);
+  shared.keep("kinetic energy", energy.kinetic);
+  shared.keep("strain energy", energy.strain);
+  shared.keep("work", energy.work);
+  shared.keep("friction work", energy.friction);
+  shared.keep("damping work", energy.damping);
+  shared.keep("energy residual", energy.residual);
+  shared.keep("first kinetic energy", first_kinetic_energy);
+  shared.keep("solver iterations", iterations.solver);
+  shared.keep("fixed-point iterations", iterations.fixed_point);
+}
+
+void State::close_budget(const Model &model) {
+  // Before any work is done, the measure is the energy of one layer of cells at the stress scale.
+  double layer = 0;
+  for (unsigned node = 0; node < model.faults.n_nodes; ++node)
+    if (model.faults.drive[node] == Faults::Drive::friction)
+      layer += model.mortar.full_areas[node] * model.mortar.spacings[node];
+  const double least =
+      layer * std::pow(model.stress_scale(normal_stress), 2) / model.mean_shear_modulus();
+  energy.residual = (energy.work + first_kinetic_energy - energy.kinetic - energy.strain -
+                     energy.friction - energy.damping) /
+                    std::max({std::abs(energy.work), std::abs(energy.friction),
+                              first_kinetic_energy, least, 1e-300});
+}
+
+void keep_state(Archives archives, StatePointer &state) {
+  bool exists = state != nullptr;
+  archives.shared.keep("exists", exists);
+  if (!exists) {
+    state = nullptr;
+    return;
+  }
+  State copy = archives.shared.is_loading() ? State() : *state;
+  copy.keep(archives);
+  if (archives.shared.is_loading())
+    state = std::make_shared<State>(std::move(copy));
+}
+
+} // namespace faultnet

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "algebra/cholesky.h"
+#include "algebra/compressed.h"
+#include "solver/mortar_basis.h"
+#include "time/state.h"
+
+namespace faultnet {
+
+/// The static bodies, condensed onto what drives them: the slip on the faults and the displacement
+/// of the held unknowns. Those are the *drivers*, the slip first. On one rank.
+class StaticResponse {
+public:
+  /// Throws NotPositiveDefinite if the drivers leave a body free to move.
+  StaticResponse(const Model &model, const State &settled);
+
+  std::size_t n_drivers() const { return drivers.size(); }
+
+  /// The forces on all fault rows, followed by the held unknowns' reactions with their signs
+  /// reversed.
+  Vector forces(const double *driver_values) const;
+
+  /// The held drivers' part of a nodal vector.
+  void restrict_held(const Vector &nodal, double *held_values) const;
+
+  /// The nodal vector that goes with the drivers' values or rates.
+  Vector extend(const double *driver_values);
+
+  /// The fault row of each driver that is a slip.
+  std::vector<unsigned> slip_rows;
+  /// Each driver's force for a unit value of its own.
+  Vector own_stiffness;
+  Vector first_forces;
+
+private:
+  void choose_unknowns(const Model &model, const MortarBasis &basis);
+
+  /// T and its transpose.
+  Matrix to_nodal, from_nodal;
+  Matrix stiffness;
+  Vector is_inner;
+  /// Unknowns of the mortar basis, and each kept one's place in the forces.
+  std::vector<int> kept, drivers;
+  std::vector<std::size_t> places;
+  Vector scales;
+  CompressedMatrix condensed;
+  std::unique_ptr<Cholesky> inner;
+};
+
+} // namespace faultnet
