@@ -1,0 +1,111 @@
+#include "history_file.h"
+
+#include <faultnet/base/error.h>
+
+#include <filesystem>
+#include <hdf5.h>
+#include <utility>
+
+namespace faultnet::plugins {
+namespace {
+
+constexpr int format_version = 1;
+
+struct Handle {
+  explicit Handle(hid_t id) : id(id) {}
+  Handle(const Handle &) = delete;
+  Handle &operator=(const Handle &) = delete;
+  ~Handle() { H5Idec_ref(id); }
+
+  hid_t id;
+};
+
+} // namespace
+
+HistoryFile::HistoryFile(std::string file_path) : path(std::move(file_path)) {
+  // After a failed write, the library's own clean-up at exit would crash.
+  H5dont_atexit();
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  H5Pset_file_locking(access.id, false, true);
+  if (std::filesystem::exists(path)) {
+    file = check(H5Fopen(path.c_str(), H5F_ACC_RDWR, access.id));
+    return;
+  }
+  file = check(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id));
+  const Handle scalar(H5Screate(H5S_SCALAR));
+  const Handle version(check(
+      H5Acreate2(file, "format_version", H5T_STD_I32LE, scalar.id, H5P_DEFAULT, H5P_DEFAULT)));
+  check(H5Awrite(version.id, H5T_NATIVE_INT, &format_version));
+}
+
+HistoryFile::~HistoryFile() {
+  if (file >= 0)
+    H5Fclose(file);
+}
+
+void HistoryFile::close() {
+  check(H5Fclose(std::exchange(file, -1)));
+}
+
+std::int64_t HistoryFile::check(std::int64_t result) const {
+  if (result < 0)
+    throw RunError("Cannot write " + path + ". The disk may be full, or the file damaged.");
+  return result;
+}
+
+std::int64_t HistoryFile::open_dataset(const std::string &name) const {
+  return H5Dopen2(file, name.c_str(), H5P_DEFAULT);
+}
+
+std::size_t HistoryFile::n_rows(const std::string &name) const {
+  const Handle dataset(open_dataset(name));
+  std::vector<hsize_t> extent(H5S_MAX_RANK);
+  if (dataset.id >= 0)
+    H5Sget_simple_extent_dims(Handle(H5Dget_space(dataset.id)).id, extent.data(), nullptr);
+  return extent[0];
+}
+
+void HistoryFile::write_rows(const std::string &name, std::size_t first,
+                             const std::vector<std::size_t> &shape,
+                             const std::vector<double> &values, bool is_double) {
+  std::vector<hsize_t> count = {values.size()};
+  std::size_t row_size = 1;
+  for (const std::size_t length : shape) {
+    count.push_back(length);
+    row_size *= length;
+  }
+  count[0] /= row_size;
+  const auto with_rows = [&](hsize_t n) {
+    std::vector<hsize_t> extent = count;
+    extent[0] = n;
+    return extent;
+  };
+  const int rank = static_cast<int>(count.size());
+
+  Handle dataset(open_dataset(name));
+  if (dataset.id < 0) {
+    const Handle space(
+        H5Screate_simple(rank, with_rows(0).data(), with_rows(H5S_UNLIMITED).data()));
+    const Handle links(H5Pcreate(H5P_LINK_CREATE));
+    const Handle layout(H5Pcreate(H5P_DATASET_CREATE));
+    H5Pset_create_intermediate_group(links.id, 1);
+    H5Pset_chunk(layout.id, rank, with_rows(4096 / row_size + 1).data());
+    dataset.id = check(H5Dcreate2(file, name.c_str(), is_double ? H5T_IEEE_F64LE : H5T_IEEE_F32LE,
+                                  space.id, links.id, layout.id, H5P_DEFAULT));
+  }
+  check(H5Dset_extent(dataset.id, with_rows(first + count[0]).data()));
+  if (values.empty())
+    return;
+  std::vector<hsize_t> start(rank);
+  start[0] = first;
+  const Handle target(H5Dget_space(dataset.id));
+  check(
+      H5Sselect_hyperslab(target.id, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
+  check(H5Dwrite(dataset.id, H5T_NATIVE_DOUBLE,
+                 Handle(H5Screate_simple(rank, count.data(), nullptr)).id, target.id, H5P_DEFAULT,
+                 values.data()));
+  check(H5Dflush(dataset.id));
+}
+
+} // namespace faultnet::plugins

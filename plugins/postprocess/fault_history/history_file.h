@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace faultnet::plugins {
+
+/// An HDF5 file whose datasets grow along their first dimension. Failures are RunErrors.
+class HistoryFile {
+public:
+  /// Opens the file, or creates it with its format's version.
+  explicit HistoryFile(std::string file_path);
+  HistoryFile(const HistoryFile &) = delete;
+  HistoryFile &operator=(const HistoryFile &) = delete;
+  ~HistoryFile();
+
+  /// The length of a dataset; zero if there is none.
+  std::size_t n_rows(const std::string &name) const;
+
+  /// Makes `values` the rows from `first` on, and the last ones. `shape` is that of one row.
+  void write_rows(const std::string &name, std::size_t first, const std::vector<std::size_t> &shape,
+                  const std::vector<double> &values, bool is_double);
+
+  void close();
+
+private:
+  std::int64_t check(std::int64_t result) const;
+  std::int64_t open_dataset(const std::string &name) const;
+
+  std::string path;
+  std::int64_t file = -1;
+};
+
+} // namespace faultnet::plugins

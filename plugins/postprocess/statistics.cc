@@ -1,0 +1,51 @@
+#include "fault_means.h"
+
+namespace faultnet::plugins {
+
+class Statistics : public Postprocessor {
+public:
+  static void declare_parameters(Declarations &declarations) {
+    declarations.integer("Steps between rows", "The first and the last step always get a row.",
+                         {1, 2e9, true}, "1");
+  }
+
+  Statistics(const Settings &settings, const Context &context)
+      : n_tangents(context.n_tangents()), stride(settings.integer("Steps between rows")),
+        table(context.output, "statistics.csv", columns(context)) {}
+
+  void process(const Snapshot &snapshot) override {
+    if (snapshot.step % stride != 0 && !snapshot.is_last)
+      return;
+    (table << static_cast<double>(snapshot.step)).add_time(snapshot.time) << snapshot.time_step;
+    for (const FaultFields &fields : snapshot.faults)
+      table << mean_slip_rate(fields) << max_slip_rate(fields)
+            << area_mean(fields, [&](std::size_t node) {
+                 return magnitude(fields.slip, node, n_tangents);
+               });
+    const EnergyBudget &energy = snapshot.energy;
+    table << snapshot.n_solver_iterations << snapshot.n_fixed_point_iterations
+          << snapshot.n_rejected_steps << energy.kinetic << energy.strain << energy.work
+          << energy.friction << energy.damping << energy.residual;
+  }
+
+private:
+  static std::vector<std::string> columns(const Context &context) {
+    std::vector<std::string> names = {"step", "time", "time_step"};
+    for (const FaultView &fault : context.faults)
+      for (const char *quantity : {"mean_slip_rate_", "max_slip_rate_", "mean_slip_"})
+        names.push_back(quantity + fault.name);
+    names.insert(names.end(), {"solver_iterations", "fixed_point_iterations", "rejected_steps",
+                               "kinetic_energy", "strain_energy", "external_work",
+                               "frictional_work", "damping_work", "energy_residual"});
+    return names;
+  }
+
+  unsigned n_tangents;
+  std::size_t stride;
+  CsvFile table;
+};
+
+FAULTNET_PLUGIN(Statistics, "statistics",
+                "statistics.csv: slip, iterations and the energy budget at each step.");
+
+} // namespace faultnet::plugins

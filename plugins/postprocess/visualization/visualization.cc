@@ -1,0 +1,131 @@
+#include "vtu_piece.h"
+
+#include <faultnet/base/error.h>
+#include <faultnet/postprocess/postprocessor.h>
+
+#include <cmath>
+#include <cstring>
+#include <fstream>
+#include <iomanip>
+#include <sstream>
+
+namespace faultnet::plugins {
+
+class Visualization : public Postprocessor {
+public:
+  static void declare_parameters(Declarations &declarations) {
+    declarations.number("Time between outputs",
+                        "In s; 0 for every step. A twentieth of the end time if not set.",
+                        Range::non_negative());
+  }
+
+  Visualization(const Settings &settings, const Context &context)
+      : context(context),
+        interval(settings.is_set("Time between outputs") ? settings.number("Time between outputs")
+                                                         : context.end_time / 20) {
+    context.output.claim("solution");
+    context.output.claim("solution.pvd");
+  }
+
+  void process(const Snapshot &snapshot) override {
+    if (snapshot.time < next_time && !snapshot.is_last)
+      return;
+    next_time =
+        interval > 0 ? (std::floor(snapshot.time / interval + 1e-9) + 1 - 1e-9) * interval : 0;
+    const std::string number = std::to_string(n_outputs++);
+    const std::string stem =
+        "solution/" + std::string(5 - std::min<std::size_t>(number.size(), 5), '0') + number;
+    const auto bodies_name = [&](int rank) {
+      return stem + "-bodies-" + std::to_string(rank) + ".vtu";
+    };
+    write(bodies_name(context.rank), bodies().xml());
+    if (context.rank != 0)
+      return;
+    write(stem + "-faults.vtu", faults(snapshot).xml());
+    std::ostringstream lines;
+    for (int part = 0; part <= context.n_ranks; ++part)
+      lines << "<DataSet timestep=\"" << std::setprecision(17) << snapshot.time << "\" part=\""
+            << part << "\" file=\"" << (part == 0 ? stem + "-faults.vtu" : bodies_name(part - 1))
+            << "\"/>\n";
+    entries += lines.str();
+    write_index();
+  }
+
+  void keep(Archive archive) override {
+    archive.keep("outputs", n_outputs);
+    archive.keep("next time", next_time);
+    archive.keep("entries", entries);
+  }
+
+  void finish() override {
+    if (context.rank == 0)
+      write_index();
+  }
+
+private:
+  void write(const std::string &name, const std::string &text) const {
+    context.output.replace(name, [&](const std::string &path) {
+      if (!(std::ofstream(path, std::ios::binary) << text << std::flush))
+        throw RunError("Cannot write " + path + ": " + std::strerror(errno) + ".");
+    });
+  }
+
+  void write_index() const {
+    write("solution.pvd",
+          "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n" +
+              entries + "</Collection>\n</VTKFile>\n");
+  }
+
+  VtuPiece bodies() const {
+    VtuPiece piece;
+    double number = 0;
+    for (const BodyFields &body : context.bodies.fields()) {
+      piece.add_cells(body.points, body.cells, body.points_per_cell, context.dimension);
+      piece.add_values("displacement", false, 3,
+                       reinterpret_cast<const double *>(body.displacement.data()),
+                       3 * body.points.size());
+      piece.add_values("velocity", false, 3, reinterpret_cast<const double *>(body.velocity.data()),
+                       3 * body.points.size());
+      piece.add_values("stress", true, 6, reinterpret_cast<const double *>(body.stress.data()),
+                       6 * body.stress.size());
+      piece.add_values("body", true, 1, std::vector<double>(body.stress.size(), ++number).data(),
+                       body.stress.size());
+    }
+    return piece;
+  }
+
+  VtuPiece faults(const Snapshot &snapshot) const {
+    VtuPiece piece;
+    for (std::size_t f = 0; f < context.faults.size(); ++f) {
+      const FaultView &view = context.faults[f];
+      const FaultFields &fields = snapshot.faults[f];
+      std::vector<unsigned> vertices;
+      for (const std::vector<unsigned> &facet : view.facets)
+        vertices.insert(vertices.end(), facet.begin(), facet.end());
+      piece.add_cells(view.points, vertices, context.dimension, context.dimension - 1);
+      std::vector<double> state(view.points.size());
+      for (std::size_t node = 0; node < state.size() && !view.state_names.empty(); ++node)
+        state[node] = fields.state[node * view.state_names.size()];
+      const auto add = [&](const char *name, const std::vector<double> &values) {
+        piece.add_values(name, false, values.size() / state.size(), values.data(), values.size());
+      };
+      add("slip", fields.slip);
+      add("slip_rate", fields.slip_rate);
+      add("shear_stress", fields.shear_stress);
+      add("normal_stress", fields.normal_stress);
+      add("opening", fields.opening);
+      add("state", state);
+    }
+    return piece;
+  }
+
+  const Context &context;
+  double interval;
+  double next_time = 0;
+  std::size_t n_outputs = 0;
+  std::string entries;
+};
+
+FAULTNET_PLUGIN(Visualization, "visualization", "solution.pvd: bodies and faults for ParaView.");
+
+} // namespace faultnet::plugins

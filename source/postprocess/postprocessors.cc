@@ -1,0 +1,86 @@
+#include "postprocess/postprocessors.h"
+
+#include "plugin/catalogue.h"
+#include "postprocess/fault_views.h"
+
+#include <algorithm>
+
+namespace faultnet {
+namespace {
+
+const char *const key = "List of postprocessors";
+
+} // namespace
+
+void Postprocessors::declare_parameters(Declarations &top_level) {
+  Declarations postprocess = top_level.subsection("Postprocess");
+  postprocess.text(key,
+                   "Names separated by commas, or `none`. `probes` joins them if there is a probe.",
+                   "statistics, events, fault history, visualization");
+  declare_plugins(Postprocessor::kind, postprocess);
+}
+
+Postprocessors::Postprocessors(const Settings &top_level, const Model &model, Evolution &evolution,
+                               Output &output)
+    : model(model), evolution(evolution),
+      sampler(model.bodies, evolution), context{model.bodies.dimension,
+                                                top_level.number("End time"),
+                                                model.ranks().rank(),
+                                                model.ranks().size(),
+                                                make_fault_views(model),
+                                                sampler,
+                                                output} {
+  const Settings settings = top_level.subsection("Postprocess");
+  std::vector<std::string> known = plugin_names(Postprocessor::kind);
+  known.emplace_back("none");
+  std::vector<std::string> chosen = settings.list(key);
+  if (!settings.subsection("Probes").names("Probe").empty() &&
+      settings.match(key, chosen.at(0), known) + 1 < known.size())
+    chosen.emplace_back("probes");
+  for (const std::string &typed : chosen) {
+    const std::string &name = known[settings.match(key, typed, known)];
+    if (name != "none" && std::none_of(plugins.begin(), plugins.end(),
+                                       [&](const auto &plugin) { return plugin.first == name; }))
+      plugins.emplace_back(name, Registry<Postprocessor>::create(settings, key, name, context));
+  }
+}
+
+void Postprocessors::process(std::size_t step, bool is_last) {
+  describe_state(model, evolution.state(), snapshot);
+  snapshot.step = step;
+  snapshot.is_last = is_last;
+  snapshot.n_rejected_steps = evolution.n_rejected;
+  for (const auto &plugin : plugins)
+    model.ranks().agree_on_errors([&] { plugin.second->process(snapshot); });
+}
+
+void Postprocessors::keep(const Archive &archive) {
+  for (const auto &plugin : plugins) {
+    // One that joins a resumed run starts afresh.
+    bool was_there = !archive.is_loading() || archive.contains(plugin.first);
+    if (was_there) {
+      Archive(archive).keep(plugin.first, was_there);
+      model.ranks().agree_on_errors([&] { plugin.second->keep(archive.section(plugin.first)); });
+    }
+  }
+}
+
+void Postprocessors::finish() {
+  for (const auto &plugin : plugins)
+    model.ranks().agree_on_errors([&] { plugin.second->finish(); });
+}
+
+// What a plugin stores is all that it tells faultnet.
+std::optional<std::size_t> Postprocessors::n_events() {
+  for (const auto &[name, plugin] : plugins)
+    if (name == "events") {
+      Archive::Records records;
+      plugin->keep({records, Archive::Direction::save});
+      std::size_t count = 0;
+      Archive(records, Archive::Direction::load).keep("count", count);
+      return count;
+    }
+  return std::nullopt;
+}
+
+} // namespace faultnet

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "postprocess/body_sampler.h"
+
+namespace faultnet {
+
+/// The chosen postprocessors, and the view of the model that they get. Collective throughout.
+class Postprocessors {
+public:
+  static void declare_parameters(Declarations &top_level);
+  Postprocessors(const Settings &top_level, const Model &model, Evolution &evolution,
+                 Output &output);
+
+  void process(std::size_t step, bool is_last);
+  void keep(const Archive &archive);
+  void finish();
+
+  /// As the `events` postprocessor counts them, if it is there.
+  std::optional<std::size_t> n_events();
+
+private:
+  const Model &model;
+  Evolution &evolution;
+  BodySampler sampler;
+  PostprocessorContext context;
+  Snapshot snapshot;
+  std::vector<std::pair<std::string, std::unique_ptr<Postprocessor>>> plugins;
+};
+
+} // namespace faultnet
