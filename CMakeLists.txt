@@ -48,3 +48,8 @@ target_link_libraries(faultnet PRIVATE $<BUILD_INTERFACE:faultnet_plugins>
                                        $<BUILD_INTERFACE:faultnet_dependencies>)
 target_link_options(faultnet PRIVATE LINKER:--as-needed LINKER:--no-undefined)
 set_target_properties(faultnet PROPERTIES SOVERSION ${FAULTNET_PLUGIN_ABI})
+
+add_executable(faultnet_program source/main.cc)
+target_include_directories(faultnet_program PRIVATE source)
+target_link_libraries(faultnet_program PRIVATE faultnet)
+set_target_properties(faultnet_program PROPERTIES OUTPUT_NAME faultnet)

@@ -1,0 +1,146 @@
+#include "simulation/command_line.h"
+
+#include "input/listing.h"
+#include "input/spelling.h"
+#include "plugin/catalogue.h"
+#include "simulation/input_file.h"
+#include "simulation/process.h"
+#include "simulation/simulation.h"
+#include "solver/rate_solver.h"
+
+#include <faultnet/base/error.h>
+
+#include <algorithm>
+#include <iostream>
+
+namespace faultnet {
+namespace {
+
+const char *const help = R"(Usage: faultnet [OPTIONS] INPUT.prm
+
+Simulates earthquakes on faults with rate-and-state friction. Runs the same under mpirun.
+
+  --set 'Subsection/Key=value'  Overrides one setting. May be repeated.
+  --validate                    Builds and checks the model, and writes nothing.
+  --check-law                   The same, and checks the friction laws' derivatives and monotonicity.
+  --list-plugins                Lists the plugins, with those of the input if one is given.
+  --parameter-reference         Describes all keys, likewise.
+  -j N                          Uses up to N threads on each rank.
+  --help, --version
+
+Exit status: 0 done, 1 failure during the run, 2 bad input or usage.
+)";
+
+struct Options {
+  std::string action;
+  std::string input;
+  std::vector<std::string> overrides;
+  int n_threads = 1;
+};
+
+int read_n_threads(const std::string &text) {
+  if (text.empty() || text.size() > 3 ||
+      text.find_first_not_of("0123456789") != std::string::npos || std::stoi(text) == 0)
+    throw InputError("-j " + excerpt(text) +
+                     "\n  The number of threads must be a whole number from 1 to 999.");
+  return std::stoi(text);
+}
+
+Options parse(const std::vector<std::string> &arguments) {
+  const std::vector<std::string> known = {
+      "--validate", "--check-law", "--list-plugins", "--parameter-reference",
+      "--help",     "--version",   "--set",          "-j"};
+  Options options;
+  for (auto next = arguments.begin(); next != arguments.end();) {
+    const std::string word = *next == "-h" ? "--help" : *next;
+    if (++next == arguments.end() && (word == "--set" || word == "-j"))
+      throw InputError(word + " needs a value. See faultnet --help.");
+    if (word == "--set" || word.rfind("--set=", 0) == 0)
+      options.overrides.push_back(word == "--set" ? *next++ : word.substr(6));
+    else if (word.rfind("-j", 0) == 0)
+      options.n_threads = read_n_threads(word == "-j" ? *next++ : word.substr(2));
+    else if (std::count(known.begin(), known.end(), word) > 0)
+      options.action = word;
+    else if (word.rfind('-', 0) == 0)
+      throw InputError("There is no option " + excerpt(word) + ". " + suggest(word, known));
+    else if (options.input.empty())
+      options.input = word;
+    else
+      throw InputError("There are two input files, " + excerpt(options.input) + " and " +
+                       excerpt(word) + ". Give one, and quote a --set that has blanks.");
+  }
+  return options;
+}
+
+std::string plugin_list() {
+  std::string text;
+  for (const char *kind : {FrictionLaw::kind, StateDiscretization::kind, TimeIntegrator::kind,
+                           RateSolver::kind, Postprocessor::kind, Geometry::kind}) {
+    text += std::string(kind) + ":\n";
+    for (const PluginRecord &record : plugins_of_kind(kind))
+      text += "  " + record.name + "\n      " + record.description + "\n";
+  }
+  return text;
+}
+
+void execute(const Options &options, const Communicator &ranks) {
+  const auto print = [&](const std::string &text) {
+    std::cout << (ranks.is_root() ? text : "") << std::flush;
+  };
+  if (options.action == "--help")
+    return print(help);
+  if (options.action == "--version")
+    return print("faultnet " FAULTNET_VERSION " (plugin interface " FAULTNET_PLUGIN_ABI
+                 ", deal.II " FAULTNET_DEAL_II ")\n");
+  const bool is_listing =
+      options.action == "--list-plugins" || options.action == "--parameter-reference";
+  if (options.input.empty() && !is_listing)
+    throw InputError(
+        "No input file is given. Usage: faultnet [OPTIONS] INPUT.prm; see faultnet --help.");
+
+  const Document document = make_document(options.input.empty() ? std::vector<Statement>()
+                                                                : read_statements(options.input),
+                                          options.overrides);
+  if (is_listing)
+    return print(options.action == "--list-plugins" ? plugin_list()
+                                                    : to_markdown(document.schema()));
+  Process::set_n_threads(options.n_threads);
+  const std::unique_ptr<Simulation> simulation = Simulation::create(document, ranks);
+  if (simulation && options.action.empty())
+    return simulation->run();
+  if (simulation && options.action == "--check-law")
+    simulation->check_laws();
+  print("The input is valid.\n");
+}
+
+} // namespace
+
+int run_command(const std::vector<std::string> &arguments) {
+  const Process process;
+  const Communicator ranks(MPI_COMM_WORLD);
+  const auto report = [&](const std::string &message, bool is_on_all_ranks, int status) {
+    if (ranks.is_root() || !is_on_all_ranks)
+      std::cerr << "Error: " << message << std::endl;
+    if (!is_on_all_ranks && ranks.size() > 1)
+      MPI_Abort(ranks.handle(), status);
+    return status;
+  };
+  try {
+    execute(parse(arguments), ranks);
+    return 0;
+  } catch (const InputError &error) {
+    return report(error.what(), true, 2);
+  } catch (const RunError &error) {
+    return report(error.what(), true, 1);
+  } catch (const std::bad_alloc &) {
+    return report("The memory ran out. Use a coarser mesh, the solver tnnmg, or more ranks.", false,
+                  1);
+  } catch (const std::filesystem::filesystem_error &error) {
+    return report("Cannot use " + error.path1().string() + ": " + error.code().message() + ".",
+                  false, 1);
+  } catch (const std::exception &error) {
+    return report(error.what(), false, 1);
+  }
+}
+
+} // namespace faultnet

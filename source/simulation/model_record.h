@@ -1,0 +1,29 @@
+#pragma once
+
+#include "input/document.h"
+
+#include <faultnet/base/archive.h>
+
+namespace faultnet {
+
+/// The settings that define a model, as a checkpoint remembers them.
+class ModelRecord {
+public:
+  ModelRecord() = default;
+  explicit ModelRecord(const Document &document);
+
+  void keep(Archive archive);
+
+  /// A line for each setting that differs from `earlier`. With `essential_only`, for those
+  /// without which the stored state has no meaning.
+  std::vector<std::string> differences(const ModelRecord &earlier, bool essential_only) const;
+
+private:
+  struct Value {
+    std::string text;
+    bool is_default;
+  };
+  std::map<std::string, Value> values;
+};
+
+} // namespace faultnet

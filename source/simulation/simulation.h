@@ -1,0 +1,58 @@
+#pragma once
+
+#include "postprocess/output_directory.h"
+#include "postprocess/postprocessors.h"
+#include "simulation/checkpoint_store.h"
+#include "simulation/model_record.h"
+#include "time/scheme.h"
+
+#include <chrono>
+
+namespace faultnet {
+
+/// One run, from a checked input to its last checkpoint.
+class Simulation {
+public:
+  static void declare_parameters(Declarations &top_level);
+
+  /// Builds and checks everything, and writes nothing. A method for one rank leaves the other
+  /// ranks without a simulation.
+  static std::unique_ptr<Simulation> create(const Document &document, const Communicator &ranks);
+
+  /// Throws an InputError that lists the flaws of the friction laws, if they have any.
+  void check_laws();
+
+  /// Throws a RunError if a signal stops the run.
+  void run();
+
+private:
+  using Clock = std::chrono::steady_clock;
+
+  Simulation(const Document &document, std::unique_ptr<const Bodies> bodies, Scheme chosen,
+             int n_idle_ranks);
+
+  bool resume();
+  void check_same_model(Archive archive);
+  void keep(Archives archives);
+  void write_checkpoint();
+  /// Returns whether a signal asked the run to stop.
+  bool loop();
+  void show_progress(double seconds, double first_time);
+
+  const Document &document;
+  Settings settings;
+  OutputDirectory output;
+  Model model;
+  Scheme scheme;
+  std::unique_ptr<Postprocessors> postprocessors;
+  CheckpointStore store;
+  ModelRecord record;
+  double end_time;
+  std::string resumes;
+  std::size_t checkpoint_steps;
+  double checkpoint_seconds;
+  bool allows_changes;
+  std::size_t step = 0;
+};
+
+} // namespace faultnet
