@@ -28,14 +28,15 @@ public:
     const double kept = 1 - 1 / gamma;
     const double share = (1 - alpha_m) / (1 - alpha_f);
     const double lead = duration * beta / gamma;
-    return {{duration,
-             {1, duration - lead, 0, lead, {duration * duration * (0.5 - beta / gamma)}},
-             {0,
-              -share * rate,
-              -alpha_f / (1 - alpha_f),
-              share * rate,
-              {share * kept + alpha_m / (1 - alpha_f)}},
-             {{0, -rate, 0, rate, {kept}}}}};
+    const Combination displacement{
+        1, duration - lead, 0, lead, {duration * duration * (0.5 - beta / gamma)}};
+    const Combination acceleration{0,
+                                   -share * rate,
+                                   -alpha_f / (1 - alpha_f),
+                                   share * rate,
+                                   {share * kept + alpha_m / (1 - alpha_f)}};
+    const Combination filtered{0, -rate, 0, rate, {kept}};
+    return {{duration, displacement, acceleration, {filtered}}};
   }
 
 private:

@@ -198,6 +198,10 @@ void Faults::set_driven_jump(double time, Vector &jump) const {
               : (*options_at(node).prescribed_slip_rate[k])(traces.points[node], time);
 }
 
+bool Faults::any_moves() const {
+  return std::count(moves.begin(), moves.end(), 1) > 0;
+}
+
 bool Faults::changes_in_time() const {
   const auto changes = [](const std::optional<Field> &field) {
     return field && field->varies_in_time();

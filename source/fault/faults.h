@@ -34,6 +34,7 @@ public:
   void set_driven_jump(double time, Vector &jump) const;
 
   bool changes_in_time() const;
+  bool any_moves() const;
 
   unsigned n_nodes;
   unsigned n_components;

@@ -18,6 +18,9 @@ struct ContactMap {
   /// The transpose: from forces on rows to their negatives on trace nodes.
   Vector spread(const Vector &force, std::size_t trace_size) const;
 
+  /// The gaps on the normal rows, and zero on the others.
+  Vector gaps_by_row() const;
+
   /// The direction of a row, with one entry per component.
   const double *axis(std::size_t row) const { return &axes[row * n_components]; }
 

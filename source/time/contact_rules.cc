@@ -66,10 +66,11 @@ void ContactRules::for_step(const State &old, const ContactStep &step, Interface
   for_held_and_uncovered(old, step.map, law);
 }
 
-void ContactRules::for_settling(const State &old, const ContactStep &step, InterfaceLaw &law) {
+void ContactRules::for_settling(const State &old, const ContactStep &step, bool locks_all,
+                                InterfaceLaw &law) {
   carry = -1;
   for (unsigned node = 0; node < faults.n_nodes; ++node) {
-    const bool is_locked = faults.options_at(node).settles_locked;
+    const bool is_locked = locks_all || faults.options_at(node).settles_locked;
     std::fill_n(&law.kinds[std::size_t{node} * n], faults.n_tangents,
                 is_locked ? Kind::spring : Kind::absent);
     if (n > 1)
@@ -102,7 +103,7 @@ void ContactRules::for_normal_row(unsigned node, const State &old, const Contact
     law.targets[row] = -std::max(gap, 0.) / step.duration;
     offsets[row] = -(1 + carry) * area * (faults.prestress[row] + pore_pressure[node]) -
                    carry * old.force[row];
-  } else if (faults.moves[faults.fault_of[node]] != 0) {
+  } else if (faults.moves[faults.fault_of[node]] != 0 && carry >= 0) {
     // Only the gap's rate is constrained, so it drifts with slip, and is closed at that pace.
     law.targets[row] = -gap * std::min(0.2 / step.duration,
                                        100 * old.slip_rate[node] / model.mortar.spacings[node]);

@@ -25,7 +25,7 @@ public:
 
   /// Sets the kinds, targets and compliances of `law`, and the offsets.
   void for_step(const State &old, const ContactStep &step, InterfaceLaw &law);
-  void for_settling(const State &old, const ContactStep &step, InterfaceLaw &law);
+  void for_settling(const State &old, const ContactStep &step, bool locks_all, InterfaceLaw &law);
 
   /// Takes the contact pressure of the initial equilibrium.
   void freeze_pressure(const State &settled);
@@ -52,7 +52,7 @@ private:
   std::vector<std::vector<unsigned>> neighbours;
   Vector frozen_stress;
   Vector pore_pressure;
-  /// Negative unless the last step set up had unilateral rows.
+  /// That of the last step set up; negative while settling.
   double carry = -1;
 };
 

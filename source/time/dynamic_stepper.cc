@@ -82,18 +82,16 @@ Trial DynamicStepper::step(const StatePointer &old, double duration, double end)
 
 std::shared_ptr<const ContactMap>
 DynamicStepper::contact_map(const State &old, const Vector &predicted_trace, Vector &gaps) const {
-  const std::vector<char> &moves = model.faults.moves;
-  if (std::count(moves.begin(), moves.end(), 1) == 0) {
+  if (!model.faults.any_moves()) {
     gaps = model.mortar.undeformed->jump(predicted_trace);
     return model.mortar.undeformed;
   }
   const Vector mapped =
       predicts_contact ? predicted_trace : model.traces.gather(old.bulk.displacement);
-  auto map = std::make_shared<ContactMap>(model.mortar.map(mapped, moves));
-  gaps =
-      predicts_contact ? Vector(old.force.size()) : map->jump(difference(predicted_trace, mapped));
-  for (std::size_t node = 0; node < map->n_nodes(); ++node)
-    gaps[(node + 1) * map->n_components - 1] += map->gaps[node];
+  auto map = std::make_shared<ContactMap>(model.mortar.map(mapped, model.faults.moves));
+  gaps = map->gaps_by_row();
+  if (!predicts_contact)
+    gaps = difference(gaps, map->jump(difference(mapped, predicted_trace)));
   return map;
 }
 

@@ -1,6 +1,7 @@
 #include "time/initial_state.h"
 
 #include "base/format.h"
+#include "time/quasi_dynamic.h"
 
 #include <algorithm>
 #include <cmath>
@@ -30,7 +31,7 @@ namespace {
 /// Each pass adds a trace of mass, which holds the rigid motions that nothing else does. Those
 /// stay where they are if no load drives them, and the passes converge.
 void settle(const Settings &top_level, const Model &model, ContactRules &rules,
-            const SolverFactory &make_solver, State &state) {
+            const SolverFactory &make_solver, bool locks_all, State &state) {
   const BulkMatrices &matrices = model.matrices;
   double total_load = 0;
   for (const double force : state.load)
@@ -55,10 +56,12 @@ void settle(const Settings &top_level, const Model &model, ContactRules &rules,
       make_solver({model, model.boundary.held_while_settling});
 
   RateSolution solution{{}, Response(model.faults.n_nodes, model.faults.n_components)};
+  Vector gaps = locks_all ? state.map->gaps_by_row() : Vector(state.force.size());
+  const double first_size =
+      std::sqrt(model.bodies.dofs.dot(state.bulk.displacement, state.bulk.displacement));
   double first_change = 0;
   for (unsigned pass = 0; pass < 50; ++pass) {
-    rules.for_settling(state,
-                       {*state.map, 0, 1, 1, model.jump(*state.map, state.bulk.displacement)}, law);
+    rules.for_settling(state, {*state.map, 0, 1, 1, gaps}, locks_all, law);
     problem.residual = state.load;
     matrices.stiffness.apply_add(-1, state.bulk.displacement.data(), problem.residual.data());
     model.add_fault_force(*state.map, rules.offsets, problem.residual);
@@ -69,9 +72,12 @@ void settle(const Settings &top_level, const Model &model, ContactRules &rules,
     for (std::size_t dof = 0; dof < state.load.size(); ++dof)
       state.bulk.displacement[dof] += solution.increment[dof];
 
+    std::transform(gaps.begin(), gaps.end(), solution.response.jump.begin(), gaps.begin(),
+                   std::plus<>());
+
     const double change = std::sqrt(model.bodies.dofs.dot(solution.increment, solution.increment));
     first_change = pass == 0 ? change : first_change;
-    if (!has_failed && change <= 1e-8 * first_change)
+    if (!has_failed && change <= 1e-8 * std::max(first_change, first_size))
       return;
     if (!(change < 0.9 * first_change) && pass > 1)
       break;
@@ -138,7 +144,7 @@ void complete_friction_state(const Settings &top_level, const Model &model, cons
 } // namespace
 
 State initial_state(const Settings &top_level, const Model &model, ContactRules &rules,
-                    const SolverFactory &make_solver, const Vector &damping) {
+                    const SolverFactory &make_solver, bool is_quasi_dynamic) {
   State state;
   state.map = model.mortar.undeformed;
   state.load = model.load(0);
@@ -147,10 +153,18 @@ State initial_state(const Settings &top_level, const Model &model, ContactRules 
   state.force = state.jump.velocity;
   state.slip_rate = model.faults.initial_slip_rate;
   state.friction_state = model.faults.initial_state;
-  settle(top_level, model, rules, make_solver, state);
+  settle(top_level, model, rules, make_solver, false, state);
   rules.freeze_pressure(state);
+  // The first step sees the settled geometry, and would ring if the forces did not fit it.
+  if (!is_quasi_dynamic && model.faults.any_moves()) {
+    state.map = std::make_shared<ContactMap>(
+        model.mortar.map(model.traces.gather(state.bulk.displacement), model.faults.moves));
+    settle(top_level, model, rules, make_solver, true, state);
+  }
   state.normal_stress = rules.normal_stress(*state.map, state.force, 0);
-  complete_friction_state(top_level, model, damping, state);
+  complete_friction_state(
+      top_level, model, is_quasi_dynamic ? radiation_damping(model) : Vector(model.faults.n_nodes),
+      state);
   return state;
 }
 

@@ -8,8 +8,8 @@ namespace faultnet {
 using SolverFactory = std::function<std::unique_ptr<RateSolver>(const SolverContext &)>;
 
 /// The bodies at rest under the loads of t = 0, with the faults closed, and the friction state.
-/// `damping` is the traction per slip rate by node, which only a quasi-dynamic model has.
+
 State initial_state(const Settings &top_level, const Model &model, ContactRules &rules,
-                    const SolverFactory &make_solver, const Vector &damping);
+                    const SolverFactory &make_solver, bool is_quasi_dynamic);
 
 } // namespace faultnet

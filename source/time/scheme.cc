@@ -161,9 +161,8 @@ void Scheme::start(const Settings &top_level, const Model &model) {
     check_quasi_dynamic(top_level, model);
     const StepLimits limits(top_level, model, 1e-4);
     try {
-      run = make_quasi_dynamic(
-          *quasi_dynamic, *rules, limits,
-          initial_state(top_level, model, *rules, make_solver, radiation_damping(model)));
+      run = make_quasi_dynamic(*quasi_dynamic, *rules, limits,
+                               initial_state(top_level, model, *rules, make_solver, true));
     } catch (const NotPositiveDefinite &) {
       time.fail("Model name", "Nothing holds one of the bodies, and static ones must be held. "
                               "Prescribe a Velocity on a boundary.");
@@ -180,8 +179,7 @@ void Scheme::start(const Settings &top_level, const Model &model) {
                          CoupledSolve(solver, model, *rules,
                                       make_solver({model, model.boundary.held}), limits.tolerance),
                          time.choice("Contact geometry") == "predicted");
-  State settled =
-      initial_state(top_level, model, *rules, make_solver, Vector(model.faults.n_nodes));
+  State settled = initial_state(top_level, model, *rules, make_solver, false);
   const auto make = control == "embedded" ? make_embedded_control
                     : control == "fixed"  ? make_fixed_steps
                                           : make_step_doubling;
