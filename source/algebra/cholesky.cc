@@ -1,145 +1,209 @@
 #include "algebra/cholesky.h"
 
+#include "algebra/block_kernels.h"
+#include "algebra/cholmod_factor.h"
+#include "base/threads.h"
+
 #include <algorithm>
-#include <cholmod.h>
-#include <utility>
 
 namespace faultnet {
+namespace {
 
-struct Cholesky::Factor {
-  explicit Factor(const Rows &rows) {
-    cholmod_start(&common);
-    common.print = 0;
-    common.final_ll = 1;
-    // A symmetric matrix's rows are its columns.
-    matrix.nrow = matrix.ncol = rows.size();
-    matrix.nzmax = rows.columns.size();
-    matrix.p = const_cast<int *>(rows.starts.data());
-    matrix.i = const_cast<int *>(rows.columns.data());
-    matrix.x = const_cast<double *>(rows.values.data());
-    matrix.stype = 1;
-    matrix.itype = CHOLMOD_INT;
-    matrix.xtype = CHOLMOD_REAL;
-    matrix.dtype = CHOLMOD_DOUBLE;
-    matrix.packed = 1;
+Rows node_graph(const Rows &matrix, int n) {
+  Rows graph;
+  std::vector<int> last_row(matrix.size() / n, -1);
+  for (int first = 0; first < matrix.size(); first += n) {
+    for (int k = matrix.starts[first]; k < matrix.starts[first + n]; ++k)
+      if (const int column = matrix.columns[k] / n; last_row[column] != first) {
+        last_row[column] = first;
+        graph.columns.push_back(column);
+      }
+    graph.end_row();
   }
-
-  Factor(const Factor &) = delete;
-  Factor &operator=(const Factor &) = delete;
-
-  ~Factor() {
-    for (cholmod_dense **dense : {&solution, &work, &more_work})
-      cholmod_free_dense(dense, &common);
-    cholmod_free_factor(&lower, &common);
-    cholmod_finish(&common);
-  }
-
-  void factorize(int *order) {
-    lower = cholmod_analyze_p(&matrix, order, nullptr, 0, &common);
-    if (lower != nullptr)
-      cholmod_factorize(&matrix, lower, &common);
-    if (common.status == CHOLMOD_NOT_POSDEF)
-      throw NotPositiveDefinite();
-    if (common.status < CHOLMOD_OK)
-      throw std::bad_alloc();
-  }
-
-  cholmod_common common{};
-  cholmod_sparse matrix{};
-  cholmod_factor *lower = nullptr;
-  cholmod_dense *solution = nullptr;
-  cholmod_dense *work = nullptr;
-  cholmod_dense *more_work = nullptr;
-};
-
-Cholesky::Cholesky(const Rows &matrix) : factor(std::make_unique<Factor>(matrix)) {
-  // Supernodes pay for a single right-hand side only when they are large.
-  factor->common.supernodal_switch = 150;
-  factor->factorize(nullptr);
+  return graph;
 }
 
-Cholesky::~Cholesky() = default;
-
-void Cholesky::solve(double *x) const {
-  cholmod_dense right{};
-  right.nrow = right.nzmax = right.d = factor->lower->n;
-  right.ncol = 1;
-  right.x = x;
-  right.xtype = CHOLMOD_REAL;
-  right.dtype = CHOLMOD_DOUBLE;
-  if (cholmod_solve2(CHOLMOD_A, factor->lower, &right, nullptr, &factor->solution, nullptr,
-                     &factor->work, &factor->more_work, &factor->common) == 0)
-    throw std::bad_alloc();
-  std::copy_n(static_cast<const double *>(factor->solution->x), right.nrow, x);
-}
-
-std::size_t Cholesky::memory() const {
-  return factor->common.memory_inuse;
-}
-
-DenseMatrix Cholesky::inverse_between(const Rows &b) const {
-  DenseMatrix result(b.size(), b.size());
-  Vector x;
-  for (int j = 0; j < b.size(); ++j) {
-    x.assign(factor->lower->n, 0);
-    for (int k = b.starts[j]; k < b.starts[j + 1]; ++k)
-      x[b.columns[k]] += b.values[k];
-    solve(x.data());
-    for (int i = j; i < b.size(); ++i)
-      for (int k = b.starts[i]; k < b.starts[i + 1]; ++k)
-        result(i, j) += b.values[k] * x[b.columns[k]];
-  }
-  return result;
-}
-
-DenseMatrix Cholesky::schur_complement(Rows matrix, const std::vector<int> &kept) {
-  const int n = matrix.size();
-  const int m = static_cast<int>(kept.size());
-  DenseMatrix block(m, m);
-  if (m == 0)
-    return block;
-
-  // Doubling the kept diagonal makes the complement definite.
-  Vector shift(m);
-  for (int i = 0; i < m; ++i)
-    for (int k = matrix.starts[kept[i]]; k < matrix.starts[kept[i] + 1]; ++k)
-      if (matrix.columns[k] == kept[i])
-        shift[i] = std::exchange(matrix.values[k], 2 * matrix.values[k]);
-
-  Factor factor(matrix);
-  std::vector<int> group(n, 0);
-  for (const int i : kept)
-    group[i] = m < n ? 1 : 0;
-  std::vector<int> order(n);
-  if (cholmod_camd(&factor.matrix, nullptr, 0, group.data(), order.data(), &factor.common) == 0)
-    throw std::bad_alloc();
-  std::copy(kept.begin(), kept.end(), order.end() - m);
-  factor.common.nmethods = 1;
-  factor.common.method[0].ordering = CHOLMOD_GIVEN;
-  factor.common.postorder = 0;
-  factor.common.supernodal = CHOLMOD_SUPERNODAL;
-  factor.factorize(order.data());
-
-  // The factor's last block is the Cholesky factor of the Schur complement.
-  const cholmod_factor &lower = *factor.lower;
-  const auto *first_column = static_cast<const int *>(lower.super);
-  const auto *row_starts = static_cast<const int *>(lower.pi);
-  const auto *value_starts = static_cast<const int *>(lower.px);
-  for (std::size_t s = 0; s < lower.nsuper; ++s) {
-    const int *rows = static_cast<const int *>(lower.s) + row_starts[s];
-    const std::ptrdiff_t height = row_starts[s + 1] - row_starts[s];
-    for (int j = std::max(first_column[s], n - m); j < first_column[s + 1]; ++j) {
-      const int offset = j - first_column[s];
-      const double *values =
-          static_cast<const double *>(lower.x) + value_starts[s] + offset * height;
-      for (std::ptrdiff_t k = offset; k < height; ++k)
-        block(rows[k] - (n - m), j - (n - m)) = values[k];
+/// Inverts a lower triangular, column-major block in place.
+void invert_lower(double *block, std::ptrdiff_t n) {
+  for (std::ptrdiff_t c = 0; c < n; ++c) {
+    block[c * n + c] = 1 / block[c * n + c];
+    for (std::ptrdiff_t r = c + 1; r < n; ++r) {
+      double sum = 0;
+      for (std::ptrdiff_t k = c; k < r; ++k)
+        sum += block[k * n + r] * block[c * n + k];
+      block[c * n + r] = -sum / block[r * n + r];
     }
   }
-  block = block.times_own_transpose();
-  for (int i = 0; i < m; ++i)
-    block(i, i) -= shift[i];
-  return block;
+}
+
+} // namespace
+
+Cholesky::Cholesky(const Rows &matrix, unsigned block_size) : size(static_cast<int>(block_size)) {
+  const Rows graph = node_graph(matrix, size);
+  CholmodFactor of_graph(graph);
+  const std::vector<int> parts =
+      graph.size() > 1500 ? of_graph.bisect() : std::vector<int>(graph.size());
+  for (const int node : of_graph.order(parts, size == 3)) {
+    for (int c = 0; c < size; ++c)
+      order.push_back(node * size + c);
+    for (int later = parts[node] + 1; later < 4; ++later)
+      ++part_starts[later];
+  }
+  CholmodFactor factor(matrix);
+  copy_blocks(factor.factorize(order));
+  work.resize(static_cast<std::size_t>(2 * part_starts[3] - part_starts[2]) * size);
+}
+
+void Cholesky::copy_blocks(const cholmod_factor &lower) {
+  const auto *column_starts = static_cast<const int *>(lower.p);
+  const auto *lengths = static_cast<const int *>(lower.nz);
+  const std::size_t area = static_cast<std::size_t>(size) * size;
+  std::vector<std::size_t> places(part_starts[3]);
+  blocks.reserve(lower.nzmax + lower.nzmax / 8);
+  for (int j = 0; j < part_starts[3]; ++j) {
+    const int shift =
+        j >= part_starts[1] && j < part_starts[2] ? part_starts[3] - part_starts[2] : 0;
+    for (int c = 0, column = j * size; c < size; ++c, ++column)
+      for (int k = column_starts[column]; k < column_starts[column] + lengths[column]; ++k) {
+        const int row = static_cast<const int *>(lower.i)[k];
+        const int i = row / size;
+        if (places[i] <= starts.back()) {
+          rows.push_back((i >= part_starts[2] ? i + shift : i) * size);
+          blocks.resize(blocks.size() + area);
+          places[i] = rows.size();
+        }
+        blocks[(places[i] - 1) * area + (c * size + row % size)] =
+            static_cast<const double *>(lower.x)[k];
+      }
+    invert_lower(&blocks[starts.back() * area], size);
+    starts.push_back(rows.size());
+  }
+}
+
+template <int n, bool skips_zeros>
+void Cholesky::forward(int part, double *y) const {
+  for (std::ptrdiff_t j = part_starts[part]; j < part_starts[part + 1]; ++j) {
+    if (skips_zeros && std::count(y + j * n, y + (j + 1) * n, 0.) == n)
+      continue;
+    const double *block = &blocks[starts[j] * n * n];
+    std::array<double, n> own{};
+    for (int c = 0; c < n; ++c)
+      for (int r = c; r < n; ++r)
+        own[r] += block[c * n + r] * y[j * n + c];
+    std::copy(own.begin(), own.end(), y + j * n);
+    for (std::size_t k = starts[j] + 1; k < starts[j + 1]; ++k) {
+      block += std::ptrdiff_t{n} * n;
+      std::array<double, n> sum{};
+      for (int r = 0; r < n; ++r) {
+        sum[r] = block[r] * own[0];
+        for (int c = 1; c < n; ++c)
+          sum[r] += block[c * n + r] * own[c];
+      }
+      double *target = y + rows[k];
+      for (int r = 0; r < n; ++r)
+        target[r] -= sum[r];
+    }
+  }
+}
+
+template <int n>
+void Cholesky::backward(int part, double *y) const {
+  for (std::ptrdiff_t j = part_starts[part + 1]; j-- > part_starts[part];) {
+    std::array<std::array<double, n>, n> sums{};
+    // The nearest rows were solved last, so they come last here too.
+    for (std::size_t k = starts[j + 1]; --k > starts[j];) {
+      const double *block = &blocks[k * n * n];
+      const double *source = y + rows[k];
+      for (int c = 0; c < n; ++c)
+        for (int r = 0; r < n; ++r)
+          sums[c][r] += block[c * n + r] * source[r];
+    }
+    std::array<double, n> rest{};
+    for (int c = 0; c < n; ++c) {
+      rest[c] = y[j * n + c];
+      for (int r = 0; r < n; ++r)
+        rest[c] -= sums[c][r];
+    }
+    const double *inverse = &blocks[starts[j] * n * n];
+    for (int c = 0; c < n; ++c) {
+      y[j * n + c] = inverse[c * n + c] * rest[c];
+      for (int r = c + 1; r < n; ++r)
+        y[j * n + c] += inverse[c * n + r] * rest[r];
+    }
+  }
+}
+
+void Cholesky::join_halves(double *y) const {
+  const std::size_t n_shared = work.size() - order.size();
+  for (std::size_t i = order.size(); i < work.size(); ++i) {
+    y[i - n_shared] += y[i];
+    y[i] = 0;
+  }
+}
+
+void Cholesky::solve(double *x) const {
+  double *y = work.data();
+  const auto places = [&](int part) {
+    return std::pair(part_starts[part] * size, part_starts[part + 1] * size);
+  };
+  const auto load = [&](int part) {
+    for (auto [i, end] = places(part); i < end; ++i)
+      y[i] = x[order[i]];
+  };
+  const auto store = [&](int part) {
+    for (auto [i, end] = places(part); i < end; ++i)
+      x[order[i]] = y[i];
+  };
+  with_block_size(size, [&](auto n) {
+    load(2);
+    std::fill(y + order.size(), y + work.size(), 0.);
+    run_in_parallel(2, [&](int half) {
+      load(half);
+      forward<n, false>(half, y);
+    });
+    join_halves(y);
+    forward<n, false>(2, y);
+    backward<n>(2, y);
+    std::copy(y + places(2).first, y + order.size(), y + order.size());
+    store(2);
+    run_in_parallel(2, [&](int half) {
+      backward<n>(half, y);
+      store(half);
+    });
+  });
+}
+
+// With Z = L^-1 B^T this is Z^T Z. A column of Z is sparse, and most rows of Z are zero.
+DenseMatrix Cholesky::inverse_between(const Rows &b) const {
+  std::vector<int> places(order.size());
+  for (std::size_t i = 0; i < order.size(); ++i)
+    places[order[i]] = static_cast<int>(i);
+  std::vector<int> numbers(order.size(), -1);
+  int n_used = 0;
+  Rows z;
+  std::fill(work.begin(), work.end(), 0.);
+  for (int j = 0; j < b.size(); ++j) {
+    for (int k = b.starts[j]; k < b.starts[j + 1]; ++k)
+      work[places[b.columns[k]]] += b.values[k];
+    with_block_size(size, [&](auto n) {
+      forward<n, true>(0, work.data());
+      forward<n, true>(1, work.data());
+      join_halves(work.data());
+      forward<n, true>(2, work.data());
+    });
+    for (std::size_t i = 0; i < order.size(); ++i)
+      if (work[i] != 0) {
+        numbers[i] = numbers[i] < 0 ? n_used++ : numbers[i];
+        z.add(numbers[i], work[i]);
+        work[i] = 0;
+      }
+    z.end_row();
+  }
+  DenseMatrix transposed(b.size(), n_used);
+  for (int j = 0; j < z.size(); ++j)
+    for (int k = z.starts[j]; k < z.starts[j + 1]; ++k)
+      transposed(j, z.columns[k]) = z.values[k];
+  return transposed.times_own_transpose();
 }
 
 } // namespace faultnet

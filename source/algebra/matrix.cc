@@ -1,5 +1,8 @@
 #include "algebra/matrix.h"
 
+#include "algebra/block_kernels.h"
+#include "base/threads.h"
+
 #include <EpetraExt_MatrixMatrix.h>
 #include <Epetra_CrsMatrix.h>
 #include <Epetra_Import.h>
@@ -7,37 +10,36 @@
 #include <Epetra_Vector.h>
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <numeric>
 #include <stdexcept>
 
 namespace faultnet {
 namespace {
 
+using Entries = std::vector<std::pair<int, double>>;
+
 void check(int status) {
   if (status < 0)
     throw std::runtime_error("Trilinos reports the error " + std::to_string(status) + ".");
 }
 
-/// Sorts a row and adds up the entries of each column.
-void merge(const Rows &row, std::vector<std::pair<int, double>> &entries) {
+/// Sorts a row and adds up the entries of each column. Most rows arrive as a few sorted runs.
+void merge(const Rows &row, Entries &entries, Entries &scratch) {
   entries.clear();
-  for (std::size_t k = 0; k < row.columns.size(); ++k)
-    entries.emplace_back(row.columns[k], row.values[k]);
-  const auto by_column = [](const auto &a, const auto &b) { return a.first < b.first; };
-  // Most rows arrive as a few sorted runs.
-  for (auto end = std::is_sorted_until(entries.begin(), entries.end(), by_column);
-       end != entries.end();) {
-    const auto next = std::is_sorted_until(end, entries.end(), by_column);
-    std::inplace_merge(entries.begin(), end, next, by_column);
-    end = next;
+  for (std::size_t k = 0; k < row.columns.size();) {
+    scratch.clear();
+    auto earlier = entries.begin();
+    do {
+      const int column = row.columns[k];
+      while (earlier != entries.end() && earlier->first < column)
+        scratch.push_back(*earlier++);
+      const bool is_known = earlier != entries.end() && earlier->first == column;
+      scratch.emplace_back(column, row.values[k] + (is_known ? (earlier++)->second : 0));
+    } while (++k < row.columns.size() && row.columns[k] > row.columns[k - 1]);
+    scratch.insert(scratch.end(), earlier, entries.end());
+    entries.swap(scratch);
   }
-  std::size_t n = 0;
-  for (const auto &entry : entries)
-    if (n > 0 && entries[n - 1].first == entry.first)
-      entries[n - 1].second += entry.second;
-    else
-      entries[n++] = entry;
-  entries.resize(n);
 }
 
 /// Fills Trilinos's arrays directly. The column map starts with all owned columns, which the
@@ -45,22 +47,27 @@ void merge(const Rows &row, std::vector<std::pair<int, double>> &entries) {
 std::shared_ptr<Epetra_CrsMatrix> build(const Layout &range, const Layout &domain,
                                         const std::function<void(int, Rows &)> &append_row) {
   Rows row;
-  std::vector<std::pair<int, double>> entries;
-  const auto make_row = [&](int i) {
+  Entries entries;
+  Entries scratch;
+  // A deque never holds two copies while it grows.
+  std::deque<int> all_columns;
+  std::deque<double> all_values;
+  std::vector<int> starts{0};
+  std::vector<int> ghosts;
+  const int first = domain.first();
+  const int end = first + domain.n_owned();
+  for (int i = 0; i < range.n_owned(); ++i) {
     row.columns.clear();
     row.values.clear();
     append_row(i, row);
-    merge(row, entries);
-  };
-
-  std::vector<int> starts{0};
-  std::vector<int> ghosts;
-  for (int i = 0; i < range.n_owned(); ++i) {
-    make_row(i);
+    merge(row, entries, scratch);
     starts.push_back(starts.back() + static_cast<int>(entries.size()));
-    for (const auto &entry : entries)
-      if (!domain.owns(entry.first))
-        ghosts.push_back(entry.first);
+    for (const auto &[column, value] : entries) {
+      all_columns.push_back(column);
+      all_values.push_back(value);
+      if (column < first || column >= end)
+        ghosts.push_back(column);
+    }
   }
   std::sort(ghosts.begin(), ghosts.end());
   ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
@@ -80,18 +87,24 @@ std::shared_ptr<Epetra_CrsMatrix> build(const Layout &range, const Layout &domai
   double *&values = matrix->ExpertExtractValues();
   delete[] values;
   values = new double[std::max(starts.back(), 1)];
-  for (int i = 0; i < range.n_owned(); ++i) {
-    make_row(i);
-    for (auto &[column, value] : entries)
-      column = domain.owns(column)
-                   ? column - domain.first()
-                   : domain.n_owned() +
-                         static_cast<int>(std::lower_bound(ghosts.begin(), ghosts.end(), column) -
-                                          ghosts.begin());
-    if (!std::is_sorted(entries.begin(), entries.end()))
-      std::sort(entries.begin(), entries.end());
-    for (std::size_t k = 0; k < entries.size(); ++k)
-      std::tie(indices[starts[i] + k], values[starts[i] + k]) = entries[k];
+  std::copy(all_columns.begin(), all_columns.end(), indices);
+  all_columns = {};
+  std::copy(all_values.begin(), all_values.end(), values);
+  for (int i = 0; i < range.n_owned() && (first > 0 || !ghosts.empty()); ++i) {
+    int *const from = indices + starts[i];
+    int *const to = indices + starts[i + 1];
+    // The columns of earlier ranks move behind the owned ones.
+    const std::ptrdiff_t owned = std::lower_bound(from, to, first) - indices;
+    const std::ptrdiff_t later = std::lower_bound(from, to, end) - indices;
+    std::rotate(from, indices + owned, indices + later);
+    std::rotate(values + starts[i], values + owned, values + later);
+    std::transform(from, to, from, [&](int column) {
+      return column >= first && column < end
+                 ? column - first
+                 : end - first +
+                       static_cast<int>(std::lower_bound(ghosts.begin(), ghosts.end(), column) -
+                                        ghosts.begin());
+    });
   }
   check(matrix->ExpertStaticFillComplete(domain.map(), range.map()));
   return matrix;
@@ -100,7 +113,8 @@ std::shared_ptr<Epetra_CrsMatrix> build(const Layout &range, const Layout &domai
 } // namespace
 
 Matrix::Matrix(Layout range, Layout domain, std::shared_ptr<Epetra_CrsMatrix> filled)
-    : row_layout(std::move(range)), column_layout(std::move(domain)), matrix(std::move(filled)) {
+    : row_layout(std::move(range)), column_layout(std::move(domain)), matrix(std::move(filled)),
+      global_columns(matrix->ColMap().MyGlobalElements()) {
   check(matrix->ExtractCrsDataPointers(local.starts, local.columns, local.values));
   for (int i = 0; i < row_layout.n_owned() && matrix->Importer() != nullptr; ++i)
     if (local.starts[i + 1] > local.starts[i] &&
@@ -140,7 +154,9 @@ Matrix Matrix::operator*(const Matrix &right) const {
     return {range(), right.domain(), [](int, Rows &) {}};
   auto product = std::make_shared<Epetra_CrsMatrix>(Copy, range().map(), 0);
   check(EpetraExt::MatrixMatrix::Multiply(*matrix, false, *right.matrix, false, *product));
-  // Trilinos orders the product's columns its own way.
+  // On several ranks, Trilinos orders the product's columns its own way.
+  if (range().communicator().size() == 1 && product->ColMap().SameAs(right.domain().map()))
+    return {range(), right.domain(), product};
   return sum({{1., Matrix(range(), right.domain(), product)}});
 }
 
@@ -191,19 +207,50 @@ void Matrix::apply_add(double factor, const double *x, double *y) const {
   const double *source = with_ghosts(const_cast<double *>(x));
   if (n_entries() == 0)
     return;
-  const int n = range().n_owned();
-  for (int i = 0; i < n; ++i)
-    y[i] += factor * local.dot(i, source);
+  with_block_size(block_size, [&](auto n) {
+    share_among_threads(range().n_owned() / n, [&](std::ptrdiff_t first, std::ptrdiff_t end) {
+      for (auto i = static_cast<int>(first * n); i < end * n; i += n) {
+        std::array<double, n> sums{};
+        if (has_scalar_blocks)
+          add_scalar_block_row<n>(local, i, source, sums);
+        else
+          add_block_row<n>(local, i, source, sums);
+        for (int r = 0; r < n; ++r)
+          y[i + r] += factor * sums[r];
+      }
+    });
+  });
 }
 
-int Matrix::global_column(int local_column) const {
-  return matrix->GCID(local_column);
+Matrix &Matrix::assume_blocks(int size, bool are_scalar) {
+  block_size = size;
+  has_scalar_blocks = are_scalar && size > 1;
+  return *this;
+}
+
+Matrix Matrix::in_blocks(int size) const {
+  std::vector<int> firsts;
+  return Matrix(range(), domain(),
+                [&](int i, Rows &row) {
+                  if (i % size == 0) {
+                    firsts.clear();
+                    for (int k = local.starts[i]; k < local.starts[i + size]; ++k)
+                      firsts.push_back(global_column(local.columns[k]) / size * size);
+                    std::sort(firsts.begin(), firsts.end());
+                    firsts.erase(std::unique(firsts.begin(), firsts.end()), firsts.end());
+                  }
+                  for (const int first : firsts)
+                    for (int c = 0; c < size; ++c)
+                      row.add(first + c, 0);
+                  append_row(i, 1, row);
+                })
+      .assume_blocks(size);
 }
 
 void Matrix::append_row(int row, double factor, Rows &rows) const {
-  const int *global = matrix->ColMap().MyGlobalElements();
+
   for (int k = local.starts[row]; k < local.starts[row + 1]; ++k)
-    rows.add(global[local.columns[k]], factor * local.values[k]);
+    rows.add(global_columns[local.columns[k]], factor * local.values[k]);
 }
 
 Vector Matrix::diagonal() const {

@@ -56,6 +56,13 @@ public:
   Matrix operator*(const Matrix &right) const;
   Matrix transposed() const;
 
+  /// Declare a pattern of blocks, which speeds up products: full ones, or multiples of the
+  /// identity.
+  Matrix &assume_blocks(int size, bool are_scalar = false);
+
+  /// A copy with its blocks filled up with zeros.
+  Matrix in_blocks(int size) const;
+
   /// y = A x. Entries past the owned ones are left alone.
   void apply(const double *x, double *y) const;
   /// y += factor A x.
@@ -64,7 +71,7 @@ public:
   const Layout &range() const { return row_layout; }
   const Layout &domain() const { return column_layout; }
   const LocalRows &rows() const { return local; }
-  int global_column(int local_column) const;
+  int global_column(int local_column) const { return global_columns[local_column]; }
   std::size_t n_entries() const { return local.starts[row_layout.n_owned()]; }
 
   double n_global_entries() const;
@@ -93,7 +100,10 @@ private:
   Layout row_layout;
   Layout column_layout;
   std::shared_ptr<Epetra_CrsMatrix> matrix;
+  const int *global_columns;
   LocalRows local;
+  int block_size = 1;
+  bool has_scalar_blocks = false;
   std::vector<int> rows_with_ghosts;
   mutable Vector ghosted;
 };

@@ -47,7 +47,7 @@ Matrix BlockAssembler::finish(const Layout &dofs) {
                      row.blocks[(k * n_components + c) * n_components + d]);
   });
   rows = {};
-  return matrix;
+  return matrix.assume_blocks(n_components, is_scalar);
 }
 
 } // namespace faultnet

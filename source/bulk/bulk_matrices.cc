@@ -85,7 +85,8 @@ Matrix assemble_elasticity(const Bodies &bodies, bool is_viscosity,
 
 BulkMatrices::BulkMatrices(const Bodies &bodies,
                            const std::vector<std::string> &absorbing_boundaries)
-    : stiffness(assemble_elasticity(bodies, false, {})), mass(stiffness),
+    : n_components(static_cast<int>(bodies.n_components)),
+      stiffness(assemble_elasticity(bodies, false, {})), mass(stiffness),
       damping(assemble_elasticity(bodies, true, absorbing_boundaries)) {
   BlockAssembler assembler(bodies.nodes, bodies.n_components, true);
   std::vector<double> blocks;
@@ -112,7 +113,8 @@ BulkMatrices::BulkMatrices(const Bodies &bodies,
 
 Matrix BulkMatrices::combination(const MatrixFactors &factors) const {
   return Matrix::sum(
-      {{factors.stiffness, stiffness}, {factors.mass, mass}, {factors.damping, damping}});
+             {{factors.stiffness, stiffness}, {factors.mass, mass}, {factors.damping, damping}})
+      .assume_blocks(n_components);
 }
 
 } // namespace faultnet

@@ -22,6 +22,7 @@ struct BulkMatrices {
 
   Matrix combination(const MatrixFactors &factors) const;
 
+  int n_components;
   Matrix stiffness;
   Matrix mass;
   Matrix damping;

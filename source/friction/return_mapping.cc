@@ -1,5 +1,7 @@
 #include "friction/return_mapping.h"
 
+#include <faultnet/base/vector_math.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -9,7 +11,7 @@ namespace {
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr unsigned max_iterations = 100;
 
-// Newton's method converges quadratically, so a relative change this small is the last one.
+// The iteration converges quadratically, so a relative change this small is the last one.
 constexpr double final_change = 1e-5;
 
 } // namespace
@@ -20,44 +22,52 @@ void ReturnMapping::Problem::set_nodes(const FrictionCurves::Nodes &list) {
     values->resize(nodes.size());
 }
 
-bool ReturnMapping::iterate(Problem &problem, std::size_t i, double coefficient, double slope) {
+bool ReturnMapping::propose(Problem &problem, std::size_t i, double coefficient, double slope,
+                            double &log_change) {
   double &rate = problem.slip_rate[i];
   const double drive = problem.drive[i];
   const double excess = rate + problem.resistance[i] * coefficient - drive;
   problem.slope[i] = slope;
   // A law that has no value here is taken to have been asked about too high a rate.
-  (excess < 0 ? lower[i] : upper[i]) = rate;
+  lower[i] = excess < 0 ? rate : lower[i];
+  upper[i] = excess < 0 ? upper[i] : rate;
   if (excess >= 0 && rate <= smallest_slip_rate) {
     problem.slope[i] = infinity;
     return true;
   }
+  // Where the curve has a kink or a jump, only the bracket closes.
+  if (lower[i] > (1 - 1e-12) * std::min(upper[i], drive) && std::isfinite(excess))
+    return true;
 
   // Exact if either term alone changes: the first is linear in V, the second in log V.
   const double friction_part = problem.resistance[i] * slope;
-  const double derivative = rate + friction_part;
-  const double change = -excess / derivative;
-  if (derivative > 0 && std::abs(change) < final_change) {
+  const double inverse = 1 / (rate + friction_part);
+  const double change = -excess * inverse;
+  const double share = std::min(rate * inverse, 1.);
+  const double linear = share * change;
+  if (inverse > 0 && std::abs(change) < final_change) {
     rate = std::min(rate * (1 + change), drive);
     return true;
   }
-  const double share = std::min(rate / derivative, 1.);
-  double next = 0;
-  if (!(derivative > 0))
-    next = -1;
-  else if (std::abs(share * change) < 1e-3)
-    next = rate * std::exp(change * (1 - share * change / 2));
-  else if (share * change > -1)
-    next = rate * std::pow(1 + share * change, 1 / share);
-  else if (friction_part > 0)
-    next = rate * std::exp(std::min((rate - excess) / friction_part, -1.));
+  if (!(inverse > 0) || std::isnan(change))
+    log_change = std::nan("");
+  else if (std::abs(linear) < 0.1)
+    log_change = change * (1 - linear * (0.5 - linear / 3));
+  else if (linear > -1)
+    log_change = std::log(1 + linear) / share;
+  else
+    log_change = friction_part > 0 ? std::min((rate - excess) / friction_part, -1.) : -700;
+  log_change = std::clamp(log_change, -700., 700.);
+  return false;
+}
 
-  if (next >= 0)
-    next = std::clamp(next, smallest_slip_rate, drive);
-  if (!(next > lower[i] && next < upper[i]))
-    next = std::sqrt(std::max(lower[i], smallest_slip_rate) * std::min(upper[i], drive));
-  rate = next;
-  // Where the curve has a kink or a jump, only the bracket closes.
-  return std::isfinite(excess) && lower[i] > (1 - 1e-12) * std::min(upper[i], drive);
+void ReturnMapping::move(Problem &problem, std::size_t i, double factor) const {
+  const double drive = problem.drive[i];
+  const double next = std::clamp(problem.slip_rate[i] * factor, smallest_slip_rate, drive);
+  problem.slip_rate[i] =
+      next > lower[i] && next < upper[i]
+          ? next
+          : std::sqrt(std::max(lower[i], smallest_slip_rate) * std::min(upper[i], drive));
 }
 
 int ReturnMapping::solve(FrictionCurves &curves, Problem &problem) {
@@ -66,34 +76,38 @@ int ReturnMapping::solve(FrictionCurves &curves, Problem &problem) {
   upper.assign(n, infinity);
   for (Values *values : {&rates, &coefficients, &slopes})
     values->resize(n);
-  pending.clear();
+  pending.resize(n);
+  std::size_t n_left = 0;
   for (unsigned i = 0; i < n; ++i) {
     const double drive = problem.drive[i];
     if (!std::isfinite(drive))
       return static_cast<int>(problem.nodes[i]);
     if (drive > smallest_slip_rate && problem.resistance[i] > 0) {
       problem.slip_rate[i] = std::clamp(problem.slip_rate[i], smallest_slip_rate, drive);
-      pending.push_back(i);
+      pending[n_left++] = i;
     } else {
       problem.slip_rate[i] = std::max(drive, smallest_slip_rate);
       problem.slope[i] = problem.resistance[i] > 0 ? infinity : 0;
     }
   }
 
-  for (unsigned iteration = 0; !pending.empty(); ++iteration) {
+  for (unsigned iteration = 0; n_left > 0; ++iteration) {
     if (iteration == max_iterations)
       return static_cast<int>(problem.nodes[pending[0]]);
-    pending_nodes.resize(pending.size());
-    for (std::size_t k = 0; k < pending.size(); ++k) {
+    pending_nodes.resize(n_left);
+    for (std::size_t k = 0; k < n_left; ++k) {
       pending_nodes[k] = problem.nodes[pending[k]];
       rates[k] = problem.slip_rate[pending[k]];
     }
     curves.evaluate(pending_nodes, rates.data(), coefficients.data(), slopes.data());
-    std::size_t n_left = 0;
-    for (std::size_t k = 0; k < pending.size(); ++k)
-      if (!iterate(problem, pending[k], coefficients[k], slopes[k]))
+    Values &factors = rates;
+    n_left = 0;
+    for (std::size_t k = 0; k < pending_nodes.size(); ++k)
+      if (!propose(problem, pending[k], coefficients[k], slopes[k], factors[n_left]))
         pending[n_left++] = pending[k];
-    pending.resize(n_left);
+    exponentials(factors.data(), factors.data(), n_left);
+    for (std::size_t k = 0; k < n_left; ++k)
+      move(problem, pending[k], factors[k]);
   }
   return -1;
 }

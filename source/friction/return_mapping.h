@@ -25,8 +25,11 @@ public:
   int solve(FrictionCurves &curves, Problem &problem);
 
 private:
-  /// Improves the i-th slip rate. Returns whether it is final.
-  bool iterate(Problem &problem, std::size_t i, double coefficient, double slope);
+  /// Returns whether the i-th slip rate is final. If not, proposes a change of its logarithm.
+  bool propose(Problem &problem, std::size_t i, double coefficient, double slope,
+               double &log_change);
+  /// Multiplies the slip rate by `factor`, or bisects if that would leave its bracket.
+  void move(Problem &problem, std::size_t i, double factor) const;
 
   FrictionCurves::Nodes pending, pending_nodes;
   Values lower, upper, rates, coefficients, slopes;

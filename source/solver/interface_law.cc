@@ -87,20 +87,25 @@ void InterfaceLaw::set_friction_response(unsigned node, std::size_t i, double ow
 
 double InterfaceLaw::power(const FrictionCurves::Nodes &nodes, const Vector &jump,
                            const Vector &direction) {
-  local.set_nodes(nodes);
-  for (std::size_t i = 0; i < nodes.size(); ++i)
-    local.slip_rate[i] = std::max(tangential_norm(nodes[i], jump), smallest_slip_rate);
-  Vector &coefficients = local.drive;
-  curves.evaluate(nodes, local.slip_rate.data(), coefficients.data(), local.slope.data());
   double sum = 0;
-  for (std::size_t i = 0; i < nodes.size(); ++i)
-    for (std::size_t k = 0, row = std::size_t{nodes[i]} * n_components; k < n_components;
-         ++k, ++row)
-      if (kinds[row] == Kind::friction)
-        sum +=
-            strengths[nodes[i]] * coefficients[i] * jump[row] / local.slip_rate[i] * direction[row];
-      else if (kinds[row] == Kind::spring && compliances[row] > 0)
+  local.nodes.clear();
+  for (const unsigned node : nodes) {
+    if (has_friction(node))
+      local.nodes.push_back(node);
+    for (unsigned row = node * n_components; row < (node + 1) * n_components; ++row)
+      if (kinds[row] == Kind::spring && compliances[row] > 0)
         sum += (jump[row] - targets[row]) / compliances[row] * direction[row];
+  }
+  local.set_nodes(local.nodes);
+  for (std::size_t i = 0; i < local.nodes.size(); ++i)
+    local.slip_rate[i] = std::max(tangential_norm(local.nodes[i], jump), smallest_slip_rate);
+  Vector &coefficients = local.drive;
+  curves.evaluate(local.nodes, local.slip_rate.data(), coefficients.data(), local.slope.data());
+  for (std::size_t i = 0; i < local.nodes.size(); ++i)
+    for (unsigned node = local.nodes[i], row = node * n_components; row < (node + 1) * n_components;
+         ++row)
+      if (kinds[row] == Kind::friction)
+        sum += strengths[node] * coefficients[i] * jump[row] / local.slip_rate[i] * direction[row];
   return sum;
 }
 

@@ -8,6 +8,10 @@
 namespace faultnet {
 namespace {
 
+/// An error in a wave's phase passes, while one in strength or load decides when a fault fails.
+/// So waves are measured against the whole normal stress, not against 1% of it.
+constexpr double wave_allowance = 100;
+
 /// One source of error in a step.
 struct Estimate {
   /// Relative to the tolerance.
@@ -51,8 +55,8 @@ public:
       if (trial.report.failure != nullptr)
         worst = {8, 2, trial.report.failed_node, trial.report.failure};
       if (trial.state)
-        for (const Estimate &other :
-             {bulk_error(*trial.state, allowed), state_error(*trial.state, allowed)})
+        for (const Estimate &other : {bulk_error(*trial.state, wave_allowance * allowed),
+                                      state_error(*trial.state, allowed)})
           worst = other.factor() < worst.factor() ? other : worst;
 
       duration = length * std::clamp(0.9 * worst.factor(), 0.1, n_rejected > 0 ? 1. : 2.);

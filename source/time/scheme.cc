@@ -70,7 +70,7 @@ void Scheme::declare_parameters(Declarations &top_level) {
               {"embedded", "step doubling", "fixed"}, "embedded");
   time.number("Tolerance",
               "The error of one step in stress and strength, relative to 1% of the normal stress: "
-              "3e-3 if not set, "
+              "2e-3 if not set, "
               "or 1e-4 for a quasi-dynamic model. For step doubling, the L2 norm of the error in "
               "log theta: 1e-5 if not set.",
               Range::closed(1e-10, 1));
@@ -174,7 +174,7 @@ void Scheme::start(const Settings &top_level, const Model &model) {
   if (control == "fixed" && !top_level.is_set("Maximum time step"))
     time.fail("Step control",
               "Fixed steps have the size of Maximum time step. Set it at the top level.");
-  const StepLimits limits(top_level, model, control == "step doubling" ? 1e-5 : 3e-3);
+  const StepLimits limits(top_level, model, control == "step doubling" ? 1e-5 : 2e-3);
   DynamicStepper stepper(model, dynamic_cast<const DynamicIntegrator &>(*integrator),
                          CoupledSolve(solver, model, *rules,
                                       make_solver({model, model.boundary.held}), limits.tolerance),

@@ -1,12 +1,15 @@
 #include "time/static_response.h"
 
+#include "algebra/cholmod_factor.h"
+
 #include <algorithm>
 #include <cmath>
 
 namespace faultnet {
 
 StaticResponse::StaticResponse(const Model &model, const State &settled)
-    : to_nodal(model.matrices.mass), from_nodal(to_nodal), stiffness(to_nodal) {
+    : n_components(model.bodies.n_components), to_nodal(model.matrices.mass), from_nodal(to_nodal),
+      stiffness(to_nodal) {
   const Layout &dofs = model.bodies.dofs;
   const MortarBasis basis(model, settled.map);
   to_nodal =
@@ -15,7 +18,7 @@ StaticResponse::StaticResponse(const Model &model, const State &settled)
   stiffness = from_nodal * (model.matrices.stiffness * to_nodal);
   choose_unknowns(model, basis);
 
-  const DenseMatrix whole = Cholesky::schur_complement(rows_of(stiffness), kept);
+  const DenseMatrix whole = schur_complement(rows_of(stiffness), kept);
   const Vector diagonal = stiffness.diagonal();
   for (const int dof : kept)
     scales.push_back(diagonal[dof]);
@@ -78,7 +81,7 @@ void StaticResponse::restrict_held(const Vector &nodal, double *held_values) con
 
 Vector StaticResponse::extend(const double *driver_values) {
   if (!inner)
-    inner = std::make_unique<Cholesky>(rows_of(constrained(stiffness, is_inner)));
+    inner = std::make_unique<Cholesky>(rows_of(constrained(stiffness, is_inner)), n_components);
   Vector given(is_inner.size());
   for (std::size_t j = 0; j < drivers.size(); ++j)
     given[drivers[j]] = driver_values[j];

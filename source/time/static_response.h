@@ -35,6 +35,7 @@ public:
 private:
   void choose_unknowns(const Model &model, const MortarBasis &basis);
 
+  unsigned n_components;
   /// T and its transpose.
   Matrix to_nodal, from_nodal;
   Matrix stiffness;

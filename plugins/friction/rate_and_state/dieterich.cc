@@ -1,6 +1,6 @@
 #include "rate_and_state.h"
 
-#include <cmath>
+#include <faultnet/base/vector_math.h>
 
 namespace faultnet::plugins {
 
@@ -14,15 +14,16 @@ public:
 
   bool advance(const FrictionBatch &batch, double duration, double *new_state,
                double *by_log_slip_rate) const override {
+    for (std::size_t i = 0; i < batch.size; ++i)
+      by_log_slip_rate[i] = -batch.slip_rate[i] * duration * inverse_slip(batch.node[i]);
+    exponentials(by_log_slip_rate, new_state, batch.size);
     for (std::size_t i = 0; i < batch.size; ++i) {
-      const double slip = batch.slip_rate[i] * duration * inverse_slip(batch.node[i]);
-      // The series spares locked nodes the exponential, and the cancellation in 1 - exp(-slip).
-      double aged = 1 - slip / 2 * (1 - slip / 3 * (1 - slip / 4 * (1 - slip / 5)));
-      double kept = 1 - slip * aged;
-      if (slip > 2e-3) {
-        kept = std::exp(-slip);
-        aged = (1 - kept) / slip;
-      }
+      const double slip = -by_log_slip_rate[i];
+      const double kept = new_state[i];
+      // The series avoids the cancellation in 1 - exp(-slip).
+      const double aged =
+          slip > 2e-3 ? (1 - kept) / slip
+                      : 1 - slip * (0.5 - slip * (1. / 6 - slip * (1. / 24 - slip * (1. / 120))));
       new_state[i] = batch.state[i] * kept + duration * aged;
       by_log_slip_rate[i] = -slip * batch.state[i] * kept + duration * (kept - aged);
     }

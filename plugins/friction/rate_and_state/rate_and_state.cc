@@ -1,5 +1,7 @@
 #include "rate_and_state.h"
 
+#include <faultnet/base/vector_math.h>
+
 #include <cmath>
 
 namespace faultnet::plugins {
@@ -43,9 +45,11 @@ double RateAndState::coefficient(const FrictionPoint &point) const {
 
 void RateAndState::linearize(const FrictionBatch &batch, double *coefficients,
                              double *by_log_slip_rate, double *by_state) const {
+  logarithms(batch.slip_rate, coefficients, batch.size);
+  logarithms(batch.state, by_state, batch.size);
   for (std::size_t i = 0; i < batch.size; ++i) {
     const Parameters &p = parameters[batch.node[i]];
-    double value = p.offset + p.a * std::log(batch.slip_rate[i]) + p.b * std::log(batch.state[i]);
+    double value = p.offset + p.a * coefficients[i] + p.b * by_state[i];
     double share = 1;
     // Above 18 a, the asinh equals the logarithm to round-off.
     if (uses_asinh && value < 18 * p.a) {

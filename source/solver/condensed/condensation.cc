@@ -37,7 +37,7 @@ Rows assemble(const SolverContext &context, const Linearization &lagged,
 Condensation::Condensation(const SolverContext &context, const Linearization &lagged,
                            const std::vector<unsigned> &active_rows)
     : stiffness(quiet_stiffness(context.model, lagged, active_rows)),
-      sparse(assemble(context, lagged, stiffness)) {
+      sparse(assemble(context, lagged, stiffness), stiffness.n_components) {
   const ContactMap &map = *lagged.map;
   const unsigned n = map.n_components;
   Rows jumps;

@@ -77,7 +77,8 @@ public:
   void clear() override {}
   void smooth(unsigned level, LevelVector &x, const LevelVector &b) const override {
     for (unsigned step = 0; step < n_steps; ++step)
-      levels.at(level).sweep(b.data(), x.data(), is_forward);
+      levels.at(level).sweep(levels.at(level).local_right_side(b.data(), x.data()), x.data(),
+                             is_forward);
   }
 
 private:
@@ -89,7 +90,8 @@ private:
 /// Every rank factorizes the whole coarsest matrix.
 class CoarseSolver : public dealii::MGCoarseGridBase<LevelVector> {
 public:
-  explicit CoarseSolver(const Matrix &matrix) : layout(matrix.range()), factor(gathered(matrix)) {}
+  CoarseSolver(const Matrix &matrix, unsigned n_components)
+      : layout(matrix.range()), factor(gathered(matrix), n_components) {}
 
   void operator()(unsigned /*level*/, LevelVector &x, const LevelVector &b) const override {
     Vector whole(layout.size());
@@ -161,7 +163,7 @@ public:
   GeometricMultigrid(const CorrectionInput &input, const std::vector<Coarsening> &sequence)
       : matrices(levels), transfer(levels), forward(levels, input.n_smoothing_steps, true),
         backward(levels, input.n_smoothing_steps, false),
-        coarse_solver(build_levels(input, sequence)),
+        coarse_solver(build_levels(input, sequence), input.lagged.map->n_components),
         multigrid(matrices, coarse_solver, transfer, forward, backward) {}
 
   void cycle(const LevelOperator &current, const Vector &b, Vector &x) override {
@@ -208,7 +210,11 @@ private:
         return Matrix::sum({{1, nodal.transposed() * (input.bulk * nodal)},
                             {1, restriction * (hessian * prolongation)}});
       }();
-      levels.coarse.insert(levels.coarse.begin(), LevelOperator({galerkin}))->mask = basis.is_free;
+      levels.coarse
+          .insert(levels.coarse.begin(),
+                  LevelOperator({galerkin.in_blocks(static_cast<int>(n))}, static_cast<int>(n)))
+          ->mask = basis.is_free;
+      levels.coarse.front().update();
       levels.prolongations.insert(levels.prolongations.begin(), prolongation);
       levels.restrictions.insert(levels.restrictions.begin(), restriction);
     }

@@ -18,7 +18,9 @@ Matrix surface_part(const Matrix &bulk, const Matrix &change, const Matrix &chan
 Iterate::System::System(const Model &model, const Matrix &bulk,
                         const std::shared_ptr<const ContactMap> &map)
     : basis(model, map), change(basis.change()), change_transposed(change.transposed()),
-      matrix({bulk, surface_part(bulk, change, change_transposed)}) {}
+      matrix({bulk,
+              surface_part(bulk, change, change_transposed).in_blocks(model.matrices.n_components)},
+             model.matrices.n_components) {}
 
 Iterate::Iterate(const SolverContext &context, System &system, const RateProblem &problem,
                  RateSolution &solution)
@@ -30,7 +32,7 @@ Iterate::Iterate(const SolverContext &context, System &system, const RateProblem
   x.resize(system.matrix.padded_size());
   system.change_transposed.apply_add(1, problem.residual.data(), b.data());
   for (const auto &[node, dof] : system.basis.nodes) {
-    own[node] = 1 / system.matrix.block_bound(dof, static_cast<int>(n));
+    own[node] = 1 / system.matrix.block_bound(dof);
     for (unsigned k = 0, row = node * n; k < n; ++k, ++row) {
       is_nodal[dof + k] = 0;
       x[dof + k] = is_free[dof + k] * (response.jump[row] - problem.predicted_jump[row]);
@@ -48,11 +50,15 @@ void Iterate::update_residual() {
 }
 
 int Iterate::smooth(bool faults_only) {
-  const LevelOperator &matrix = system.matrix;
+  LevelOperator &matrix = system.matrix;
   const double *right_side = matrix.local_right_side(b.data(), x.data());
-  for (int i = 0; i < matrix.layout().n_owned() && !faults_only; ++i)
-    if (is_nodal[i] != 0)
-      x[i] += (right_side[i] - matrix.local_row(i, x.data())) * (1 / matrix.bounds[i]);
+  if (!faults_only) {
+    matrix.mask = is_nodal;
+    std::fill(matrix.hessian.begin(), matrix.hessian.end(), 0.);
+    std::fill(matrix.coupling.begin(), matrix.coupling.end(), 0.);
+    matrix.update();
+    matrix.sweep(right_side, x.data(), true);
+  }
   int failed = -1;
   for (const MortarBasis::Node &node : system.basis.nodes)
     failed = std::max(failed, smooth_node(node, right_side));
@@ -92,6 +98,7 @@ Vector Iterate::linearize_and_truncate() {
       if (is_truncated(response.compliance.diagonal[row], own[node]))
         matrix.mask[dof + k] = 0;
     }
+  matrix.update();
   for (std::size_t i = 0; i < gradient.size(); ++i)
     gradient[i] *= matrix.mask[i];
   return gradient;

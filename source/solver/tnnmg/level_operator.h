@@ -8,7 +8,8 @@ namespace faultnet {
 /// small one changes. Vectors that it sweeps over have padded_size() entries, the padding zero.
 class LevelOperator {
 public:
-  explicit LevelOperator(std::vector<Matrix> parts);
+  /// The parts must consist of full blocks.
+  LevelOperator(std::vector<Matrix> matrices, int block_size);
 
   const Layout &layout() const { return parts[0].range(); }
   std::size_t padded_size() const { return n_padded; }
@@ -28,25 +29,33 @@ public:
   /// The parts and the Hessian, on the unknowns that are not truncated.
   void apply(const double *x, double *y) const;
 
-  /// A Gauss-Seidel sweep. Adding other ranks' row sums to the diagonal keeps it convergent.
+  /// A Gauss-Seidel sweep within this rank, for a local right side. Adding other ranks' row sums to
+  /// the diagonal keeps it convergent.
   void sweep(const double *b, double *x, bool is_forward) const;
 
-  /// A bound on the largest eigenvalue of the diagonal block of n rows from `first` on.
-  double block_bound(int first, int n) const;
+  /// A bound on the largest eigenvalue of the diagonal block from row `first` on.
+  double block_bound(int first) const;
 
-  std::vector<Matrix> parts;
-  Vector bounds;
+  /// Takes up a change of the three vectors below.
+  void update();
+
   /// 0 for truncated unknowns, else 1.
   Vector mask;
   /// The friction Hessian's diagonal and, in three dimensions, its coupling of tangents.
   Vector hessian;
   Vector coupling;
+  std::vector<Matrix> parts;
 
 private:
   double hessian_row(int i, const double *x) const;
 
+  template <int n>
+  void sweep_blocks(const double *b, double *x, bool is_forward) const;
+
+  int size;
   std::size_t n_padded = 0;
-  Vector remote;
+  /// By row: the diagonal block's entries, the sum over other ranks, and the smoother's factor.
+  Vector diagonal_blocks, remote, factors;
   mutable Vector right_side;
 };
 

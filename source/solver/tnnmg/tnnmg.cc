@@ -44,7 +44,7 @@ public:
         cache(1e6 * settings.number("Cache size")) {
     if (method == "ml" || method == "muelu")
       return;
-    sequence = coarsening_sequence(context.model.bodies, 100);
+    sequence = coarsening_sequence(context.model.bodies, 1000);
     const Layout &coarsest =
         sequence.empty() ? context.model.bodies.dofs : sequence.back().prolongation.domain();
     if (method == "automatic" && coarsest.size() > largest_coarse_level)
