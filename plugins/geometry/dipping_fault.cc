@@ -12,18 +12,24 @@ public:
                         "How far the bodies reach down dip and to either side, in m. Cells are "
                         "this size halved again and again.",
                         Range::positive());
+    declarations.choice(
+        "Sense of slip",
+        "The sense that counts as positive. It sets the direction of prestress, prescribed "
+        "slip rates and velocities `Along fault`.",
+        {"thrust", "normal"}, "thrust");
   }
 
   DippingFault(const Settings &settings, const GeometryContext &context)
-      : dip(settings.number("Dip") * M_PI / 180), extent(settings.number("Extent")) {
+      : dip(settings.number("Dip") * M_PI / 180), extent(settings.number("Extent")),
+        is_thrust(settings.choice("Sense of slip") == "thrust") {
     if (context.dimension != 2)
       settings.fail("", "This geometry is two-dimensional. Set Dimension = 2, or use 'gmsh'.");
   }
 
   CoarseMesh coarse_mesh() const override {
-    // Seen from +z a thrust is left-lateral, and its slip is positive by custom.
+    // Seen from +z a thrust is left-lateral.
     return {{wall("footwall", -extent, "left", {0, 2}), wall("hanging wall", 0, "right", {1, 3})},
-            {{"1", {0, {{1, 3}}}, {1, {{0, 2}}}, true}}};
+            {{"1", {0, {{1, 3}}}, {1, {{0, 2}}}, is_thrust}}};
   }
 
 private:
@@ -39,6 +45,7 @@ private:
 
   double dip;
   double extent;
+  bool is_thrust;
 };
 
 FAULTNET_PLUGIN(DippingFault, "dipping fault",

@@ -40,7 +40,11 @@ Model::Model(const Settings &top_level, std::unique_ptr<const Bodies> meshed_bod
              top_level.subsection("Geometry")),
       faults(top_level, bodies, traces, gravity), matrices(bodies, boundary.absorbing),
       weight(gravity.weight(bodies, matrices.mass)),
-      initial_velocity(read_initial_velocity(top_level, bodies)) {}
+      initial_velocity(read_initial_velocity(top_level, bodies)) {
+  for (unsigned node = 0; node < faults.n_nodes; ++node)
+    crossing_time =
+        std::min(crossing_time, mortar.spacings[node] / material_at(node).s_wave_speed());
+}
 
 Vector Model::load(double time) const {
   Vector force = weight;
@@ -68,13 +72,6 @@ double Model::stress_scale(const Vector &normal_stress) const {
 Properties Model::material_at(unsigned node) const {
   return bodies.list[traces.faults[faults.fault_of[node]].lower.body].material.at(
       traces.points[node]);
-}
-
-double Model::crossing_time() const {
-  double shortest = std::numeric_limits<double>::infinity();
-  for (unsigned node = 0; node < faults.n_nodes; ++node)
-    shortest = std::min(shortest, mortar.spacings[node] / material_at(node).s_wave_speed());
-  return shortest;
 }
 
 } // namespace faultnet

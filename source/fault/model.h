@@ -34,9 +34,6 @@ struct Model {
 
   double mean_shear_modulus() const { return matrices.volume / matrices.compliance; }
 
-  /// The time that a shear wave takes to cross the finest spacing of fault nodes.
-  double crossing_time() const;
-
   std::unique_ptr<const Bodies> owned_bodies;
   const Bodies &bodies;
   BoundaryConditions boundary;
@@ -47,6 +44,8 @@ struct Model {
   BulkMatrices matrices;
   Vector weight;
   Vector initial_velocity;
+  /// The time that a shear wave takes to cross the finest spacing of fault nodes.
+  double crossing_time = std::numeric_limits<double>::infinity();
 };
 
 } // namespace faultnet

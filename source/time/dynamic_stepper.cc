@@ -31,7 +31,7 @@ DynamicStepper::DynamicStepper(const Model &model, const DynamicIntegrator &inte
 // short for anything to move, find the one that fits the loads, the boundaries and friction.
 StatePointer DynamicStepper::start(State settled) {
   constexpr unsigned n_steps = 3;
-  const double instant = 1e-4 * model.crossing_time();
+  const double instant = 1e-4 * model.crossing_time;
   settled.bulk.velocity = model.initial_velocity;
   settled.jump.velocity = model.jump(*settled.map, settled.bulk.velocity);
   compute_forces(settled);

@@ -50,7 +50,7 @@ public:
       Estimate worst{limits.load_error(current->time, length) / allowed, 2, fastest_node(*current),
                      "a load changed too abruptly"};
       // A jump in a traction looks the same at any step size, and no wave would see a shorter one.
-      worst.error = length < 1e-3 * model.crossing_time() ? 0 : worst.error;
+      worst.error = length < 1e-3 * model.crossing_time ? 0 : worst.error;
       const Trial trial = worst.error <= 1 ? try_step(current, length) : Trial();
       if (trial.report.failure != nullptr)
         worst = {8, 2, trial.report.failed_node, trial.report.failure};

@@ -33,7 +33,7 @@ StepLimits::StepLimits(const Settings &top_level, const Model &model, double def
       longest(top_level.is_set("Maximum time step") ? top_level.number("Maximum time step")
               : end_time > 0                        ? end_time / 50
                                                     : 1),
-      shortest(1e-7 * std::min(model.crossing_time(), longest)), first(model.crossing_time()),
+      shortest(1e-7 * std::min(model.crossing_time, longest)), first(model.crossing_time),
       tolerance(default_tolerance) {
   const Settings settings = top_level.subsection("Time integration");
   if (settings.is_set("Tolerance"))
