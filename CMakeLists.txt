@@ -53,3 +53,5 @@ add_executable(faultnet_program source/main.cc)
 target_include_directories(faultnet_program PRIVATE source)
 target_link_libraries(faultnet_program PRIVATE faultnet)
 set_target_properties(faultnet_program PROPERTIES OUTPUT_NAME faultnet)
+
+include(contrib/cmake/install.cmake)

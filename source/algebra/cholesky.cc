@@ -2,6 +2,7 @@
 
 #include "algebra/block_kernels.h"
 #include "algebra/cholmod_factor.h"
+#include "base/profile.h"
 #include "base/threads.h"
 
 #include <algorithm>
@@ -142,6 +143,7 @@ void Cholesky::join_halves(double *y) const {
 }
 
 void Cholesky::solve(double *x) const {
+  const Timed timed(Activity::linear_solves);
   double *y = work.data();
   const auto places = [&](int part) {
     return std::pair(part_starts[part] * size, part_starts[part + 1] * size);

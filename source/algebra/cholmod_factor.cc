@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <omp.h>
 #include <utility>
 
 namespace faultnet {
@@ -54,8 +55,12 @@ const cholmod_factor &CholmodFactor::factorize(std::vector<int> order) {
   common.final_asis = common.final_super = 0;
   common.final_ll = common.final_resymbol = 1;
   lower = cholmod_analyze_p(&matrix, order.data(), nullptr, 0, &common);
+  // CHOLMOD would take four threads whatever -j says.
+  const int n_levels = omp_get_max_active_levels();
+  omp_set_max_active_levels(0);
   if (lower != nullptr)
     cholmod_factorize(&matrix, lower, &common);
+  omp_set_max_active_levels(n_levels);
   if (common.status == CHOLMOD_NOT_POSDEF)
     throw NotPositiveDefinite();
   if (common.status < CHOLMOD_OK || lower == nullptr)

@@ -1,6 +1,7 @@
 #include "algebra/matrix.h"
 
 #include "algebra/block_kernels.h"
+#include "base/profile.h"
 #include "base/threads.h"
 
 #include <EpetraExt_MatrixMatrix.h>
@@ -204,6 +205,7 @@ void Matrix::apply(const double *x, double *y) const {
 }
 
 void Matrix::apply_add(double factor, const double *x, double *y) const {
+  const Timed timed(Activity::products);
   const double *source = with_ghosts(const_cast<double *>(x));
   if (n_entries() == 0)
     return;

@@ -43,7 +43,7 @@ Model::Model(const Settings &top_level, std::unique_ptr<const Bodies> meshed_bod
       initial_velocity(read_initial_velocity(top_level, bodies)) {
   for (unsigned node = 0; node < faults.n_nodes; ++node)
     crossing_time =
-        std::min(crossing_time, mortar.spacings[node] / material_at(node).s_wave_speed());
+        std::min(crossing_time, mortar.spacings[node] / mean_at(node, &Properties::s_wave_speed));
 }
 
 Vector Model::load(double time) const {
@@ -69,9 +69,16 @@ double Model::stress_scale(const Vector &normal_stress) const {
   return 0.01 * std::max(force / area, 1e-7 * mean_shear_modulus());
 }
 
-Properties Model::material_at(unsigned node) const {
-  return bodies.list[traces.faults[faults.fault_of[node]].lower.body].material.at(
-      traces.points[node]);
+std::array<Properties, 2> Model::materials_at(unsigned node) const {
+  const FaultTraces &fault = traces.faults[faults.fault_of[node]];
+  return {bodies.list[fault.lower.body].material.at(traces.points[node]),
+          bodies.list[fault.upper.body].material.at(traces.points[node])};
+}
+
+double Model::mean_at(unsigned node,
+                      const std::function<double(const Properties &)> &property) const {
+  const auto [lower, upper] = materials_at(node);
+  return 2 / (1 / property(lower) + 1 / property(upper));
 }
 
 } // namespace faultnet

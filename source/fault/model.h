@@ -29,8 +29,12 @@ struct Model {
   /// which all tolerances are measured.
   double stress_scale(const Vector &normal_stress) const;
 
-  /// The material on the lower side of a fault node.
-  Properties material_at(unsigned node) const;
+  /// The materials on the lower and the upper side of a fault node.
+  std::array<Properties, 2> materials_at(unsigned node) const;
+
+  /// The harmonic mean of a property over the two sides, which act in series.
+  double mean_at(unsigned node, const std::function<double(const Properties &)> &property) const;
+  double shear_modulus_at(unsigned node) const { return mean_at(node, &Properties::shear_modulus); }
 
   double mean_shear_modulus() const { return matrices.volume / matrices.compliance; }
 

@@ -2,6 +2,7 @@
 
 #include "base/format.h"
 #include "base/point_arithmetic.h"
+#include "base/profile.h"
 #include "mortar/mortar_integrals.h"
 
 #include <algorithm>
@@ -229,6 +230,7 @@ void Mortar::write_axes(unsigned node, const Point &normal, double *axes) const 
 }
 
 ContactMap Mortar::map(const Vector &displacement, const std::vector<char> &moves) const {
+  const Timed timed(Activity::contact_map);
   const std::size_t n = traces.n_components;
   std::vector<Point> displaced = traces.points;
   for (std::size_t i = 0; i < displaced.size() && n > 1; ++i)

@@ -13,7 +13,7 @@ std::vector<FaultView> make_fault_views(const Model &model) {
     view.left_lateral_is_positive = fault.sense < 0;
     for (unsigned node = side.first_node; node < side.first_node + side.n_nodes; ++node) {
       view.points.push_back(model.traces.points[node]);
-      view.shear_moduli.push_back(model.material_at(node).shear_modulus);
+      view.shear_moduli.push_back(model.shear_modulus_at(node));
     }
     for (const StateVariable &variable : model.faults.friction[views.size() - 1].variables)
       view.state_names.push_back(variable.name);

@@ -1,5 +1,6 @@
 #include "postprocess/postprocessors.h"
 
+#include "base/profile.h"
 #include "plugin/catalogue.h"
 #include "postprocess/fault_views.h"
 
@@ -46,6 +47,7 @@ Postprocessors::Postprocessors(const Settings &top_level, const Model &model, Ev
 }
 
 void Postprocessors::process(std::size_t step, bool is_last) {
+  const Timed timed(Activity::output);
   describe_state(model, evolution.state(), snapshot);
   snapshot.step = step;
   snapshot.is_last = is_last;

@@ -25,6 +25,7 @@ Simulates earthquakes on faults with rate-and-state friction. Runs the same unde
   --check-law                   The same, and checks the friction laws' derivatives and monotonicity.
   --list-plugins                Lists the plugins, with those of the input if one is given.
   --parameter-reference         Describes all keys, likewise.
+  --output-directory            Prints the input's output directory.
   -j N                          Uses up to N threads on each rank.
   --help, --version
 
@@ -47,9 +48,15 @@ int read_n_threads(const std::string &text) {
 }
 
 Options parse(const std::vector<std::string> &arguments) {
-  const std::vector<std::string> known = {
-      "--validate", "--check-law", "--list-plugins", "--parameter-reference",
-      "--help",     "--version",   "--set",          "-j"};
+  const std::vector<std::string> known = {"--validate",
+                                          "--check-law",
+                                          "--list-plugins",
+                                          "--parameter-reference",
+                                          "--output-directory",
+                                          "--help",
+                                          "--version",
+                                          "--set",
+                                          "-j"};
   Options options;
   for (auto next = arguments.begin(); next != arguments.end();) {
     const std::string word = *next == "-h" ? "--help" : *next;
@@ -104,6 +111,8 @@ void execute(const Options &options, const Communicator &ranks) {
   if (is_listing)
     return print(options.action == "--list-plugins" ? plugin_list()
                                                     : to_markdown(document.schema()));
+  if (options.action == "--output-directory")
+    return print(unquote(Settings(document).text("Output directory")) + "\n");
   Process::set_n_threads(options.n_threads);
   const std::unique_ptr<Simulation> simulation = Simulation::create(document, ranks);
   if (simulation && options.action.empty())

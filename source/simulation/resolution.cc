@@ -67,9 +67,11 @@ void describe_fault(const Model &model, const State &initial, std::size_t f,
     if (model.faults.drive[node] != Faults::Drive::friction)
       continue;
     const Weakening law = weakening_of(fault, node, initial);
-    const auto [lambda, mu, density, viscous_time] = model.material_at(node);
-    const double modulus =
-        model.faults.n_components == 1 ? mu : 2 * mu * (lambda + mu) / (lambda + 2 * mu);
+    const double modulus = model.mean_at(node, [&](const Properties &side) {
+      const double mu = side.shear_modulus;
+      return model.faults.n_components == 1 ? mu
+                                            : 2 * mu * (side.lambda + mu) / (side.lambda + 2 * mu);
+    });
     const double length = modulus / (law.rate * initial.normal_stress[node]);
     // Where friction strengthens with velocity, no rupture front has to be resolved.
     if (!(length > 0) || (law.b != 0 && law.b <= law.a))

@@ -1,6 +1,7 @@
 #include "simulation/simulation.h"
 
 #include "base/format.h"
+#include "base/profile.h"
 #include "friction/law_check.h"
 #include "input/listing.h"
 #include "simulation/resolution.h"
@@ -217,6 +218,7 @@ bool Simulation::loop() {
   double next_report = 0.25;
   double next_line = output.is_on_terminal() ? 0 : 5;
   bool has_warned = false;
+  Timed::reset();
   while (evolution.state().time < end_time) {
     evolution.step();
     postprocessors->process(++step, evolution.state().time >= end_time);
@@ -249,6 +251,7 @@ bool Simulation::loop() {
       next_report = seconds + 0.25;
     }
   }
+  output.say("Time spent: " + Timed::describe() + ".");
   output.say("Done: " + std::to_string(step - first_step) + " steps to t = " +
              format(evolution.state().time) + " s in " + format(seconds_since(start), 4) +
              " s of time loop. The output is in " + output.path("") + ".");

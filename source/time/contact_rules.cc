@@ -90,8 +90,8 @@ void ContactRules::for_normal_row(unsigned node, const State &old, const Contact
     return;
   if (const double cover = area / model.mortar.full_areas[node]; cover < firm_cover) {
     // A rigid row's force would not vanish with its area, and would end with a jolt.
-    const double stiffness = model.material_at(node).shear_modulus * area /
-                             model.mortar.spacings[node] / (firm_cover - cover);
+    const double stiffness =
+        model.shear_modulus_at(node) * area / model.mortar.spacings[node] / (firm_cover - cover);
     law.compliances[row] = 1 / (stiffness * step.displacement_factor);
     law.targets[row] = -gap / step.displacement_factor;
     offsets[row] = area * traction_nearby(old, node, faults.n_tangents);

@@ -1,5 +1,6 @@
 #include "time/quasi_dynamic.h"
 
+#include "base/profile.h"
 #include "time/state_distance.h"
 #include "time/static_response.h"
 
@@ -54,6 +55,7 @@ public:
 
   /// Writes the rate of y, and brings `state` to y and its time. Returns a node that failed, or -1.
   int evaluate(const Vector &y, State &state, Vector &rate) {
+    const Timed timed(Activity::friction);
     const ContactMap &map = *state.map;
     forces = statics.forces(y.data());
     std::copy_n(forces.begin(), state.force.size(), state.force.begin());
@@ -289,14 +291,10 @@ private:
 
 Vector radiation_damping(const Model &model) {
   Vector damping;
-  for (unsigned node = 0; node < model.faults.n_nodes; ++node) {
-    const Properties lower = model.material_at(node);
-    const Properties upper =
-        model.bodies.list[model.traces.faults[model.faults.fault_of[node]].upper.body].material.at(
-            model.traces.points[node]);
-    damping.push_back(1 / (lower.s_wave_speed() / lower.shear_modulus +
-                           upper.s_wave_speed() / upper.shear_modulus));
-  }
+  for (unsigned node = 0; node < model.faults.n_nodes; ++node)
+    damping.push_back(model.mean_at(node, [](const Properties &side) {
+      return side.density * side.s_wave_speed();
+    }) / 2);
   return damping;
 }
 

@@ -13,6 +13,8 @@
 namespace faultnet {
 namespace {
 
+constexpr double default_tolerance = 2e-3;
+
 /// Says why a factorization would be the worse choice, or nothing if it is the better one.
 std::string reason_against_condensed(const Bodies &bodies) {
   const double n = bodies.dofs.size();
@@ -69,10 +71,9 @@ void Scheme::declare_parameters(Declarations &top_level) {
               "is the paper's, and sees the state only. `fixed` takes the maximum time step.",
               {"embedded", "step doubling", "fixed"}, "embedded");
   time.number("Tolerance",
-              "The error of one step in stress and strength, relative to 1% of the normal stress: "
-              "2e-3 if not set, "
-              "or 1e-4 for a quasi-dynamic model. For step doubling, the L2 norm of the error in "
-              "log theta: 1e-5 if not set.",
+              "The error of one step in fault strength and load, relative to 1% of the normal "
+              "stress; 2e-3 if not set. "
+              "For step doubling, the L2 norm of the error in log theta; 1e-5 if not set.",
               Range::closed(1e-10, 1));
   time.number("First time step",
               "In s. If not set, the time that a shear wave takes from node to node.",
@@ -159,7 +160,7 @@ void Scheme::start(const Settings &top_level, const Model &model) {
   rules = std::make_unique<ContactRules>(model);
   if (quasi_dynamic != nullptr) {
     check_quasi_dynamic(top_level, model);
-    const StepLimits limits(top_level, model, 1e-4);
+    const StepLimits limits(top_level, model, default_tolerance);
     try {
       run = make_quasi_dynamic(*quasi_dynamic, *rules, limits,
                                initial_state(top_level, model, *rules, make_solver, true));
@@ -174,7 +175,7 @@ void Scheme::start(const Settings &top_level, const Model &model) {
   if (control == "fixed" && !top_level.is_set("Maximum time step"))
     time.fail("Step control",
               "Fixed steps have the size of Maximum time step. Set it at the top level.");
-  const StepLimits limits(top_level, model, control == "step doubling" ? 1e-5 : 2e-3);
+  const StepLimits limits(top_level, model, control == "step doubling" ? 1e-5 : default_tolerance);
   DynamicStepper stepper(model, dynamic_cast<const DynamicIntegrator &>(*integrator),
                          CoupledSolve(solver, model, *rules,
                                       make_solver({model, model.boundary.held}), limits.tolerance),

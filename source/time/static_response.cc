@@ -1,6 +1,7 @@
 #include "time/static_response.h"
 
 #include "algebra/cholmod_factor.h"
+#include "base/profile.h"
 
 #include <algorithm>
 #include <cmath>
@@ -65,6 +66,7 @@ void StaticResponse::choose_unknowns(const Model &model, const MortarBasis &basi
 }
 
 Vector StaticResponse::forces(const double *driver_values) const {
+  const Timed timed(Activity::products);
   Vector change(kept.size());
   condensed.apply_add(-1, driver_values, change.data());
   Vector result = first_forces;

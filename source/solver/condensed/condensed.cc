@@ -1,5 +1,7 @@
 #include "solver/condensed/condensation.h"
 
+#include "base/profile.h"
+
 #include <cmath>
 #include <utility>
 
@@ -28,6 +30,7 @@ public:
         is_active(model.mortar.is_held.size()) {}
 
   SolveReport solve(const RateProblem &rate_problem, RateSolution &solution) override {
+    const Timed timed(Activity::friction);
     problem = &rate_problem;
     response = &solution.response;
     entry = &cache.find(problem->factors);
@@ -176,8 +179,10 @@ private:
       entry->dense_compliance = {};
       entry->n_wasted = 0;
     }
-    if (!entry->set_up)
+    if (!entry->set_up) {
+      const Timed timed(Activity::set_ups);
       entry->set_up = std::make_unique<Condensation>(context, *entry, active_rows);
+    }
     return is_stale || is_promoted;
   }
 

@@ -1,6 +1,7 @@
 #include "solver/tnnmg/iterate.h"
 
 #include "algebra/dense.h"
+#include "base/profile.h"
 
 #include <cmath>
 #include <utility>
@@ -52,6 +53,7 @@ public:
   }
 
   SolveReport solve(const RateProblem &problem, RateSolution &solution) override {
+    const Timed timed(Activity::set_ups);
     Entry &entry = cache.find(problem.factors);
     if (!entry.set_up)
       entry.set_up = std::make_unique<SetUp>(
@@ -94,6 +96,7 @@ private:
   using Entry = SetUpCache<SetUp>::Entry;
 
   SolveReport run(Iterate &iterate, Entry &entry) {
+    const Timed timed(Activity::friction);
     const double tolerance = energy_tolerance > 0 ? energy_tolerance : iterate.norm_of_tolerance();
     SolveReport report;
     double change = std::numeric_limits<double>::infinity();
@@ -126,6 +129,7 @@ private:
     }
     if (correction)
       return;
+    const Timed timed(Activity::set_ups);
     const CorrectionInput input{context, entry.set_up->bulk, entry, n_smoothing_steps};
     if (method == "ml" || method == "muelu")
       correction = make_algebraic_multigrid(input, method == "ml" ? set_up_ml : set_up_muelu);
@@ -134,6 +138,7 @@ private:
   }
 
   Vector correct(SetUp &set_up, Vector defect) const {
+    const Timed timed(Activity::linear_solves);
     const LevelOperator &matrix = set_up.system->matrix;
     const std::size_t n = defect.size();
     Vector sum(n);

@@ -1,0 +1,100 @@
+"""The files of a run, which may still be growing."""
+import base64
+import csv
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Table = dict[str, Array]
+YEAR = 365.25 * 86400
+HISTORY_VERSION = 1
+
+
+def read_table(path: Path) -> Table:
+    """The columns of a CSV file by name, without a last row that is still being written."""
+    lines = path.read_text(errors="replace").split("\n")[:-1] if path.is_file() else []
+    if not lines:
+        return {}
+    names, *rows = csv.reader(lines)
+    return {name: np.array([row[i] for row in rows], dtype=str if name == "fault" else float)
+            for i, name in enumerate(names)}
+
+
+@dataclass
+class History:
+    """One fault's samples, by time and node. Slip is a magnitude."""
+    time: Array
+    points: Array
+    slip: Array
+    slip_rate: Array
+
+    def profile(self) -> tuple[Array, Array, str]:
+        """The nodes of a line along the fault, their coordinates on it, and what those are."""
+        spread = np.ptp(self.points, axis=0)
+        if self.points.shape[1] == 3:
+            along, across = np.argsort(spread)[:0:-1]
+            offset = np.abs(self.points[:, across] - self.points[:, across].mean())
+            width = spread[across] / np.sqrt(len(offset) * spread[across] / spread[along]) / 2
+            nodes = np.flatnonzero(offset <= offset.min() + 0.9 * width)
+            nodes = nodes[np.argsort(self.points[nodes, along])]
+            return nodes, self.points[nodes, along], "xyz"[along]
+        if spread[1] < 0.05 * spread[0]:
+            nodes = np.argsort(self.points[:, 0])
+            return nodes, self.points[nodes, 0], "x"
+        nodes = np.arange(len(self.points))[::1 if self.points[0, 1] > self.points[-1, 1] else -1]
+        steps = np.linalg.norm(np.diff(self.points[nodes], axis=0), axis=1)
+        return nodes, np.concatenate([[0], np.cumsum(steps)]), "distance down dip"
+
+
+def read_histories(directory: Path) -> dict[str, History]:
+    path = directory / "fault_history.h5"
+    if not path.is_file():
+        return {}
+    with h5py.File(path, "r", locking=False) as file:
+        if file.attrs["format_version"] > HISTORY_VERSION:
+            raise ValueError(f"{path} is from a newer faultnet.")
+        histories = {}
+        for name, group in file["faults"].items():
+            slip = group["slip"][:]
+            slip = np.abs(slip) if slip.ndim == 2 else np.linalg.norm(slip, axis=2)
+            histories[name] = History(file["time"][:], group["points"][:], slip, group["slip_rate"][:])
+        return histories
+
+
+def read_piece(path: Path) -> Table:
+    """The arrays of one of faultnet's .vtu files."""
+    types = {"Float64": "<f8", "Float32": "<f4", "Int32": "<i4", "UInt8": "u1"}
+    arrays = {}
+    for array in ElementTree.parse(path).iter("DataArray"):
+        values = np.frombuffer(base64.b64decode(array.text or "")[8:], types[array.attrib["type"]])
+        width = int(array.attrib["NumberOfComponents"])
+        arrays[array.attrib["Name"]] = values.reshape(-1, width) if width > 1 else values
+    return arrays
+
+
+def read_first_mesh(directory: Path) -> list[Table]:
+    return [read_piece(path) for path in sorted(directory.glob("solution/00000-bodies-*.vtu"))]
+
+
+class Run:
+    """An output directory."""
+
+    def __init__(self, directory: Path) -> None:
+        self.directory = directory
+        self.statistics = read_table(directory / "statistics.csv")
+        self.events = read_table(directory / "events.csv")
+        prefix = "mean_slip_rate_"
+        self.faults = [name[len(prefix):] for name in self.statistics if name.startswith(prefix)]
+
+    def probe(self, name: str) -> Table:
+        return read_table(self.directory / "probes" / f"{name}.csv")
+
+    def text(self, name: str) -> str:
+        path = self.directory / name
+        return path.read_text(errors="replace") if path.is_file() else ""

@@ -1,0 +1,4 @@
+cmake_minimum_required(VERSION 3.22)
+project(flash_heating CXX)
+find_package(faultnet REQUIRED)
+faultnet_add_plugin(flash_heating flash_heating.cc)

@@ -1,0 +1,4 @@
+cmake_minimum_required(VERSION 3.22)
+project(frictional_heat CXX)
+find_package(faultnet REQUIRED)
+faultnet_add_plugin(frictional_heat frictional_heat.cc)
