@@ -54,4 +54,7 @@ target_include_directories(faultnet_program PRIVATE source)
 target_link_libraries(faultnet_program PRIVATE faultnet)
 set_target_properties(faultnet_program PROPERTIES OUTPUT_NAME faultnet)
 
+if(BUILD_TESTING)
+  add_subdirectory(tests)
+endif()
 include(contrib/cmake/install.cmake)

@@ -94,9 +94,10 @@ void ContactRules::for_normal_row(unsigned node, const State &old, const Contact
         model.shear_modulus_at(node) * area / model.mortar.spacings[node] / (firm_cover - cover);
     law.compliances[row] = 1 / (stiffness * step.displacement_factor);
     law.targets[row] = -gap / step.displacement_factor;
-    offsets[row] = area * traction_nearby(old, node, faults.n_tangents);
-    if (faults.options_at(node).opens && old.normal_stress[node] == 0)
+    if (faults.options_at(node).opens && carry >= 0 && old.normal_stress[node] == 0)
       law.kinds[row] = Kind::absent;
+    else
+      offsets[row] = area * traction_nearby(old, node, faults.n_tangents);
   } else if (faults.options_at(node).opens && carry >= 0) {
     // The step's mean force must not pull, which keeps an impact from gaining energy.
     law.kinds[row] = Kind::unilateral;
@@ -155,10 +156,15 @@ Vector ContactRules::normal_stress(const ContactMap &map, const Vector &force, d
   for (unsigned node = 0; node < faults.n_nodes; ++node) {
     stress[node] = frozen_stress[node] - pore_pressure[node];
     const double size = std::abs(stress[node]);
-    if (faults.options_at(node).normal_stress == Faults::NormalStress::coupled)
-      stress[node] += is_firm(map, node, faults.n_tangents)
-                          ? contact_pressure(node)
-                          : mean_nearby(map, node, faults.n_tangents, contact_pressure);
+    if (faults.options_at(node).normal_stress == Faults::NormalStress::coupled) {
+      // A fading node's spring cannot tell when the fault opens.
+      const bool knows =
+          faults.options_at(node).opens
+              ? is_firm(map, node, faults.n_tangents)
+              : map.areas[node] > 0 && model.mortar.is_held[node * n + faults.n_tangents] == 0;
+      stress[node] += knows ? contact_pressure(node)
+                            : mean_nearby(map, node, faults.n_tangents, contact_pressure);
+    }
     if (stress[node] < 0 && node_in_tension < 0 && !faults.options_at(node).opens &&
         faults.drive[node] == Faults::Drive::friction)
       node_in_tension = static_cast<int>(node);

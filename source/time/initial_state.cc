@@ -33,10 +33,13 @@ namespace {
 void settle(const Settings &top_level, const Model &model, ContactRules &rules,
             const SolverFactory &make_solver, bool locks_all, State &state) {
   const BulkMatrices &matrices = model.matrices;
-  double total_load = 0;
-  for (const double force : state.load)
-    total_load += std::abs(force);
-  total_load = model.ranks().sum(total_load);
+  const auto total = [&](const Vector &forces) {
+    double sum = 0;
+    for (const double force : forces)
+      sum += std::abs(force);
+    return model.ranks().sum(sum);
+  };
+  const double total_load = total(state.load);
   if (total_load == 0)
     return;
 
@@ -57,9 +60,7 @@ void settle(const Settings &top_level, const Model &model, ContactRules &rules,
 
   RateSolution solution{{}, Response(model.faults.n_nodes, model.faults.n_components)};
   Vector gaps = locks_all ? state.map->gaps_by_row() : Vector(state.force.size());
-  const double first_size =
-      std::sqrt(model.bodies.dofs.dot(state.bulk.displacement, state.bulk.displacement));
-  double first_change = 0;
+  double last_imbalance = std::numeric_limits<double>::infinity();
   for (unsigned pass = 0; pass < 50; ++pass) {
     rules.for_settling(state, {*state.map, 0, 1, 1, gaps}, locks_all, law);
     problem.residual = state.load;
@@ -75,12 +76,15 @@ void settle(const Settings &top_level, const Model &model, ContactRules &rules,
     std::transform(gaps.begin(), gaps.end(), solution.response.jump.begin(), gaps.begin(),
                    std::plus<>());
 
-    const double change = std::sqrt(model.bodies.dofs.dot(solution.increment, solution.increment));
-    first_change = pass == 0 ? change : first_change;
-    if (!has_failed && change <= 1e-8 * std::max(first_change, first_size))
+    // What the trace of mass has borne is the load that is still out of balance.
+    matrices.mass.apply(solution.increment.data(), problem.residual.data());
+    const double imbalance = problem.factors.mass * total(problem.residual) / total_load;
+    const bool has_stalled = !(imbalance < 0.9 * last_imbalance);
+    if (!has_failed && pass > 0 && imbalance < (has_stalled ? 1e-8 : 1e-15))
       return;
-    if (!(change < 0.9 * first_change) && pass > 1)
+    if (has_stalled && pass > 2)
       break;
+    last_imbalance = imbalance;
   }
   fail_to_settle(top_level, model, solution.increment);
 }

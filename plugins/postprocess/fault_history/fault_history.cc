@@ -12,7 +12,7 @@ class FaultHistory : public Postprocessor {
 public:
   static void declare_parameters(Declarations &declarations) {
     declarations.integer("Steps between samples",
-                         "At most. Steps are short in events, so samples are dense there.",
+                         "At most; a fifth of this while a fault slips faster than 1 mm/s.",
                          {1, 2e9, true}, "25");
     declarations.number(
         "Slip rate factor",
@@ -47,7 +47,7 @@ public:
     for (const FaultFields &fields : snapshot.faults)
       rate = std::max(rate, max_slip_rate(fields));
     const bool is_due = snapshot.step == 0 || snapshot.is_last ||
-                        snapshot.step >= last_step + stride ||
+                        (rate > seismic_rate ? 5 : 1) * (snapshot.step - last_step) >= stride ||
                         std::max(rate, last_rate) > factor * std::min(rate, last_rate);
     if (!is_due || context.rank != 0)
       return;
@@ -77,6 +77,8 @@ public:
 
 private:
   using Clock = std::chrono::steady_clock;
+
+  static constexpr double seismic_rate = 1e-3;
 
   struct Series {
     std::string name;

@@ -43,8 +43,9 @@ public:
       entry->map = nullptr;
     }
     report.failed_node = worst_node;
+    // The forces that the bulk bears, except that a free row has none at all.
     for (std::size_t row = 0; row < force.size(); ++row)
-      response->force[row] = problem->law->kinds[row] == Kind::absent ? 0 : force[row];
+      response->force[row] = response->force[row] == 0 ? 0 : force[row];
     return report;
   }
 

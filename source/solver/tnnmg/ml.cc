@@ -20,11 +20,10 @@ AlgebraicCycle set_up_ml(const AlgebraicInput &input) {
   options.set("null space: vectors", kept->rigid_modes.data());
   options.set("aggregation: type", "Uncoupled");
   options.set("smoother: type", "symmetric Gauss-Seidel");
-  options.set("smoother: use l1 Gauss-Seidel", true);
   options.set("smoother: sweeps", input.n_smoothing_steps);
   options.set("coarse: max size", 500);
   // The same set-up every time, so that a resumed run repeats itself.
-  options.set("initialize random seed", 1);
+  options.set("initialize random seed", true);
   const auto ml =
       std::make_shared<ML_Epetra::MultiLevelPreconditioner>(kept->matrix.trilinos(), options);
   return [kept, ml](const double *b, double *x) {

@@ -1,0 +1,1 @@
+"""What benchmarks/run and benchmarks/performance are made of."""

@@ -1,0 +1,57 @@
+"""Runs the built program in a temporary directory."""
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("FAULTNET_BUILD_DIR", ROOT / "build"))
+PROGRAM = BUILD / "faultnet"
+SLIDER = ROOT / "prm" / "spring-slider.prm"
+RIG = ROOT / "plugins" / "examples" / "shear-rig.prm"
+COARSE_EVENT = ("Mesh/Cell size at faults=0.2", "End time=20.5")
+
+sys.path.insert(0, str(ROOT / "contrib" / "python"))
+os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+
+
+def command(input_file, *settings, output="out", ranks=1, program=PROGRAM):
+    """A setting that starts with a dash is passed on as it is."""
+    words = ["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
+    words += [str(program), str(input_file)]
+    for setting in [f"Output directory={output}", *settings]:
+        words += [setting] if setting.startswith("-") else ["--set", setting]
+    return words
+
+
+class ProgramTest(unittest.TestCase):
+    def setUp(self):
+        directory = tempfile.TemporaryDirectory()
+        self.addCleanup(directory.cleanup)
+        self.folder = Path(directory.name)
+
+    def execute(self, words, status=0, **options):
+        result = subprocess.run([str(word) for word in words], cwd=self.folder, capture_output=True, text=True,
+                                errors="replace", timeout=400, **options)
+        self.assertEqual(result.returncode, status, result.stdout[-3000:] + result.stderr[-3000:])
+        return result
+
+    def faultnet(self, input_file, *settings, status=0, **options):
+        return self.execute(command(input_file, *settings, **options), status)
+
+    def output(self, name="out"):
+        from faultnet_report.output import Run
+        return Run(self.folder / name)
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def assert_same_files(self, first, second, names=("statistics.csv", "events.csv")):
+        for name in names:
+            self.assertTrue((self.folder / first / name).read_bytes() == (self.folder / second / name).read_bytes(),
+                            f"{name} differs between {first} and {second}")

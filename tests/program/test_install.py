@@ -1,0 +1,72 @@
+"""An installed faultnet, plugins built against it, and the Debian package."""
+import shutil
+import unittest
+
+import numpy as np
+
+from support import BUILD, COARSE_EVENT, ProgramTest
+from faultnet_report.output import read_table
+
+
+class Install(ProgramTest):
+    def setUp(self):
+        super().setUp()
+        self.execute(["cmake", "--install", BUILD, "--prefix", self.folder / "first place"])
+        self.prefix = (self.folder / "first place").rename(self.folder / "pre fix")
+        self.program = self.prefix / "bin" / "faultnet"
+        shutil.copytree(self.prefix / "share" / "faultnet" / "examples", self.folder / "examples")
+
+    def build(self, name):
+        source = self.folder / "examples" / name
+        self.execute(["cmake", "-S", source, "-B", source / "build", f"-DCMAKE_PREFIX_PATH={self.prefix}"])
+        self.execute(["cmake", "--build", source / "build"])
+        return source / "input.prm"
+
+    def test_the_examples_give_their_results(self):
+        self.faultnet("examples/shear-rig.prm", program=self.program, output="plain")
+        plain = self.output("plain").probe("centre")
+        for name in ("bathe", "subcycled-state"):
+            self.faultnet(self.build(name), program=self.program)
+            probe = self.output().probe("centre")
+            self.assertNotEqual(list(probe["time"]), list(plain["time"]))
+            np.testing.assert_allclose(np.interp(plain["time"], probe["time"], probe["shear_stress"]), plain["shear_stress"], rtol=2e-5)
+
+        self.faultnet(self.build("frictional-heat"), program=self.program)
+        np.testing.assert_allclose(read_table(self.folder / "out" / "frictional_heat.csv")["heat"],
+                                   self.output().statistics["frictional_work"][-1], rtol=1e-4)
+
+        flash = self.build("flash-heating")
+        self.assertIn("monotone", self.faultnet(flash, "--check-law", program=self.program).stdout)
+        self.assertIn("flash heating", self.faultnet(flash, "--list-plugins", program=self.program).stdout)
+        including = self.write("elsewhere/input.prm", f"include {flash}")
+        for settings in ([], ["Solver/Model name=tnnmg", "Faults/State discretization=backward euler"],
+                         ["Time integration/Model name=quasi-dynamic", "Material/Viscous time=0"]):
+            self.faultnet(including, *settings, program=self.program)
+            self.assertAlmostEqual(self.output().probe("centre")["shear_stress"][-1] / 1e7, (0.6 + 0.005 * np.log(10) + 0.59) / 2, places=5)
+        self.execute([self.prefix / "bin" / "faultnet-plot", "out"])
+        self.assertIn("Slip rate", self.output().text("report.html"))
+
+    def test_foreign_and_duplicate_libraries_are_refused(self):
+        model = self.build("bathe")
+        library = (model.parent / "build" / "libbathe.so").read_bytes()
+        for content, words in [(library, "already is a time integrator called 'bathe'"),
+                               (library.replace(b"plugin interface 1", b"plugin interface 0"), "Rebuild"),
+                               (library.replace(b", deal.II 9", b", deal.II 8"), "deal.II 8"),
+                               (library + b"libdeal.ii.other.so\0", "linked to libdeal.ii.other.so")]:
+            self.write("other.so", content)
+            self.assertIn(words, self.faultnet(model, "Additional shared libraries=other.so", program=self.program, status=2).stderr)
+
+    @unittest.skipUnless(shutil.which("dpkg-shlibdeps"), "needs Debian's packaging tools")
+    def test_the_debian_package_runs_the_spring_slider(self):
+        self.execute(["cpack", "--config", BUILD / "CPackConfig.cmake", "-B", "package"])
+        (package,) = self.folder.glob("package/*.deb")
+        needs = self.execute(["dpkg-deb", "--field", package, "Depends"]).stdout
+        for name in ("libdeal.ii", "libtrilinos-muelu", "libcholmod", "python3-h5py"):
+            self.assertIn(name, needs)
+        self.execute(["dpkg-deb", "--extract", package, "root"])
+        self.faultnet("root/usr/share/faultnet/prm/spring-slider.prm", *COARSE_EVENT, program=self.folder / "root/usr/bin/faultnet")
+        self.assertAlmostEqual(self.output().events["onset"][0], 20, delta=0.5)
+
+
+if __name__ == "__main__":
+    unittest.main()

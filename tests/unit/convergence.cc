@@ -1,0 +1,106 @@
+#include "support/rig.h"
+
+namespace faultnet::tests {
+namespace {
+
+/// The error of a damped standing shear wave across a locked fault, between held top and bottom.
+double standing_wave_error(const Overrides &overrides, double viscous_time, double end) {
+  const double number = M_PI / 1.1;
+  const double decay = viscous_time * std::pow(100 * number, 2) / 2;
+  const double frequency = std::sqrt(std::pow(100 * number, 2) - decay * decay);
+  const bool is_antiplane = overrides[0] == "Deformation=antiplane";
+  const std::string rest = is_antiplane ? "" : "; 0";
+  Rig rig(blocks,
+          overrides +
+              Overrides{"End time=" + text(end), "Time integration/Step control=fixed",
+                        "Material/Viscous time=" + text(viscous_time), "Faults/Locked segments=1",
+                        "Faults/Sliding=small", "Solver/Tolerance=1e-9",
+                        "Material/Initial velocity=cos(pi * y / 1.1)" + rest,
+                        "Boundary top/Velocity=0" + rest, "Boundary bottom/Velocity=0" + rest,
+                        "Boundary left/Velocity=free" + rest,
+                        "Boundary right/Velocity=free" + rest});
+  rig.run();
+  double square = 0;
+  double count = 0;
+  for (const BodyFields &body : rig.bodies())
+    for (std::size_t i = 0; i < body.points.size(); ++i, ++count) {
+      const double exact =
+          std::cos(number * body.points[i][1]) * std::exp(-decay * end) * std::sin(frequency * end);
+      square += std::pow(frequency * body.displacement[i][is_antiplane ? 2 : 0] - exact, 2);
+    }
+  return std::sqrt(square / count);
+}
+
+} // namespace
+
+TEST_CASE("The order in space is the degree plus one, with and without viscosity") {
+  const double viscous_time = GENERATE(0., 1e-3);
+  const auto [kind, degree] = GENERATE(
+      table<Overrides, int>({{{"Deformation=plane strain"}, 1},
+                             {{"Deformation=plane strain", "Mesh/Cell shape=triangles"}, 1},
+                             {{"Deformation=antiplane"}, 1},
+                             {{"Deformation=plane strain"}, 2},
+                             {{"Deformation=antiplane"}, 3},
+                             {{"Deformation=antiplane"}, 4}}));
+  std::array<double, 2> errors{};
+  for (int k = 0; k < 2; ++k)
+    errors[k] = standing_wave_error(
+        kind + Overrides{"Mesh/Polynomial degree=" + std::to_string(degree),
+                         degree > 2 ? "Maximum time step=1e-6" : "Maximum time step=1e-5",
+                         "Mesh/Global refinements=" + std::to_string(k + (degree == 1   ? 2
+                                                                          : degree == 2 ? 1
+                                                                                        : 0))},
+        viscous_time, 0.01);
+  INFO(kind.back() << ", degree " << degree << ": " << errors[0] << ", " << errors[1]);
+  CHECK(std::log2(errors[0] / errors[1]) > degree + 0.7);
+}
+
+TEST_CASE("The integrators have their order in time, with and without viscosity") {
+  const double viscous_time = GENERATE(0., 1e-3);
+  const auto [name, order] = GENERATE(table<std::string, double>(
+      {{"newmark", 2}, {"generalized alpha", 2}, {"backward euler", 1}}));
+  std::array<double, 2> errors{};
+  for (int k = 0; k < 2; ++k)
+    errors[k] = standing_wave_error(
+        {"Deformation=antiplane", "Mesh/Polynomial degree=4", "Mesh/Global refinements=1",
+         "Time integration/Model name=" + name, "Maximum time step=" + text(1e-4 / (k + 1))},
+        viscous_time, 0.006);
+  INFO(name << ": " << errors[0] << ", " << errors[1]);
+  CHECK(std::log2(errors[0] / errors[1]) == Approx(order).margin(0.15));
+}
+
+TEST_CASE("The state discretizations have their order in a velocity ramp") {
+  const auto [name, order] =
+      GENERATE(table<std::string, double>({{"exact", 2}, {"backward euler", 1}}));
+  const std::string law = GENERATE("dieterich", "custom");
+  std::array<double, 3> states{};
+  for (int k = 0; k < 3; ++k) {
+    Rig rig(
+        shear_rig,
+        {"End time=4", "Boundary top/Velocity=1e-6 * (1 + t^2)",
+         "Material/Initial velocity=if(y > 0, 1e-6, 0)", "Material/Viscous time=0.01",
+         "Body 1/Initial velocity=0", "Body 2/Initial velocity=1e-6",
+         "Faults/State discretization=" + name, "Faults/Friction law=" + law,
+         "Faults/Custom/Friction coefficient=0.6 + 0.01 * log(V / 1e-6) + 0.005 * log(theta / 10)",
+         "Faults/Custom/State rate=1 - (V * theta / 1e-5)^2", "Solver/Tolerance=1e-10",
+         "Time integration/Step control=fixed", "Maximum time step=" + text(0.005 / (1 << k))});
+    rig.run();
+    states[k] = rig.mean(&FaultFields::state);
+  }
+  CHECK(std::log2((states[0] - states[1]) / (states[1] - states[2])) == Approx(order).margin(0.15));
+}
+
+TEST_CASE("The step control sees a short pulse of load in a long quiet run") {
+  const std::string load = GENERATE("Boundary top/Velocity=1e-3 * exp(-((t - 700) / 2)^2)",
+                                    "Faults/Prescribed slip rate=-1e-3 * exp(-((t - 700) / 2)^2)");
+  const bool is_boundary = load[0] == 'B';
+  Rig rig(blocks, {"Deformation=antiplane", "End time=1000", "Boundary bottom/Velocity=0",
+                   "Boundary top/Velocity=0", load,
+                   is_boundary ? "Faults/Locked segments=1" : "Faults/Prescribed segments=1",
+                   "Time integration/Model name=generalized alpha"});
+  rig.run();
+  CHECK(rig.mean(&FaultFields::shear_stress) ==
+        Approx(1e7 / 1.1 * 2e-3 * std::sqrt(M_PI)).epsilon(1e-3));
+}
+
+} // namespace faultnet::tests

@@ -1,0 +1,117 @@
+#include "support/rig.h"
+
+namespace faultnet::tests {
+
+TEST_CASE("The energy budget closes through an event") {
+  const Overrides variant =
+      GENERATE(Overrides{"Material/Viscous time=0"}, Overrides{"Material/Viscous time=1e-3"},
+               Overrides{"Time integration/Model name=quasi-dynamic"});
+  Rig rig(slider, coarse_event + variant);
+  double residual = 0;
+  rig.run([&] { residual = std::max(residual, std::abs(rig.state().energy.residual)); });
+  const EnergyBudget &energy = rig.state().energy;
+  CHECK(residual < 1e-4);
+  CHECK(energy.friction == Approx(0.6 * 49050 * 5 * rig.mean(&FaultFields::slip)).epsilon(0.1));
+  CHECK((energy.damping > 1e-3 * energy.friction) == (variant[0] != "Material/Viscous time=0"));
+}
+
+TEST_CASE("The energy residual shows what backward Euler damps") {
+  Rig rig(slider, coarse_event + Overrides{"Time integration/Model name=backward euler"});
+  rig.run();
+  CHECK(rig.state().energy.residual > 3e-4);
+}
+
+TEST_CASE("A plane wave leaves through an absorbing edge") {
+  const auto [drive, sides, impedance] = GENERATE(table<std::string, std::string, double>(
+      {{"PULSE; 0", "free; 0", 1e5}, {"0; PULSE", "0; free", std::sqrt(3.) * 1e5}}));
+  const bool absorbs = GENERATE(true, false);
+  std::string velocity = drive;
+  velocity.replace(velocity.find("PULSE"), 5, "if(t < 0.005, sin(pi * t / 0.005)^2, 0)");
+  Rig rig(blocks, {"End time=0.02", "Mesh/Polynomial degree=3", "Mesh/Global refinements=2",
+                   "Maximum time step=5e-5", "Time integration/Step control=fixed",
+                   "Geometry/Layered blocks/Length=0.8", "Faults/Locked segments=1",
+                   "Faults/Sliding=small", "Boundary left/Velocity=" + sides,
+                   "Boundary right/Velocity=" + sides, "Boundary bottom/Velocity=" + velocity,
+                   absorbs ? "Boundary top/Absorbing=true" : "Boundary top/Absorbing=false"});
+  rig.run();
+  const EnergyBudget &energy = rig.state().energy;
+  CHECK(energy.work == Approx(impedance * 0.8 * 0.005 * 3 / 8).epsilon(2e-3));
+  CHECK((energy.kinetic + energy.strain) / energy.work ==
+        Approx(absorbs ? 0 : 1).margin(absorbs ? 1e-4 : 2e-3));
+}
+
+TEST_CASE("A block that is thrown up lands again, without penetration or gain of energy") {
+  const std::string solver = GENERATE("condensed", "tnnmg");
+  const std::string sliding = GENERATE("small", "large");
+  Rig rig(blocks,
+          {"Gravity=9.81", "End time=0.15", "Maximum time step=5e-4", "Mesh/Global refinements=2",
+           "Faults/Normal stress=coupled", "Faults/Opening=true", "Boundary bottom/Velocity=0; 0",
+           "Body 2/Initial velocity=0; 0.3", "Solver/Model name=" + solver,
+           "Faults/Sliding=" + sliding});
+  const double thrown = rig.state().energy.kinetic;
+  double highest = 0;
+  double deepest = 0;
+  double gained = 0;
+  double landing = 0;
+  Vector state_in_flight;
+  rig.run([&] {
+    const State &state = rig.state();
+    const FaultFields fields = rig.fault();
+    highest = std::max(highest, rig.mean(&FaultFields::opening));
+    deepest = std::min(deepest, *std::min_element(fields.opening.begin(), fields.opening.end()));
+    gained =
+        std::max(gained, state.energy.kinetic + state.energy.strain - state.energy.work - thrown);
+    if (state.time > 0.02 && state.time < 0.04) {
+      state_in_flight = state_in_flight.empty() ? state.friction_state : state_in_flight;
+      REQUIRE(state.friction_state == state_in_flight);
+      REQUIRE(std::abs(rig.mean(&FaultFields::shear_stress)) < 1e-6);
+    }
+    if (landing == 0 && state.time > 0.02 && rig.mean(&FaultFields::normal_stress) > 0)
+      landing = state.time;
+  });
+  INFO(solver << ", " << sliding);
+  CHECK(highest == Approx(0.3 * 0.3 / (2 * 9.81)).epsilon(0.1));
+  CHECK(landing == Approx(2 * 0.3 / 9.81).epsilon(0.1));
+  CHECK(deepest > -1e-3 * highest);
+  CHECK(gained < 1e-4 * thrown);
+}
+
+TEST_CASE("A block on an incline presses with the closed form's stress, and slides at its speed") {
+  // On this slope, steady friction balances the weight at 0.05 m/s.
+  const double slope = std::atan(0.3 + 0.01 * std::log(5));
+  const double pore_pressure = GENERATE(0., 30.);
+  const double weight = 1000 * 9.81 * 0.4;
+  Rig rig(blocks,
+          {"Gravity=9.81",
+           "Gravity direction=" + text(std::sin(slope)) + ", " + text(-std::cos(slope)),
+           "End time=15", "Geometry/Layered blocks/Lengths=9, 3", "Mesh/Global refinements=2",
+           "Material/Shear modulus=1e9", "Material/Viscous time=1e-3",
+           "Faults/Normal stress=coupled", "Faults/While settling=locked",
+           "Faults/Pore pressure=" + text(pore_pressure), "Boundary bottom/Velocity=0; 0"});
+  // The trapezoidal rule fixes only a step's mean force.
+  std::array<double, 2> stresses{};
+  double count = 0;
+  rig.run([&] {
+    if (rig.state().time > 12) {
+      stresses = {stresses[0] + rig.mean(&FaultFields::normal_stress),
+                  stresses[1] + rig.mean(&FaultFields::shear_stress)};
+      ++count;
+    }
+  });
+  const double effective = weight * std::cos(slope) - pore_pressure;
+  CHECK(stresses[0] / count == Approx(effective).epsilon(3e-4));
+  CHECK(stresses[1] / count == Approx(weight * std::sin(slope)).epsilon(3e-4));
+  CHECK(rig.mean(&FaultFields::slip_rate) ==
+        Approx(1e-2 * std::exp((weight * std::sin(slope) / effective - 0.3) / 0.01)).epsilon(0.01));
+}
+
+TEST_CASE("A closed fault in tension has no strength, and is reported") {
+  Rig rig(shear_rig, {"End time=2", "Faults/Shear prestress=0", "Faults/Pore pressure=2e7 * t"});
+  CHECK(rig.scheme.node_in_tension() < 0);
+  rig.run();
+  CHECK(rig.scheme.node_in_tension() >= 0);
+  CHECK(std::abs(rig.mean(&FaultFields::shear_stress)) < 1e-3);
+  CHECK(rig.mean(&FaultFields::slip) == Approx(2e-5).epsilon(1e-3));
+}
+
+} // namespace faultnet::tests

@@ -1,0 +1,65 @@
+#include "rig.h"
+
+#include "base/format.h"
+#include "postprocess/body_sampler.h"
+#include "postprocess/fault_views.h"
+#include "simulation/input_file.h"
+
+namespace faultnet::tests {
+
+Overrides operator+(Overrides first, const Overrides &second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+std::string text(double value) {
+  return format(value, 17);
+}
+
+Rig::Rig(const std::string &input, const Overrides &overrides)
+    : document(make_document(read_statements(FAULTNET_SOURCE_DIR "/" + input), overrides)),
+      settings(document),
+      meshed(std::make_unique<const Bodies>(settings, Communicator(MPI_COMM_SELF))),
+      scheme(settings, *meshed), model(settings, std::move(meshed)) {
+  scheme.start(settings, model);
+}
+
+void Rig::run(const std::function<void()> &observe) {
+  for (const double end = settings.number("End time"); state().time < end; observe())
+    scheme.evolution().step();
+}
+
+FaultFields Rig::fault() {
+  Snapshot snapshot;
+  describe_state(model, state(), snapshot);
+  return snapshot.faults[0];
+}
+
+double Rig::mean(std::vector<double> FaultFields::*field, unsigned component) {
+  const FaultFields fields = fault();
+  const std::size_t stride = (fields.*field).size() / fields.areas.size();
+  double sum = 0;
+  double area = 0;
+  for (std::size_t node = 0; node < fields.areas.size(); ++node) {
+    sum += fields.areas[node] * (fields.*field)[node * stride + component];
+    area += fields.areas[node];
+  }
+  return sum / area;
+}
+
+std::vector<BodyFields> Rig::bodies() {
+  return BodySampler(model.bodies, scheme.evolution()).fields();
+}
+
+FirstEvent::FirstEvent(Rig &&rig) {
+  double last = 0;
+  rig.run([&] {
+    const double rate = rig.mean(&FaultFields::slip_rate);
+    if (onset == 0 && rate > 1e-3)
+      onset = rig.state().time - rig.state().time_step * (rate - 1e-3) / (rate - last);
+    peak = std::max(peak, last = rate);
+  });
+  slip = rig.mean(&FaultFields::slip);
+}
+
+} // namespace faultnet::tests

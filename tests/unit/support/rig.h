@@ -1,0 +1,58 @@
+#pragma once
+
+#include "input/document.h"
+#include "time/scheme.h"
+
+#include <faultnet/postprocess/postprocessor.h>
+
+#include <catch2/catch.hpp>
+#include <cmath>
+
+namespace faultnet::tests {
+
+using Overrides = std::vector<std::string>;
+
+Overrides operator+(Overrides first, const Overrides &second);
+
+/// A number with all its digits.
+std::string text(double value);
+
+/// A model and its evolution, without any output. `input` is relative to the project's root.
+struct Rig {
+  Rig(const std::string &input, const Overrides &overrides);
+
+  const State &state() { return scheme.evolution().state(); }
+
+  /// Runs to the end time, and calls `observe` after each step.
+  void run(const std::function<void()> &observe = [] {});
+
+  /// The first fault's fields, and the area-weighted mean of one component of one of them.
+  FaultFields fault();
+  double mean(std::vector<double> FaultFields::*field, unsigned component = 0);
+
+  std::vector<BodyFields> bodies();
+
+  Document document;
+  Settings settings;
+  std::unique_ptr<const Bodies> meshed;
+  Scheme scheme;
+  Model model;
+};
+
+/// Of the mean slip rate on the first fault, over the whole run.
+struct FirstEvent {
+  explicit FirstEvent(Rig &&rig);
+
+  double onset = 0;
+  double peak = 0;
+  double slip = 0;
+};
+
+inline const std::string slider = "prm/spring-slider.prm";
+inline const std::string shear_rig = "plugins/examples/shear-rig.prm";
+inline const std::string blocks = "tests/data/blocks.prm";
+
+/// The spring slider through its first event, on a coarse mesh.
+inline const Overrides coarse_event = {"Mesh/Cell size at faults=0.2", "End time=20.5"};
+
+} // namespace faultnet::tests
