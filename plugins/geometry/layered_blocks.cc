@@ -16,12 +16,17 @@ public:
                          Range::positive());
     declarations.numbers("Lengths", "One per body, if they differ. Replaces `Length`.",
                          Range::positive());
+    declarations.integer(
+        "Coarse cells",
+        "Along x in each body, before any grading. If not set, the cells are nearly square.",
+        Range::closed(1, 1e6));
     declarations.numbers("Offsets", "How far each body's centre is shifted along x, in m.");
   }
 
   LayeredBlocks(const Settings &settings, const GeometryContext &context)
       : dimension(context.dimension), thicknesses(settings.numbers("Thicknesses")),
-        width(dimension == 3 ? settings.number("Width") : 0) {
+        width(dimension == 3 ? settings.number("Width") : 0),
+        n_along(settings.is_set("Coarse cells") ? settings.integer("Coarse cells") : 0) {
     const std::size_t n = thicknesses.size();
     if (n < 2)
       settings.fail("Thicknesses", "A fault needs two bodies. List at least two thicknesses.");
@@ -64,13 +69,14 @@ private:
             dimension == 3 ? thicknesses[body] : 0};
   }
 
-  /// Nearly square cells, of which one spans the smallest extent.
+  /// Nearly square cells, of which by default one spans the smallest extent.
   std::array<double, 3> cell_counts(std::size_t body) const {
     const std::array<double, 3> size = extents(body);
-    const double smallest = *std::min_element(size.begin(), size.begin() + dimension);
+    const double edge =
+        n_along > 0 ? size[0] / n_along : *std::min_element(size.begin(), size.begin() + dimension);
     std::array<double, 3> counts = {1, 1, 1};
     for (unsigned d = 0; d < dimension; ++d)
-      counts[d] = std::floor(size[d] / smallest + 1e-9);
+      counts[d] = std::max(std::floor(size[d] / edge + 1e-9), 1.);
     return counts;
   }
 
@@ -130,6 +136,7 @@ private:
   unsigned dimension;
   std::vector<double> thicknesses;
   double width;
+  int n_along;
   std::vector<double> lengths, offsets;
 };
 

@@ -96,18 +96,18 @@ Material::Material(const Settings &body, const Settings &all_bodies, bool is_ant
       viscous_time(body.with_defaults(all_bodies).field("Viscous time")) {
   const Settings settings = body.with_defaults(all_bodies);
   const std::vector<unsigned> kinds = choose_constants(body, all_bodies);
-  std::vector<std::string> given;
+  std::vector<std::string> places;
   for (const unsigned kind : kinds) {
     constants.push_back({kind, settings.field(keys[kind])});
-    given.emplace_back(keys[kind]);
+    places.push_back("\n    " + settings.locate(keys[kind]));
   }
   const auto n_shear = std::count(kinds.begin(), kinds.end(), shear) +
                        std::count(kinds.begin(), kinds.end(), s_wave);
-  const std::string key = given.empty() ? keys[shear] : given.back();
+  const std::string key = keys[kinds.empty() ? shear : kinds.back()];
   if ((kinds.size() != 2 || n_shear == 2) && !(is_antiplane && kinds.size() == 1 && n_shear == 1))
     settings.fail(key, "A material needs exactly two independent elastic constants out of: " +
-                           join({keys.begin(), keys.end()}) + ". This one has " +
-                           (given.empty() ? "none" : join(given)) + ".");
+                           join({keys.begin(), keys.end()}) + ". This one has" +
+                           (places.empty() ? " none." : ":" + join(places, "")));
   place = settings.locate(key);
 }
 

@@ -39,8 +39,8 @@ void Faults::declare_parameters(Declarations &top_level) {
   faults.flag("Opening", "Whether the sides may part. Needs a coupled normal stress.", "false");
   faults.choice("Sliding",
                 "Whether the contact map follows the slip, or stays as it was meshed. "
-                "Quasi-dynamic and antiplane models always slide small.",
-                {"large", "small"}, "large");
+                "If not set, it follows wherever it can: not in quasi-dynamic or antiplane models.",
+                {"large", "small"});
   faults.choice("While settling", "How the fault behaves in the initial equilibrium.",
                 {"frictionless", "locked"}, "frictionless");
   faults.text("Initial state",
@@ -53,7 +53,7 @@ void Faults::declare_parameters(Declarations &top_level) {
   faults.field("Locked segments", "Nonzero where the fault cannot slip, as in `abs(x) > 15e3`.",
                Range::any(), "0");
   faults.field("Prescribed segments",
-               "Nonzero where the fault slips at the `Prescribed slip rate`.", Range::any(), "0");
+               "Nonzero where the fault slips at the `Prescribed slip rate`.");
   faults.text("Prescribed slip rate", "In m/s, an expression in x, y, z and t." + tangents);
   FaultFriction::declare_parameters(faults);
 }
@@ -77,7 +77,8 @@ Faults::Faults(const Settings &top_level, const Bodies &bodies, const Traces &tr
     friction.emplace_back(settings, nodes).first_node = side.first_node;
     friction.back().first_state = initial_state.size();
     options.emplace_back().settles_locked = settings.choice("While settling") == "locked";
-    moves.push_back(settings.choice("Sliding") == "large" && n_components > 1 ? 1 : 0);
+    const bool slides_small = settings.is_set("Sliding") && settings.choice("Sliding") == "small";
+    moves.push_back(slides_small || n_components == 1 ? 0 : 1);
     read_stresses(settings, nodes, bodies, gravity);
     read_segments(settings, nodes);
     read_initial_state(settings, nodes);
@@ -137,7 +138,9 @@ void Faults::read_stresses(const Settings &settings, const FaultNodes &nodes, co
 
 void Faults::read_segments(const Settings &settings, const FaultNodes &nodes) {
   const Vector locked = settings.field("Locked segments").at(nodes.points);
-  const Vector prescribed = settings.field("Prescribed segments").at(nodes.points);
+  const Vector prescribed = settings.is_set("Prescribed segments")
+                                ? settings.field("Prescribed segments").at(nodes.points)
+                                : Vector(locked.size());
   for (std::size_t i = 0; i < nodes.points.size(); ++i) {
     if (locked[i] != 0 && prescribed[i] != 0)
       settings.fail("Prescribed segments", "The fault is also locked at " +

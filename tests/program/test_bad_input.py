@@ -114,7 +114,8 @@ class BadInput(ProgramTest):
             (["Boundary bottom/Velocity=0; free", "Solver/Model name=tnnmg"], ["Nothing holds body"]),
             (["Geometry/Layered blocks/Offsets=0, 6"], ["Model name", "do not touch"]),
             (["Material/Density="], ["Material/Density is not set"]),
-            (["Faults/Initial state=", "Faults/Initial slip rate=1e-9"], ["Initial slip rate", "no state gives"]),
+            (["Faults/Initial state=", "Faults/Initial slip rate=1e-9", "Faults/Normal stress=0"],
+             ["Initial slip rate", "no state gives"]),
             (["Faults/Friction law=custom", "Faults/Custom/Friction coefficient=log(-V)", "Faults/Custom/State rate=1"],
              ["Friction law = custom", "NaN"]),
         ]:

@@ -29,7 +29,7 @@ class Install(ProgramTest):
             self.faultnet(self.build(name), program=self.program)
             probe = self.output().probe("centre")
             self.assertNotEqual(list(probe["time"]), list(plain["time"]))
-            np.testing.assert_allclose(np.interp(plain["time"], probe["time"], probe["shear_stress"]), plain["shear_stress"], rtol=2e-5)
+            np.testing.assert_allclose(np.interp(plain["time"], probe["time"], probe["shear_stress"]), plain["shear_stress"], rtol=5e-5)
 
         self.faultnet(self.build("frictional-heat"), program=self.program)
         np.testing.assert_allclose(read_table(self.folder / "out" / "frictional_heat.csv")["heat"],

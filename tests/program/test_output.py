@@ -43,6 +43,8 @@ class Output(ProgramTest):
                 with self.subTest(path):
                     self.faultnet(path, "End time=1e-6", "Time integration/First time step=5e-7", "Maximum time step=5e-7")
                     self.assertEqual(self.output().statistics["time"][-1], 1e-6)
+                    self.faultnet("out/parameters.prm", output="again")
+                    self.assert_same_files("out", "again", ["statistics.csv"])
 
     def test_validate_writes_nothing_and_gives_the_resolution(self):
         screen = self.faultnet(SLIDER, "--validate", "Faults/Normal stress=5e4").stdout

@@ -10,9 +10,10 @@ from faultnet_report.output import read_piece
 TNNMG = ("Solver/Model name=tnnmg", "Solver/Tolerance=1e-6", "Postprocess/Probes/Probe p/Position=0.3, 0.4")
 # With five cells in a body, the ranks' shares are uneven. The short upper block is one cell, so on
 # three ranks it has one owner, and at least one rank has none of its side of the fault.
-TINY = ("Mesh/Cell size at faults=", "Geometry/Layered blocks/Lengths=5, 1", "Geometry/Layered blocks/Offsets=0, 2", "End time=40")
+TINY = ("Mesh/Cell size at faults=", "Geometry/Layered blocks/Lengths=5, 1", "Geometry/Layered blocks/Offsets=0, 2",
+        "Postprocess/Probes/Probe p/Position=2, 0.4", "End time=40")
 SOLID = ("Dimension=3", "Geometry/Layered blocks/Width=1", "Mesh/Cell size at faults=0.5", "End time=20.5",
-         "Boundary bottom/Velocity=0; 0; 0", "Boundary top/Free while settling=z",
+         "Postprocess/Probes/Probe p/Position=0.3, 0.1, 0.4", "Boundary bottom/Velocity=0; 0; 0", "Boundary top/Free while settling=z",
          "Boundary top/Velocity=2e-4 * if(t < 6, (1 - cos(pi * t / 6)) / 2, 1); 0; 0")
 
 

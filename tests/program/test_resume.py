@@ -120,14 +120,16 @@ class Resume(ProgramTest):
         settings = (*COARSE_EVENT, "Checkpointing/Steps between checkpoint=20")
         self.faultnet(SLIDER, *settings, output="unbroken")
         # A limit on file sizes makes the same writes fail, and needs no privileges.
-        size = max(path.stat().st_size for path in self.folder.glob("unbroken/restart/*/*")) * 3 // 4
-        result = self.execute(command(SLIDER, *settings), 1,
-                              preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)))
-        self.assertIn("Cannot write", result.stderr)
-        screen = self.faultnet(SLIDER, *settings, RESUME).stdout
-        self.assertIn("Resuming", screen)
-        self.assertNotIn("damaged", screen)
-        self.assert_same_files("unbroken", "out")
+        for name, size in (("fault_history.h5", 450_000), ("restart/partial", 300_000)):
+            with self.subTest(name):
+                chosen = [*settings, "Postprocess/List of postprocessors=statistics, events"] if "restart" in name else settings
+                result = self.execute(command(SLIDER, *chosen), 1,
+                                      preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)))
+                self.assertIn("Cannot write out/" + name, result.stderr)
+                screen = self.faultnet(SLIDER, *chosen, RESUME).stdout
+                self.assertIn("Resuming", screen)
+                self.assertNotIn("damaged", screen)
+                self.assert_same_files("unbroken", "out")
 
 
 if __name__ == "__main__":

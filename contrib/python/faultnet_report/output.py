@@ -1,6 +1,7 @@
 """The files of a run, which may still be growing."""
 import base64
 import csv
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,8 +23,9 @@ def read_table(path: Path) -> Table:
     if not lines:
         return {}
     names, *rows = csv.reader(lines)
-    return {name: np.array([row[i] for row in rows], dtype=str if name == "fault" else float)
-            for i, name in enumerate(names)}
+    # An apostrophe guards a name that a spreadsheet would take for a formula.
+    return {name: np.array([re.sub("^'(?=[-=+@])", "", row[i]) for row in rows], dtype=str) if name == "fault"
+            else np.array([row[i] for row in rows], dtype=float) for i, name in enumerate(names)}
 
 
 @dataclass

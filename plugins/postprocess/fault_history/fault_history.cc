@@ -101,7 +101,11 @@ private:
     context.output.replace(name, [&](const std::string &path) {
       if (n_written > 0 && std::filesystem::exists(context.output.path(name)))
         std::filesystem::copy_file(context.output.path(name), path);
-      HistoryFile file(path);
+      // Each dataset may also start a chunk and extend its index.
+      std::size_t growth = 8 * times.size() + 80000 * (context.faults.size() + 1);
+      for (const Series &one : series)
+        growth += 5 * one.waiting.size() + 16 * one.shape[0] + 30000;
+      HistoryFile file(path, growth);
       n_written = std::min(n_written, file.n_rows("time"));
       file.write_rows("time", n_written, {}, times, true);
       for (const Series &one : series)

@@ -2,8 +2,11 @@
 
 #include <faultnet/base/error.h>
 
+#include <cstring>
+#include <fcntl.h>
 #include <filesystem>
 #include <hdf5.h>
+#include <unistd.h>
 #include <utility>
 
 namespace faultnet::plugins {
@@ -20,15 +23,29 @@ struct Handle {
   hid_t id;
 };
 
+/// HDF5 crashes when it shuts down after a failed write, so it must never meet a full disk.
+void check_room(const std::string &path, std::size_t growth) {
+  const int descriptor = open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+  int reason = errno;
+  if (descriptor >= 0) {
+    const off_t size = lseek(descriptor, 0, SEEK_END);
+    reason = posix_fallocate(descriptor, size, static_cast<off_t>(growth));
+    reason = ftruncate(descriptor, size) == 0 ? reason : errno;
+    ::close(descriptor);
+  }
+  if (reason != 0 && reason != EOPNOTSUPP && reason != EINVAL)
+    throw RunError("Cannot write " + path + ": " + std::strerror(reason) + ".");
+}
+
 } // namespace
 
-HistoryFile::HistoryFile(std::string file_path) : path(std::move(file_path)) {
-  // After a failed write, the library's own clean-up at exit would crash.
-  H5dont_atexit();
+HistoryFile::HistoryFile(std::string file_path, std::size_t growth) : path(std::move(file_path)) {
+  const bool exists = std::filesystem::exists(path);
+  check_room(path, growth);
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
   H5Pset_file_locking(access.id, false, true);
-  if (std::filesystem::exists(path)) {
+  if (exists) {
     file = check(H5Fopen(path.c_str(), H5F_ACC_RDWR, access.id));
     return;
   }

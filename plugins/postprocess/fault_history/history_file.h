@@ -9,8 +9,8 @@ namespace faultnet::plugins {
 /// An HDF5 file whose datasets grow along their first dimension. Failures are RunErrors.
 class HistoryFile {
 public:
-  /// Opens the file, or creates it with its format's version.
-  explicit HistoryFile(std::string file_path);
+  /// Opens the file, or creates it with its format's version, if the disk has room for it to grow.
+  HistoryFile(std::string file_path, std::size_t growth);
   HistoryFile(const HistoryFile &) = delete;
   HistoryFile &operator=(const HistoryFile &) = delete;
   ~HistoryFile();

@@ -1,0 +1,38 @@
+"""Alternates the sides of a comparison, so that a drifting machine affects them alike."""
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable, Optional, Sequence
+
+from faultnet_report.output import Run
+
+from .launch import Launcher, Measurement
+from .verdict import Verdicts
+
+Side = tuple[str, Callable[[], Measurement]]
+
+
+@dataclass
+class Bench:
+    launcher: Launcher
+    verdicts: Verdicts
+    repeats: int
+    peer: Optional[str]
+
+    def side(self, name: str, input_file: Path, settings: Sequence[str] = (), threads: int = 1, ranks: int = 1) -> Side:
+        return name, lambda: self.launcher.launch("performance/" + name, input_file, settings, threads, ranks)
+
+    def output(self, name: str) -> Run:
+        return Run(self.launcher.output / "performance" / name)
+
+    def compare(self, *sides: Side) -> list[Measurement]:
+        """The run of median duration for each side."""
+        rounds = [[start() for _, start in sides] for _ in range(self.repeats)]
+        medians = []
+        for (name, _), unsorted in zip(sides, zip(*rounds)):
+            runs = sorted(unsorted, key=lambda run: run.seconds)
+            median = runs[len(runs) // 2]
+            medians.append(median)
+            print(f"{name}: {median.seconds:.3g} s ({runs[0].seconds:.3g} to {runs[-1].seconds:.3g}), {median.megabytes:.0f} MB"
+                  + (f", {median.unknowns:.0f} unknowns, {median.steps:.0f} steps in {median.loop_seconds:.3g} s\n"
+                     f"    {median.profile}" if median.profile else ""), flush=True)
+        return medians
