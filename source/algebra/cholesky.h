@@ -5,16 +5,14 @@
 
 #include <array>
 
-struct cholmod_factor_struct;
-
 namespace faultnet {
 
-/// The sparse Cholesky factorization of a matrix on one rank. CHOLMOD computes it. The solves, on
-/// which a run spends most of its time, work on a copy in blocks of one node's unknowns, with the
-/// two halves of the mesh on two threads.
+/// The sparse Cholesky factorization of a matrix on one rank, in CHOLMOD's order. It works in
+/// blocks of one node's unknowns, which on the small meshes of a cycle model is several times as
+/// fast as CHOLMOD's own, and gives the two halves of the mesh to two threads.
 class Cholesky {
 public:
-  /// `matrix` holds both triangles. Throws NotPositiveDefinite.
+  /// `matrix` holds both triangles; entries that repeat are summed. Throws NotPositiveDefinite.
   Cholesky(const Rows &matrix, unsigned block_size);
 
   /// Replaces x by the inverse times x.
@@ -26,8 +24,12 @@ public:
   std::size_t memory() const { return blocks.size() * sizeof(double) + rows.size() * sizeof(int); }
 
 private:
-  void copy_blocks(const cholmod_factor_struct &lower);
-  /// Both work on the block columns of part 0, 1 or 2, the last being the separator.
+  struct Waiting;
+
+  void find_pattern(const Rows &graph);
+  /// These three work on the block columns of part 0, 1 or 2, the last being the separator.
+  template <int n>
+  void factorize(int part, const Rows &matrix, Waiting &waiting);
   template <int n, bool skips_zeros>
   void forward(int part, double *y) const;
   template <int n>
@@ -35,8 +37,8 @@ private:
   void join_halves(double *y) const;
 
   int size;
-  /// The unknown in each place of the factor, and where the parts end, in blocks.
-  std::vector<int> order;
+  /// The unknown in each place of the factor; the block of each node; the blocks where parts start.
+  std::vector<int> order, places;
   std::array<int, 4> part_starts{};
   /// By block column. Its first block is the inverse of the diagonal one. The second half's rows in
   /// the separator lie past the end, so that the halves never write to one place.

@@ -51,7 +51,7 @@ const cholmod_factor &CholmodFactor::factorize(std::vector<int> order) {
   common.nmethods = 1;
   common.method[0].ordering = CHOLMOD_GIVEN;
   common.postorder = 0;
-  common.supernodal_switch = 150;
+
   common.final_asis = common.final_super = 0;
   common.final_ll = common.final_resymbol = 1;
   lower = cholmod_analyze_p(&matrix, order.data(), nullptr, 0, &common);

@@ -113,6 +113,21 @@ std::shared_ptr<Epetra_CrsMatrix> build(const Layout &range, const Layout &domai
 
 } // namespace
 
+Rows transpose(const Rows &rows, int n_columns) {
+  Rows result{std::vector<int>(n_columns + 1), rows.columns, rows.values};
+  for (const int column : rows.columns)
+    ++result.starts[column + 1];
+  std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
+  std::vector<int> next = result.starts;
+  for (int i = 0; i < rows.size(); ++i)
+    for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k) {
+      const int place = next[rows.columns[k]]++;
+      result.columns[place] = i;
+      result.values[place] = rows.values[k];
+    }
+  return result;
+}
+
 Matrix::Matrix(Layout range, Layout domain, std::shared_ptr<Epetra_CrsMatrix> filled)
     : row_layout(std::move(range)), column_layout(std::move(domain)), matrix(std::move(filled)),
       global_columns(matrix->ColMap().MyGlobalElements()) {
@@ -175,17 +190,15 @@ Matrix Matrix::transposed() const {
   if (range().communicator().size() > 1)
     items = domain().deliver(items);
 
-  Rows rows{std::vector<int>(domain().n_owned() + 1), std::vector<int>(items.size()),
-            Vector(items.size())};
-  for (const Item &item : items)
-    ++rows.starts[item.index - domain().first() + 1];
-  std::partial_sum(rows.starts.begin(), rows.starts.end(), rows.starts.begin());
-  std::vector<int> next = rows.starts;
+  // Each item is a row of one entry, so that its number leads back to it.
+  Rows singles;
   for (const Item &item : items) {
-    const int k = next[item.index - domain().first()]++;
-    rows.columns[k] = item.row;
-    rows.values[k] = item.value;
+    singles.add(item.index - domain().first(), item.value);
+    singles.end_row();
   }
+  Rows rows = transpose(singles, domain().n_owned());
+  for (int &column : rows.columns)
+    column = items[column].row;
   return {domain(), range(), rows};
 }
 

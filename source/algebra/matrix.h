@@ -20,6 +20,8 @@ struct Rows {
   void end_row() { starts.push_back(static_cast<int>(columns.size())); }
 };
 
+Rows transpose(const Rows &rows, int n_columns);
+
 /// A rank's rows of a Matrix, with local column numbers: the owned ones, then those of other ranks.
 struct LocalRows {
   int *starts = nullptr;

@@ -7,12 +7,38 @@ namespace faultnet {
 MortarBasis::MortarBasis(const Model &model, std::shared_ptr<const ContactMap> contact_map)
     : model(model), map(std::move(contact_map)), n(model.traces.n_components) {
   const Layout &layout = model.bodies.nodes;
-  for (unsigned node = 0; node < model.faults.n_nodes; ++node) {
-    const char *held = &model.mortar.is_held[std::size_t{node} * n];
-    if (layout.owns(model.traces.bulk_nodes[node]) && map->areas[node] > 0 &&
-        std::count(held, held + n, 0) > 0)
+  for (unsigned node = 0; node < model.faults.n_nodes; ++node)
+    if (layout.owns(model.traces.bulk_nodes[node]) && is_replaced(node))
       nodes.push_back({node, global_dof(node, 0) - model.bodies.dofs.first()});
+}
+
+bool MortarBasis::is_replaced(unsigned node) const {
+  const char *held = &model.mortar.is_held[std::size_t{node} * n];
+  return map->areas[node] > 0 && std::count(held, held + n, 0) > 0;
+}
+
+bool MortarBasis::are_close(const ContactMap &a, const ContactMap &b, double limit) {
+  const std::size_t area = std::size_t{a.n_components} * a.n_components;
+  std::vector<std::pair<int, double>> changes;
+  for (std::size_t node = 0; node < a.n_nodes(); ++node) {
+    changes.clear();
+    for (const auto &[map, sign] : {std::pair(&a, 1.), std::pair(&b, -1.)})
+      for (int k = map->weights.starts[node]; k < map->weights.starts[node + 1]; ++k) {
+        const int column = map->weights.columns[k];
+        const auto known = std::find_if(changes.begin(), changes.end(),
+                                        [&](const auto &change) { return change.first == column; });
+        (known != changes.end() ? *known : changes.emplace_back(column, 0)).second +=
+            sign * map->weights.values[k];
+      }
+    double sum = 0;
+    for (const auto &change : changes)
+      sum += std::abs(change.second);
+    for (std::size_t i = node * area; i < (node + 1) * area; ++i)
+      sum += std::abs(a.axes[i] - b.axes[i]);
+    if (!(sum < limit))
+      return false;
   }
+  return true;
 }
 
 Matrix
@@ -27,25 +53,54 @@ MortarBasis::surface_matrix(const std::function<void(unsigned, unsigned, Rows &)
           }};
 }
 
+template <typename Visitor>
+void MortarBasis::for_each_change(unsigned node, unsigned c, const Visitor &add) const {
+  add(node, c, -1.);
+  // The projection onto the directions that are not held, exact if none is.
+  Point projection{};
+  projection[c] = 1;
+  for (unsigned k = 0; k < n; ++k) {
+    const double *axis = map->axis(node * n + k);
+    // A held row's unknown stays the node's own motion along its axis.
+    const bool is_held = model.mortar.is_held[node * n + k] != 0;
+    add(node, k, is_held ? axis[c] : -axis[c]);
+    for (unsigned d = 0; d < n && is_held; ++d)
+      projection[d] -= axis[c] * axis[d];
+  }
+  for (unsigned d = 0; d < n; ++d)
+    for (int i = map->weights.starts[node]; i < map->weights.starts[node + 1] && projection[d] != 0;
+         ++i)
+      add(map->weights.columns[i], d, map->weights.values[i] * projection[d]);
+}
+
 Matrix MortarBasis::change() const {
   return surface_matrix([&](unsigned node, unsigned c, Rows &row) {
-    row.add(global_dof(node, c), -1);
-    // The projection onto the directions that are not held, exact if none is.
-    Point projection{};
-    projection[c] = 1;
-    for (unsigned k = 0; k < n; ++k) {
-      const double *axis = map->axis(node * n + k);
-      // A held row's unknown stays the node's own motion along its axis.
-      const bool is_held = model.mortar.is_held[node * n + k] != 0;
-      row.add(global_dof(node, k), is_held ? axis[c] : -axis[c]);
-      for (unsigned d = 0; d < n && is_held; ++d)
-        projection[d] -= axis[c] * axis[d];
-    }
-    for (int i = map->weights.starts[node]; i < map->weights.starts[node + 1]; ++i)
-      for (unsigned d = 0; d < n; ++d)
-        if (projection[d] != 0)
-          row.add(global_dof(map->weights.columns[i], d), map->weights.values[i] * projection[d]);
+    for_each_change(node, c, [&](unsigned other, unsigned d, double factor) {
+      row.add(global_dof(other, d), factor);
+    });
   });
+}
+
+Vector MortarBasis::to_nodal(const Vector &x) const {
+  const Vector trace = model.traces.gather(x);
+  Vector nodal(x.begin(), x.begin() + model.bodies.dofs.n_owned());
+  for (const Node &replaced : nodes)
+    for (unsigned c = 0; c < n; ++c)
+      for_each_change(replaced.node, c, [&](unsigned other, unsigned d, double factor) {
+        nodal[replaced.dof + c] += factor * trace[other * n + d];
+      });
+  return nodal;
+}
+
+void MortarBasis::transpose_in_place(Vector &nodal_forces) const {
+  Vector trace(model.traces.points.size() * n);
+  for (const Node &replaced : nodes)
+    for (unsigned c = 0; c < n; ++c)
+      for_each_change(replaced.node, c, [&](unsigned other, unsigned d, double factor) {
+        trace[other * n + d] += factor * nodal_forces[replaced.dof + c];
+      });
+  model.ranks().sum(trace.data(), trace.size());
+  model.traces.scatter_add(1, trace, nodal_forces);
 }
 
 Matrix MortarBasis::jump() const {

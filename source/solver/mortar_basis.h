@@ -14,6 +14,10 @@ public:
   /// T - I, where T takes the new unknowns to nodal ones.
   Matrix change() const;
 
+  /// T x and its transpose, without a matrix. Collective.
+  Vector to_nodal(const Vector &x) const;
+  void transpose_in_place(Vector &nodal_forces) const;
+
   /// B, with each row in the place of its unknown.
   Matrix jump() const;
 
@@ -25,6 +29,9 @@ public:
   /// 1 for the unknowns that may change, given the nodal ones that are `held`.
   Vector free_mask(const std::vector<char> &held) const;
 
+  /// Whether the same nodes are replaced, and the largest change of a row of T is below `limit`.
+  static bool are_close(const ContactMap &a, const ContactMap &b, double limit);
+
   /// A fault node of this rank that has been replaced, with its first local unknown.
   struct Node {
     unsigned node;
@@ -34,6 +41,11 @@ public:
   std::vector<Node> nodes;
 
 private:
+  bool is_replaced(unsigned node) const;
+  /// Calls add(trace node, component, factor) for the entries of T - I in one row of a replaced
+  /// node.
+  template <typename Visitor>
+  void for_each_change(unsigned node, unsigned c, const Visitor &add) const;
   /// A matrix whose only rows are those of the replaced nodes: write(node, k, row).
   Matrix surface_matrix(const std::function<void(unsigned, unsigned, Rows &)> &write) const;
   int global_dof(unsigned trace_node, unsigned c) const {

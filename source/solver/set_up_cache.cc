@@ -7,6 +7,7 @@ void Linearization::keep(Archive archive) {
   archive.keep("damping", factors.damping);
   archive.keep("stiffness", factors.stiffness);
   keep_map(archive.section("map"), map);
+  keep_map(archive.section("smoother map"), smoother_map);
   compliance.keep(archive.section("compliance"));
   dense_compliance.keep(archive.section("dense compliance"));
   archive.keep("own", own);

@@ -22,6 +22,8 @@ struct Linearization {
   Vector own;
   /// The compliance in the dense factorization, if there is one.
   NodeBlocks dense_compliance;
+  /// The map in the smoother's matrix, if there is one.
+  std::shared_ptr<const ContactMap> smoother_map;
   /// The iterations that a fresh set-up would have spared so far, and the fewest a solve has taken.
   unsigned n_wasted = 0;
   unsigned n_fewest = 0;

@@ -5,6 +5,7 @@
 #include "time/static_response.h"
 
 #include <faultnet/base/error.h>
+#include <faultnet/base/vector_math.h>
 
 #include <algorithm>
 #include <cmath>
@@ -48,8 +49,9 @@ public:
 
   Vector friction_state(const Vector &y) const {
     Vector state(is_logarithmic.size());
+    exponentials(&y[first_state], state.data(), state.size());
     for (std::size_t i = 0; i < state.size(); ++i)
-      state[i] = is_logarithmic[i] != 0 ? std::exp(y[first_state + i]) : y[first_state + i];
+      state[i] = is_logarithmic[i] != 0 ? state[i] : y[first_state + i];
     return state;
   }
 

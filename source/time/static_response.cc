@@ -32,7 +32,7 @@ StaticResponse::StaticResponse(const Model &model, const State &settled)
     for (int i = 0; i < part.n_rows(); ++i)
       part(i, j) = whole(i, source) / scales[i];
   }
-  condensed = CompressedMatrix(part, 1e-10);
+  condensed = CompressedMatrix(part, 1e-9);
 
   Vector residual = settled.load;
   model.matrices.stiffness.apply_add(-1, settled.bulk.displacement.data(), residual.data());

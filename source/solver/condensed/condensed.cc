@@ -153,8 +153,8 @@ private:
 
   /// Builds the factorization again if that pays. Returns whether its linearization changed.
   bool refresh(bool is_slow, bool is_first) {
-    // A set-up costs about this many sparse solves.
-    bool is_stale = !entry->map || is_slow || entry->n_wasted > 40 + active_rows.size() / 4;
+    // A set-up costs about this many passes.
+    bool is_stale = !entry->map || is_slow || entry->n_wasted > 20 + active_rows.size() / 8;
     bool is_promoted = false;
     for (unsigned node = 0; entry->map && node < model.faults.n_nodes; ++node) {
       is_stale = is_stale || (entry->map->areas[node] > 0) != (problem->map->areas[node] > 0);

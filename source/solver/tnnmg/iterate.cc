@@ -7,32 +7,28 @@ namespace {
 
 using Kind = InterfaceLaw::Kind;
 
-/// T^T A T - A with T = I + E, which has entries near the faults only.
-Matrix surface_part(const Matrix &bulk, const Matrix &change, const Matrix &change_transposed) {
-  const Matrix half = change_transposed * bulk;
-  return Matrix::sum({{1, half}, {1, half.transposed()}, {1, half * change}});
-}
-
 } // namespace
 
-Iterate::System::System(const Model &model, const Matrix &bulk,
-                        const std::shared_ptr<const ContactMap> &map)
-    : basis(model, map), change(basis.change()), change_transposed(change.transposed()),
-      matrix({bulk,
-              surface_part(bulk, change, change_transposed).in_blocks(model.matrices.n_components)},
-             model.matrices.n_components) {}
+// With T = I + E, T^T A T - A has entries near the faults only.
+LevelOperator Iterate::make_matrix(const Model &model, const Matrix &bulk,
+                                   const std::shared_ptr<const ContactMap> &map) {
+  const Matrix change = MortarBasis(model, map).change();
+  const Matrix half = change.transposed() * bulk;
+  const int n = model.matrices.n_components;
+  return {{bulk, Matrix::sum({{1, half}, {1, half.transposed()}, {1, half * change}}).in_blocks(n)},
+          n};
+}
 
-Iterate::Iterate(const SolverContext &context, System &system, const RateProblem &problem,
+Iterate::Iterate(const SolverContext &context, LevelOperator &matrix, const RateProblem &problem,
                  RateSolution &solution)
-    : model(context.model), system(system), problem(problem), solution(solution),
-      response(solution.response), n(model.faults.n_components),
-      is_free(system.basis.free_mask(context.held)), is_nodal(is_free), x(solution.increment),
+    : model(context.model), basis(model, problem.map), matrix(matrix), problem(problem),
+      solution(solution), response(solution.response), n(model.faults.n_components),
+      is_free(basis.free_mask(context.held)), is_nodal(is_free), x(solution.increment),
       b(problem.residual), residual(b.size()), own(model.faults.n_nodes, 1),
       trial(response.jump.size()), one_node(1) {
-  x.resize(system.matrix.padded_size());
-  system.change_transposed.apply_add(1, problem.residual.data(), b.data());
-  for (const auto &[node, dof] : system.basis.nodes) {
-    own[node] = 1 / system.matrix.block_bound(dof);
+  basis.transpose_in_place(b);
+  for (const auto &[node, dof] : basis.nodes) {
+    own[node] = 1 / matrix.block_bound(dof);
     for (unsigned k = 0, row = node * n; k < n; ++k, ++row) {
       is_nodal[dof + k] = 0;
       x[dof + k] = is_free[dof + k] * (response.jump[row] - problem.predicted_jump[row]);
@@ -43,36 +39,43 @@ Iterate::Iterate(const SolverContext &context, System &system, const RateProblem
   previous_residual = residual;
 }
 
+Vector Iterate::product(const Vector &values) const {
+  Vector result(b.size());
+  matrix.parts[0].apply(basis.to_nodal(values).data(), result.data());
+  basis.transpose_in_place(result);
+  return result;
+}
+
 void Iterate::update_residual() {
-  system.matrix.apply_parts(x.data(), residual.data());
+  residual = product(x);
   for (std::size_t i = 0; i < b.size(); ++i)
     residual[i] = b[i] - residual[i];
 }
 
 int Iterate::smooth(bool faults_only) {
-  LevelOperator &matrix = system.matrix;
-  const double *right_side = matrix.local_right_side(b.data(), x.data());
+  Vector change(matrix.padded_size());
   if (!faults_only) {
     matrix.mask = is_nodal;
     std::fill(matrix.hessian.begin(), matrix.hessian.end(), 0.);
     std::fill(matrix.coupling.begin(), matrix.coupling.end(), 0.);
     matrix.update();
-    matrix.sweep(right_side, x.data(), true);
+    matrix.sweep(residual.data(), change.data(), true);
   }
   int failed = -1;
-  for (const MortarBasis::Node &node : system.basis.nodes)
-    failed = std::max(failed, smooth_node(node, right_side));
+  for (const MortarBasis::Node &node : basis.nodes)
+    failed = std::max(failed, smooth_node(node, change));
+  std::transform(x.begin(), x.end(), change.begin(), x.begin(), std::plus<>());
   return static_cast<int>(model.ranks().max(failed));
 }
 
 // With a scalar upper bound in place of the node's block, the local minimum is a projection.
-int Iterate::smooth_node(const MortarBasis::Node &replaced, const double *right_side) {
+int Iterate::smooth_node(const MortarBasis::Node &replaced, Vector &change) {
   const auto [node, dof] = replaced;
   InterfaceLaw &law = *problem.law;
   for (unsigned k = 0, row = node * n; k < n; ++k, ++row) {
     const int i = dof + static_cast<int>(k);
     trial[row] =
-        response.jump[row] + own[node] * (right_side[i] - system.matrix.local_row(i, x.data()));
+        response.jump[row] + own[node] * (residual[i] - matrix.local_row(i, change.data()));
     if (law.kinds[row] != Kind::friction)
       law.project_row(row, own[node], trial[row], response);
   }
@@ -80,17 +83,18 @@ int Iterate::smooth_node(const MortarBasis::Node &replaced, const double *right_
   if (law.has_friction(node) && law.project_friction(one_node, own, trial, response) >= 0)
     return static_cast<int>(node);
   for (unsigned k = 0, row = node * n; k < n; ++k, ++row)
-    x[dof + k] = is_free[dof + k] * (response.jump[row] - problem.predicted_jump[row]);
+    change[dof + k] =
+        is_free[dof + k] * (response.jump[row] - problem.predicted_jump[row]) - x[dof + k];
   return -1;
 }
 
 Vector Iterate::linearize_and_truncate() {
   update_residual();
-  LevelOperator &matrix = system.matrix;
+
   matrix.mask = is_free;
   Vector gradient = residual;
   const NodeBlocks stiffness = response.compliance.inverse();
-  for (const auto &[node, dof] : system.basis.nodes)
+  for (const auto &[node, dof] : basis.nodes)
     for (unsigned k = 0, row = node * n; k < n; ++k, ++row) {
       gradient[dof + k] -= response.force[row];
       matrix.hessian[dof + k] = stiffness.diagonal[row];
@@ -107,35 +111,33 @@ Vector Iterate::linearize_and_truncate() {
 // Friction has a kink at rest, where the line search would stall. So no slip may reverse.
 void Iterate::project(Vector &correction) const {
   const InterfaceLaw &law = *problem.law;
-  for (const auto &[node, dof] : system.basis.nodes) {
+  for (const auto &[node, dof] : basis.nodes) {
     double along = 0;
     double square = 0;
     for (unsigned k = 0, row = node * n; k < n; ++k, ++row)
       if (law.kinds[row] == Kind::unilateral) {
         correction[dof + k] = std::max(correction[dof + k], law.targets[row] - response.jump[row]);
       } else if (law.kinds[row] == Kind::friction && law.strengths[node] > 0 &&
-                 system.matrix.mask[dof + k] != 0) {
+                 matrix.mask[dof + k] != 0) {
         along += correction[dof + k] * response.jump[row];
         square += response.jump[row] * response.jump[row];
       }
     for (unsigned k = 0, row = node * n; k < n && along < -0.99 * square; ++k, ++row)
       if (law.kinds[row] == Kind::friction)
-        correction[dof + k] -=
-            system.matrix.mask[dof + k] * (along / square + 0.99) * response.jump[row];
+        correction[dof + k] -= matrix.mask[dof + k] * (along / square + 0.99) * response.jump[row];
   }
 }
 
 void Iterate::search(Vector correction) {
   project(correction);
-  const Layout &layout = system.matrix.layout();
-  Vector product(b.size());
-  system.matrix.apply_parts(correction.data(), product.data());
-  const double curvature = layout.dot(correction, product);
+  const Layout &layout = matrix.layout();
+  const Vector forces = product(correction);
+  const double curvature = layout.dot(correction, forces);
   const double descent = layout.dot(correction, residual);
 
   FrictionCurves::Nodes moved;
   Vector direction(trial.size());
-  for (const auto &[node, dof] : system.basis.nodes) {
+  for (const auto &[node, dof] : basis.nodes) {
     std::copy_n(&correction[dof], n, &direction[std::size_t{node} * n]);
     if (std::count(&correction[dof], &correction[dof] + n, 0.) < n)
       moved.push_back(node);
@@ -162,7 +164,7 @@ void Iterate::search(Vector correction) {
   }
   for (std::size_t i = 0; i < b.size(); ++i) {
     x[i] += length * correction[i];
-    residual[i] -= length * product[i];
+    residual[i] -= length * forces[i];
   }
   for (std::size_t row = 0; row < direction.size(); ++row)
     response.jump[row] += length * direction[row];
@@ -179,14 +181,14 @@ double Iterate::change_norm() {
 
 double Iterate::norm_of_tolerance() const {
   double square = 0;
-  for (const auto &[node, dof] : system.basis.nodes)
+  for (const auto &[node, dof] : basis.nodes)
     square += own[node] * std::pow(model.mortar.full_areas[node], 2);
   return problem.tolerance * std::sqrt(model.ranks().sum(square));
 }
 
 void Iterate::share(Vector &values, unsigned per_node) const {
   Vector all(values.size());
-  for (const auto &[node, dof] : system.basis.nodes)
+  for (const auto &[node, dof] : basis.nodes)
     for (unsigned i = node * per_node; i < (node + 1) * per_node && i < values.size(); ++i)
       all[i] = values[i];
   model.ranks().sum(all.data(), all.size());
@@ -203,8 +205,7 @@ void Iterate::describe(Linearization &linearization) const {
 }
 
 void Iterate::write_solution() {
-  solution.increment.assign(x.begin(), x.begin() + system.matrix.layout().n_owned());
-  system.change.apply_add(1, x.data(), solution.increment.data());
+  solution.increment = basis.to_nodal(x);
   share(response.jump, n);
   share(response.force, n);
   share(response.slip_rate, 1);

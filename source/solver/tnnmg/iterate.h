@@ -8,23 +8,21 @@ namespace faultnet {
 /// No stage raises the energy. All are collective.
 class Iterate {
 public:
-  /// The step's matrix in the mortar basis, which serves as long as the contact map stays.
-  struct System {
-    System(const Model &model, const Matrix &bulk, const std::shared_ptr<const ContactMap> &map);
+  /// The step's matrix in the mortar basis of a contact map.
+  static LevelOperator make_matrix(const Model &model, const Matrix &bulk,
+                                   const std::shared_ptr<const ContactMap> &map);
 
-    MortarBasis basis;
-    Matrix change;
-    Matrix change_transposed;
-    LevelOperator matrix;
-  };
+  /// Gauss-Seidel lowers the energy with any matrix that is close to the true one, so the map in
+  /// `matrix` may lag by this much. Residuals and the line search use the true map.
+  static constexpr double largest_lag = 0.03;
 
-  Iterate(const SolverContext &context, System &system, const RateProblem &problem,
+  Iterate(const SolverContext &context, LevelOperator &matrix, const RateProblem &problem,
           RateSolution &solution);
 
   /// Nonlinear block Gauss-Seidel. Returns the node at which the friction law failed, or -1.
   int smooth(bool faults_only);
 
-  /// Gives the system's matrix its Hessian and truncation. Returns the negative gradient.
+  /// Gives the matrix its Hessian and truncation. Returns the negative gradient.
   Vector linearize_and_truncate();
 
   /// Projects a correction onto the constraints and moves along it as far as the energy falls.
@@ -42,13 +40,15 @@ public:
   void write_solution();
 
 private:
-  int smooth_node(const MortarBasis::Node &node, const double *right_side);
+  int smooth_node(const MortarBasis::Node &replaced, Vector &change);
+  Vector product(const Vector &values) const;
   void project(Vector &correction) const;
   void update_residual();
   void share(Vector &values, unsigned per_node) const;
 
   const Model &model;
-  System &system;
+  MortarBasis basis;
+  LevelOperator &matrix;
   const RateProblem &problem;
   RateSolution &solution;
   Response &response;

@@ -34,12 +34,6 @@ void LevelOperator::update() {
         mask[i] != 0 ? 1 / (diagonal_blocks[i * size + i % size] + remote[i] + hessian[i]) : 0;
 }
 
-void LevelOperator::apply_parts(const double *x, double *y) const {
-  std::fill_n(y, mask.size(), 0.);
-  for (const Matrix &part : parts)
-    part.apply_add(1, x, y);
-}
-
 const double *LevelOperator::local_right_side(const double *b, const double *x) const {
   if (layout().communicator().size() == 1)
     return b;
@@ -54,7 +48,9 @@ double LevelOperator::hessian_row(int i, const double *x) const {
 }
 
 void LevelOperator::apply(const double *x, double *y) const {
-  apply_parts(x, y);
+  std::fill_n(y, mask.size(), 0.);
+  for (const Matrix &part : parts)
+    part.apply_add(1, x, y);
   for (int i = 0; i < layout().n_owned(); ++i)
     y[i] = mask[i] * (y[i] + hessian_row(i, x));
 }

@@ -14,8 +14,7 @@ public:
   const Layout &layout() const { return parts[0].range(); }
   std::size_t padded_size() const { return n_padded; }
 
-  /// The sum of the parts alone: y = A x, and one row of that within this rank.
-  void apply_parts(const double *x, double *y) const;
+  /// One row of the parts' sum times x, within this rank.
   double local_row(int i, const double *x) const {
     double sum = 0;
     for (const Matrix &part : parts)

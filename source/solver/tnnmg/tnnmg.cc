@@ -57,15 +57,18 @@ public:
     Entry &entry = cache.find(problem.factors);
     if (!entry.set_up)
       entry.set_up = std::make_unique<SetUp>(
-          SetUp{context.model.matrices.combination(problem.factors), {}, {}, {}});
+          SetUp{context.model.matrices.combination(problem.factors), {}, {}});
     SetUp &set_up = *entry.set_up;
-    if (set_up.map != problem.map) {
-      set_up.map = problem.map;
-      set_up.system.reset();
-      set_up.system = std::make_unique<Iterate::System>(context.model, set_up.bulk, problem.map);
+    if (!entry.smoother_map ||
+        !MortarBasis::are_close(*entry.smoother_map, *problem.map, Iterate::largest_lag)) {
+      entry.smoother_map = problem.map;
+      set_up.matrix.reset();
     }
+    if (!set_up.matrix)
+      set_up.matrix = std::make_unique<LevelOperator>(
+          Iterate::make_matrix(context.model, set_up.bulk, entry.smoother_map));
 
-    Iterate iterate(context, *set_up.system, problem, solution);
+    Iterate iterate(context, *set_up.matrix, problem, solution);
     SolveReport report;
     try {
       report = run(iterate, entry);
@@ -89,8 +92,7 @@ private:
     }
 
     Matrix bulk;
-    std::shared_ptr<const ContactMap> map;
-    std::unique_ptr<Iterate::System> system;
+    std::unique_ptr<LevelOperator> matrix;
     std::unique_ptr<Correction> correction;
   };
   using Entry = SetUpCache<SetUp>::Entry;
@@ -139,7 +141,7 @@ private:
 
   Vector correct(SetUp &set_up, Vector defect) const {
     const Timed timed(Activity::linear_solves);
-    const LevelOperator &matrix = set_up.system->matrix;
+    const LevelOperator &matrix = *set_up.matrix;
     const std::size_t n = defect.size();
     Vector sum(n);
     Vector direction(n);
