@@ -18,10 +18,11 @@ void run_in_parallel(int n, const Work &work) {
     work(i);
 }
 
-/// Calls work(first, end) for one share of 0 to n - 1 on each thread.
+/// Calls work(first, end) for one share of 0 to n - 1 on each thread. A short job runs on one,
+/// since moving its vectors between the cores' caches would cost more than it saves.
 template <typename Work>
 void share_among_threads(std::ptrdiff_t n, const Work &work) {
-  const int n_shares = n < 500 ? 1 : omp_get_max_threads();
+  const int n_shares = n < 10000 ? 1 : omp_get_max_threads();
   run_in_parallel(n_shares,
                   [&](int share) { work(n * share / n_shares, n * (share + 1) / n_shares); });
 }

@@ -9,7 +9,7 @@ namespace faultnet {
 void CoupledSolve::declare_parameters(Declarations &solver) {
   solver.number("Tolerance",
                 "The error of the fault tractions, relative to 1% of the normal stress. "
-                "If not set, a fifth of `Time integration/Tolerance`.",
+                "If not set, half of `Time integration/Tolerance`.",
                 Range::closed(1e-11, 0.1));
   solver.choice("Coupling",
                 "Whether rate and state are solved together, or in turn as in the paper.",
@@ -30,7 +30,7 @@ CoupledSolve::CoupledSolve(const Settings &solver, const Model &model, ContactRu
       relaxation(solver.subsection("Fixed point").number("Relaxation")),
       state_tolerance(solver.subsection("Fixed point").number("Tolerance")),
       tolerance(solver.is_set("Tolerance") ? solver.number("Tolerance")
-                                           : std::max(time_tolerance / 5, 1e-10)) {
+                                           : std::max(time_tolerance / 2, 1e-10)) {
   solution.response = Response(model.faults.n_nodes, model.faults.n_components);
   for (const Faults::Options &options : model.faults.options)
     has_coupled_stress =

@@ -51,7 +51,7 @@ public:
                      "a load changed too abruptly"};
       // A jump in a traction looks the same at any step size, and no wave would see a shorter one.
       worst.error = length < 1e-3 * model.crossing_time ? 0 : worst.error;
-      const Trial trial = worst.error <= 1 ? try_step(current, length) : Trial();
+      const Trial trial = worst.error <= 2 ? try_step(current, length) : Trial();
       if (trial.report.failure != nullptr)
         worst = {8, 2, trial.report.failed_node, trial.report.failure};
       if (trial.state)
@@ -59,8 +59,9 @@ public:
                                       state_error(*trial.state, allowed)})
           worst = other.factor() < worst.factor() ? other : worst;
 
-      duration = length * std::clamp(0.9 * worst.factor(), 0.1, n_rejected > 0 ? 1. : 2.);
-      if (worst.error <= 1.5 && trial.state) {
+      // Rounding down to a rung is the margin of safety.
+      duration = length * std::clamp(worst.factor(), 0.1, n_rejected > 0 ? 1. : 2.);
+      if (worst.error <= 2 && trial.state) {
         earlier.pop_back();
         earlier.push_front(current);
         current = trial.state;
