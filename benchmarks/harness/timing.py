@@ -1,5 +1,6 @@
 """Alternates the sides of a comparison, so that a drifting machine affects them alike."""
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 from typing import Callable, Optional, Sequence
 
@@ -29,7 +30,7 @@ class Bench:
         rounds = [[start() for _, start in sides] for _ in range(self.repeats)]
         medians = []
         for (name, _), unsorted in zip(sides, zip(*rounds)):
-            runs = sorted(unsorted, key=lambda run: run.seconds)
+            runs: list[Measurement] = sorted(unsorted, key=attrgetter("seconds"))
             median = runs[len(runs) // 2]
             medians.append(median)
             print(f"{name}: {median.seconds:.3g} s ({runs[0].seconds:.3g} to {runs[-1].seconds:.3g}), {median.megabytes:.0f} MB"
