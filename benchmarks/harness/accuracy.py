@@ -32,13 +32,20 @@ def run_case(folder: Path, launcher: Launcher, arguments: argparse.Namespace, ve
     base = case["QUICK"] if arguments.quick else []
     figures = study(size, base)
     for row in rows:
-        verdicts.add(row["quantity"], figures.get(row["quantity"], NAN), row["tolerance"],
-                     float(row["reference"] or NAN), row["kind"])
+        verdicts.add(
+            row["quantity"],
+            figures.get(row["quantity"], NAN),
+            row["tolerance"],
+            float(row["reference"] or NAN),
+            row["kind"],
+        )
     for name, settings in case.get("VARIANTS", {}).items() if arguments.convergence else ():
         changed = study(name, base + settings)
         for row in rows:
             quantity = row["quantity"]
-            verdicts.add(quantity, changed.get(quantity, NAN), row["tolerance"], figures.get(quantity, NAN), size + " run")
+            verdicts.add(
+                quantity, changed.get(quantity, NAN), row["tolerance"], figures.get(quantity, NAN), size + " run"
+            )
 
 
 def main() -> int:

@@ -15,6 +15,7 @@ Figures = dict[str, float]
 @dataclass
 class Study:
     """One size or variant of a case."""
+
     launcher: Launcher
     folder: Path
     name: str
@@ -35,9 +36,12 @@ class Study:
 def first_event(run: Run, fault: str, slip_time: float) -> Figures:
     events = np.flatnonzero(run.events["fault"] == fault)
     slip = np.interp(slip_time, run.statistics["time"], run.statistics["mean_slip_" + fault])
-    return {"first onset (s)": run.events["onset"][events[0]],
-            "first peak of mean slip rate (mm/s)": 1e3 * run.events["peak_slip_rate"][events[0]],
-            f"mean slip at {slip_time} s (mm)": 1e3 * float(slip), "events": len(events)}
+    return {
+        "first onset (s)": run.events["onset"][events[0]],
+        "first peak of mean slip rate (mm/s)": 1e3 * run.events["peak_slip_rate"][events[0]],
+        f"mean slip at {slip_time} s (mm)": 1e3 * float(slip),
+        "events": len(events),
+    }
 
 
 def onsets_in_years(run: Run) -> Figures:

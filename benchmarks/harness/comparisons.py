@@ -18,8 +18,11 @@ def per_step(run: Measurement) -> float:
 
 def experiments(bench: Bench) -> None:
     """the paper's two models with default settings and output"""
-    slider, layered, longer = bench.compare(bench.side("slider", SLIDER), bench.side("layered", LAYERED),
-                                            bench.side("slider-longer", SLIDER, ["End time=180"]))
+    slider, layered, longer = bench.compare(
+        bench.side("slider", SLIDER),
+        bench.side("layered", LAYERED),
+        bench.side("slider-longer", SLIDER, ["End time=180"]),
+    )
     bench.verdicts.begin("")
     bench.verdicts.add("slider (s)", slider.seconds, "..10")
     bench.verdicts.add("slider (MB)", slider.megabytes, "..500")
@@ -32,9 +35,16 @@ def paper_algorithm(bench: Bench) -> None:
     """the default against fixed point, TNNMG and step doubling, through the slider's first event"""
     same = [FIRST_EVENT, "Mesh/Cell shape=triangles"]
     # The paper's algorithm with our best TNNMG, at the loosest tolerance that is as accurate as the default.
-    paper = [*same, "Solver/Model name=tnnmg", "Solver/Coupling=fixed point", "Faults/State discretization=backward euler",
-             "Time integration/Step control=step doubling", "Time integration/Contact geometry=previous",
-             "Time integration/Tolerance=1e-3", "Solver/Fixed point/Tolerance=1e-4"]
+    paper = [
+        *same,
+        "Solver/Model name=tnnmg",
+        "Solver/Coupling=fixed point",
+        "Faults/State discretization=backward euler",
+        "Time integration/Step control=step doubling",
+        "Time integration/Contact geometry=previous",
+        "Time integration/Tolerance=1e-3",
+        "Solver/Fixed point/Tolerance=1e-4",
+    ]
     default, baseline = bench.compare(bench.side("default", SLIDER, same), bench.side("paper", SLIDER, paper))
     bench.side("converged", SLIDER, [*same, "Time integration/Tolerance=2e-6"])[1]()
     exact = bench.output("converged").events
@@ -42,29 +52,42 @@ def paper_algorithm(bench: Bench) -> None:
     for name in ("default", "paper"):
         events = bench.output(name).events
         bench.verdicts.add(f"{name}: onset (s)", events["onset"][0], "0.005", exact["onset"][0])
-        bench.verdicts.add(f"{name}: peak slip rate (m/s)", events["peak_slip_rate"][0], "1%", exact["peak_slip_rate"][0])
+        bench.verdicts.add(
+            f"{name}: peak slip rate (m/s)", events["peak_slip_rate"][0], "1%", exact["peak_slip_rate"][0]
+        )
     bench.verdicts.add("time loop, paper over default", baseline.loop_seconds / default.loop_seconds, "50..")
 
 
 def cycles(bench: Bench) -> None:
     """BP1-QD to 400 years beside a peer, and BP3-QD to 1500 years, set-up included"""
-    sides = [bench.side("bp1", ROOT / "benchmarks" / "seas-bp1-qd" / "input.prm", ["End time=400 * year"]),
-             bench.side("bp3", ROOT / "benchmarks" / "seas-bp3-qd" / "input.prm")]
+    sides = [
+        bench.side("bp1", ROOT / "benchmarks" / "seas-bp1-qd" / "input.prm", ["End time=400 * year"]),
+        bench.side("bp3", ROOT / "benchmarks" / "seas-bp3-qd" / "input.prm"),
+    ]
     if bench.peer:
         sides.append(("peer", lambda: measure(["sh", "-c", str(bench.peer)])))
     bp1, bp3, *peer = bench.compare(*sides)
     bench.verdicts.begin("")
     for i, onset in enumerate((196.36, 271.97, 349.78)):
-        bench.verdicts.add(f"BP1-QD, event {i + 1} (years)", bench.output("bp1").events["onset"][i] / YEAR, "0.2%", onset)
+        bench.verdicts.add(
+            f"BP1-QD, event {i + 1} (years)", bench.output("bp1").events["onset"][i] / YEAR, "0.2%", onset
+        )
     bench.verdicts.add("BP3-QD (s)", bp3.seconds, "..600")
     for run in peer:
-        bench.verdicts.add("BP1-QD, faultnet over peer", bp1.seconds / run.seconds, "..0.5", note=f"the peer's status was {run.status}")
+        bench.verdicts.add(
+            "BP1-QD, faultnet over peer", bp1.seconds / run.seconds, "..0.5", note=f"the peer's status was {run.status}"
+        )
 
 
 def fault_nodes(bench: Bench) -> None:
     """the slider through its first event with 161 and with 1601 fault nodes"""
     # 25 coarse cells halved six times, with the same growth of cells per cell as before.
-    finer = [FIRST_EVENT, "Geometry/Layered blocks/Coarse cells=25", "Mesh/Cell size at faults=0.00625", "Mesh/Grading=800"]
+    finer = [
+        FIRST_EVENT,
+        "Geometry/Layered blocks/Coarse cells=25",
+        "Mesh/Cell size at faults=0.00625",
+        "Mesh/Grading=800",
+    ]
     few, many = bench.compare(bench.side("161-nodes", SLIDER, [FIRST_EVENT]), bench.side("1601-nodes", SLIDER, finer))
     bench.verdicts.begin("")
     bench.verdicts.add("fault nodes, ratio", many.number(r"(\d+) nodes") / few.number(r"(\d+) nodes"), "1%", 10)
@@ -81,11 +104,21 @@ def threads(bench: Bench) -> None:
 
 def tnnmg_cost(bench: Bench) -> None:
     """the cost of a TNNMG iteration in two dimensions, over three refinements"""
-    settings = ["Solver/Model name=tnnmg", "End time=0.2", "Maximum time step=0.01", "Time integration/Step control=fixed",
-                "Boundary top/Velocity=0.1 * t; 0", "Postprocess/List of postprocessors=statistics"]
-    runs = bench.compare(*(bench.side(f"tnnmg-{k}", SLIDER, [*settings, f"Mesh/Global refinements={k}"]) for k in range(4)))
-    costs = [1e6 * run.loop_seconds / run.unknowns / bench.output(f"tnnmg-{k}").statistics["solver_iterations"].sum()
-             for k, run in enumerate(runs)]
+    settings = [
+        "Solver/Model name=tnnmg",
+        "End time=0.2",
+        "Maximum time step=0.01",
+        "Time integration/Step control=fixed",
+        "Boundary top/Velocity=0.1 * t; 0",
+        "Postprocess/List of postprocessors=statistics",
+    ]
+    runs = bench.compare(
+        *(bench.side(f"tnnmg-{k}", SLIDER, [*settings, f"Mesh/Global refinements={k}"]) for k in range(4))
+    )
+    costs = [
+        1e6 * run.loop_seconds / run.unknowns / bench.output(f"tnnmg-{k}").statistics["solver_iterations"].sum()
+        for k, run in enumerate(runs)
+    ]
     bench.verdicts.begin("")
     for run, cost in zip(runs, costs):
         bench.verdicts.add(f"{run.unknowns:.0f} unknowns: us per unknown and iteration", cost, "")
@@ -96,8 +129,16 @@ def scaling(bench: Bench) -> None:
     """steps of a sliding block in three dimensions, with each linear correction"""
     best = []
     for correction in ("geometric multigrid", "ml", "muelu"):
-        runs = bench.compare(*(bench.side(f"{correction.split()[0]}-{k}", SOLID, [
-            f"Mesh/Global refinements={k}", f"Solver/Tnnmg/Linear correction={correction}"]) for k in (3, 4, 5)))
+        runs = bench.compare(
+            *(
+                bench.side(
+                    f"{correction.split()[0]}-{k}",
+                    SOLID,
+                    [f"Mesh/Global refinements={k}", f"Solver/Tnnmg/Linear correction={correction}"],
+                )
+                for k in (3, 4, 5)
+            )
+        )
         costs = [1e6 * per_step(run) / run.unknowns for run in runs]
         best.append((costs[-1], costs[-1] / costs[0], runs[-1].megabytes))
         bench.verdicts.begin(correction)
@@ -112,11 +153,16 @@ def ranks(bench: Bench) -> None:
     """the same steps on one rank and on two"""
     for k in (4, 5):
         settings = [f"Mesh/Global refinements={k}"]
-        one, two = bench.compare(bench.side(f"one-rank-{k}", SOLID, settings), bench.side(f"two-ranks-{k}", SOLID, settings, ranks=2))
+        one, two = bench.compare(
+            bench.side(f"one-rank-{k}", SOLID, settings), bench.side(f"two-ranks-{k}", SOLID, settings, ranks=2)
+        )
         bench.verdicts.begin("")
-        bench.verdicts.add(f"{one.unknowns:.0f} unknowns: speed-up of the time loop", one.loop_seconds / two.loop_seconds, "1.6..")
+        bench.verdicts.add(
+            f"{one.unknowns:.0f} unknowns: speed-up of the time loop", one.loop_seconds / two.loop_seconds, "1.6.."
+        )
 
 
 COMPARISONS: dict[str, Callable[[Bench], None]] = {
     function.__name__.replace("_", "-"): function
-    for function in (experiments, paper_algorithm, cycles, fault_nodes, threads, tnnmg_cost, scaling, ranks)}
+    for function in (experiments, paper_algorithm, cycles, fault_nodes, threads, tnnmg_cost, scaling, ranks)
+}

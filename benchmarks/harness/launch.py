@@ -78,8 +78,9 @@ class Launcher:
             subprocess.run([ROOT / "contrib" / "build", "faultnet_program"], check=True)
         return Launcher((arguments.program or ROOT / "faultnet").absolute(), arguments.output)
 
-    def launch(self, name: str, input_file: Path, settings: Sequence[str] = (), threads: int = 1,
-               ranks: int = 1) -> Measurement:
+    def launch(
+        self, name: str, input_file: Path, settings: Sequence[str] = (), threads: int = 1, ranks: int = 1
+    ) -> Measurement:
         directory = self.output / name
         if (directory / ".outputs").exists():
             shutil.rmtree(directory)

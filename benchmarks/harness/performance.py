@@ -9,9 +9,13 @@ from .verdict import Verdicts
 
 def main() -> int:
     parser = argparse.ArgumentParser(description="Measures speed and memory. Run it on an otherwise idle machine.")
-    parser.add_argument("names", nargs="*", metavar="COMPARISON", help="all if none is given: " + ", ".join(COMPARISONS))
+    parser.add_argument(
+        "names", nargs="*", metavar="COMPARISON", help="all if none is given: " + ", ".join(COMPARISONS)
+    )
     parser.add_argument("--repeats", type=int, default=3, help="runs of each side")
-    parser.add_argument("--peer", metavar="COMMAND", help="a shell command that runs another code through 400 years of BP1-QD")
+    parser.add_argument(
+        "--peer", metavar="COMMAND", help="a shell command that runs another code through 400 years of BP1-QD"
+    )
     Launcher.add_arguments(parser)
     arguments = parser.parse_args()
     for name in set(arguments.names) - set(COMPARISONS):

@@ -33,7 +33,9 @@ class Bench:
             runs: list[Measurement] = sorted(unsorted, key=attrgetter("seconds"))
             median = runs[len(runs) // 2]
             medians.append(median)
-            print(f"{name}: {median.seconds:.3g} s ({runs[0].seconds:.3g} to {runs[-1].seconds:.3g}), {median.megabytes:.0f} MB"
-                  + (f", {median.unknowns:.0f} unknowns, {median.steps:.0f} steps in {median.loop_seconds:.3g} s\n"
-                     f"    {median.profile}" if median.profile else ""), flush=True)
+            spread = f"{runs[0].seconds:.3g} to {runs[-1].seconds:.3g}"
+            print(f"{name}: {median.seconds:.3g} s ({spread}), {median.megabytes:.0f} MB", flush=True)
+            if median.profile:
+                print(f"    {median.unknowns:.0f} unknowns, {median.steps:.0f} steps in {median.loop_seconds:.3g} s")
+                print(f"    {median.profile}")
         return medians

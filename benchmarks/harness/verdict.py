@@ -27,8 +27,14 @@ class Verdicts:
         """Without a tolerance, the value is only shown."""
         passes = not tolerance or is_within(value, reference, tolerance)
         self.n_misses += not passes
-        self._print(quantity, "" if reference != reference else f"{reference:.6g}", f"{value:.6g}", tolerance,
-                    "" if not tolerance else "pass" if passes else "MISS", note)
+        self._print(
+            quantity,
+            "" if reference != reference else f"{reference:.6g}",
+            f"{value:.6g}",
+            tolerance,
+            "" if not tolerance else "pass" if passes else "MISS",
+            note,
+        )
 
     def status(self) -> int:
         print(f"\n{self.n_misses} missed.")

@@ -3,8 +3,10 @@ import numpy as np
 from faultnet_report.output import YEAR
 from harness.case import Figures, Study, onsets_in_years
 
-QUICK = ["End time=200 * year",
-         "Mesh/Cell size at faults=625 + min(max(sqrt(x^2 + y^2) - 19e3, 0) / 4, 0.8 * abs(sqrt(x^2 + y^2) - 40e3))"]
+QUICK = [
+    "End time=200 * year",
+    "Mesh/Cell size at faults=625 + min(max(sqrt(x^2 + y^2) - 19e3, 0) / 4, 0.8 * abs(sqrt(x^2 + y^2) - 40e3))",
+]
 VARIANTS = {"finer mesh": ["Mesh/Global refinements=1"], "larger domain": ["Geometry/Dipping fault/Extent=40960e3"]}
 
 

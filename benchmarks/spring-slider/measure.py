@@ -12,6 +12,10 @@ def measure(study: Study) -> Figures:
 
     tight = study.run("tight", [*QUICK, "Time integration/Tolerance=2e-5"]).events
     figures["onset moved by 1/100 of the tolerance (s)"] = abs(tight["onset"][0] - onset)
-    figures["peak moved by 1/100 of the tolerance (%)"] = abs(100 * run.events["peak_slip_rate"][0] / tight["peak_slip_rate"][0] - 100)
-    figures["first onset on triangles (s)"] = study.run("triangles", [*QUICK, "Mesh/Cell shape=triangles"]).events["onset"][0]
+    figures["peak moved by 1/100 of the tolerance (%)"] = abs(
+        100 * run.events["peak_slip_rate"][0] / tight["peak_slip_rate"][0] - 100
+    )
+    figures["first onset on triangles (s)"] = study.run("triangles", [*QUICK, "Mesh/Cell shape=triangles"]).events[
+        "onset"
+    ][0]
     return figures

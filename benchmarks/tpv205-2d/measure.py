@@ -3,8 +3,10 @@ import numpy as np
 from harness.case import Figures, Study
 
 QUICK = ["Mesh/Grading=7e-4", "Maximum time step=0.02"]
-VARIANTS = {"finer mesh": ["Mesh/Global refinements=1", "Maximum time step=0.005"],
-            "larger domain": ["Geometry/Layered blocks/Length=192e3", "Geometry/Layered blocks/Thicknesses=96e3, 96e3"]}
+VARIANTS = {
+    "finer mesh": ["Mesh/Global refinements=1", "Maximum time step=0.005"],
+    "larger domain": ["Geometry/Layered blocks/Length=192e3", "Geometry/Layered blocks/Thicknesses=96e3, 96e3"],
+}
 STATIONS = {"x-120": -12, "x-075": -7.5, "x-045": -4.5, "x000": 0, "x045": 4.5, "x075": 7.5, "x120": 12}
 
 

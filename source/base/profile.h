@@ -15,7 +15,8 @@ enum class Activity {
   count
 };
 
-/// Books the time of its scope to an activity, less that of the scopes inside it. Main thread only.
+/// Books the time of its scope to an activity, less that of the scopes inside it. Only the main
+/// thread counts.
 class Timed {
 public:
   explicit Timed(Activity activity);

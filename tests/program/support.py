@@ -33,8 +33,15 @@ class ProgramTest(unittest.TestCase):
         self.folder = Path(directory.name)
 
     def execute(self, words, status=0, **options):
-        result = subprocess.run([str(word) for word in words], cwd=self.folder, capture_output=True, text=True,
-                                errors="replace", timeout=400, **options)
+        result = subprocess.run(
+            [str(word) for word in words],
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=400,
+            **options,
+        )
         self.assertEqual(result.returncode, status, result.stdout[-3000:] + result.stderr[-3000:])
         return result
 
@@ -43,6 +50,7 @@ class ProgramTest(unittest.TestCase):
 
     def output(self, name="out"):
         from faultnet_report.output import Run
+
         return Run(self.folder / name)
 
     def write(self, name, content):
@@ -53,5 +61,7 @@ class ProgramTest(unittest.TestCase):
 
     def assert_same_files(self, first, second, names=("statistics.csv", "events.csv")):
         for name in names:
-            self.assertTrue((self.folder / first / name).read_bytes() == (self.folder / second / name).read_bytes(),
-                            f"{name} differs between {first} and {second}")
+            self.assertTrue(
+                (self.folder / first / name).read_bytes() == (self.folder / second / name).read_bytes(),
+                f"{name} differs between {first} and {second}",
+            )

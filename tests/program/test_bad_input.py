@@ -39,7 +39,7 @@ BAD_SETTINGS = [
     ("Material/Bulk modulus=1 / 0", "infinite"),
     ("Material/Shear modulus=1e7", "exactly two"),
     ("Material/Viscous time=-1", "at least 0"),
-    ("Material/Density=table(\"none.csv\", y)", "none.csv"),
+    ('Material/Density=table("none.csv", y)', "none.csv"),
     ("Boundary top/Velocity=1e-4", "2 components"),
     ("Boundary top/Velocity=log(30 - t); 0", "when t ="),
     ("Boundary top/Velocity=speed * t; 0", "x, y, z, t"),
@@ -95,7 +95,9 @@ class BadInput(ProgramTest):
     def as_lines(setting):
         path, value = setting.split("=", 1)
         *sections, key = path.split("/")
-        return "\n".join([*(f"subsection {name}" for name in sections), f"set {key} = {value}", *["end"] * len(sections)])
+        return "\n".join(
+            [*(f"subsection {name}" for name in sections), f"set {key} = {value}", *["end"] * len(sections)]
+        )
 
     def test_bad_settings(self):
         for setting, words in BAD_SETTINGS:
@@ -114,10 +116,18 @@ class BadInput(ProgramTest):
             (["Boundary bottom/Velocity=0; free", "Solver/Model name=tnnmg"], ["Nothing holds body"]),
             (["Geometry/Layered blocks/Offsets=0, 6"], ["Model name", "do not touch"]),
             (["Material/Density="], ["Material/Density is not set"]),
-            (["Faults/Initial state=", "Faults/Initial slip rate=1e-9", "Faults/Normal stress=0"],
-             ["Initial slip rate", "no state gives"]),
-            (["Faults/Friction law=custom", "Faults/Custom/Friction coefficient=log(-V)", "Faults/Custom/State rate=1"],
-             ["Friction law = custom", "NaN"]),
+            (
+                ["Faults/Initial state=", "Faults/Initial slip rate=1e-9", "Faults/Normal stress=0"],
+                ["Initial slip rate", "no state gives"],
+            ),
+            (
+                [
+                    "Faults/Friction law=custom",
+                    "Faults/Custom/Friction coefficient=log(-V)",
+                    "Faults/Custom/State rate=1",
+                ],
+                ["Friction law = custom", "NaN"],
+            ),
         ]:
             with self.subTest(settings):
                 self.refuse("\n".join(map(self.as_lines, settings)), *expected)
@@ -132,14 +142,28 @@ class BadInput(ProgramTest):
         self.refuse("include binary.prm", "bad.prm:3", "text")
 
     def test_usage(self):
-        for words in ([], ["--valdate", SLIDER], [SLIDER, "--set"], [SLIDER, "--set", "End time"], [SLIDER, "-j", "0"],
-                      [SLIDER, SLIDER], ["none.prm"], [self.folder]):
+        for words in (
+            [],
+            ["--valdate", SLIDER],
+            [SLIDER, "--set"],
+            [SLIDER, "--set", "End time"],
+            [SLIDER, "-j", "0"],
+            [SLIDER, SLIDER],
+            ["none.prm"],
+            [self.folder],
+        ):
             with self.subTest(words):
                 self.assertIn("Error: ", self.execute([PROGRAM, *words], 2).stderr)
 
     def test_a_collapsing_step_names_time_place_and_cause(self):
-        message = self.faultnet(SLIDER, "Mesh/Cell size at faults=0.5", "Faults/Friction law=custom", "Faults/Custom/State rate=1",
-                                "Faults/Custom/Friction coefficient=0.6 + 0.01 * log(V) + sqrt(3 - theta)", status=1).stderr
+        message = self.faultnet(
+            SLIDER,
+            "Mesh/Cell size at faults=0.5",
+            "Faults/Friction law=custom",
+            "Faults/Custom/State rate=1",
+            "Faults/Custom/Friction coefficient=0.6 + 0.01 * log(V) + sqrt(3 - theta)",
+            status=1,
+        ).stderr
         self.assertRegex(message, r"collapsed .* at t = 2\.9999\d* s, on fault 1 at \(")
         self.assertIn("Likely causes", message)
         self.assertAlmostEqual(self.output().statistics["time"][-1], 3, places=3)

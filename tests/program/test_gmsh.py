@@ -41,16 +41,30 @@ class Gmsh(ProgramTest):
 
     def press(self, *settings, dimension=2, status=0):
         free, zero = ("free; ", "0; ") if dimension == 2 else ("free; free; ", "0; 0; ")
-        return self.faultnet(BLOCKS, f"Dimension={dimension}", "Geometry/Model name=gmsh", "Geometry/Gmsh/Mesh file=mesh.msh",
-                             "Geometry/Gmsh/Faults=fault", "Faults/Normal stress=initial equilibrium", f"Boundary bottom/Velocity={free}0",
-                             f"Boundary top/Traction={zero}-1e4", "Postprocess/Probes/Probe p/Position=0.7, 0" + ".3, 0" * (dimension - 2),
-                             *settings, status=status)
+        return self.faultnet(
+            BLOCKS,
+            f"Dimension={dimension}",
+            "Geometry/Model name=gmsh",
+            "Geometry/Gmsh/Mesh file=mesh.msh",
+            "Geometry/Gmsh/Faults=fault",
+            "Faults/Normal stress=initial equilibrium",
+            f"Boundary bottom/Velocity={free}0",
+            f"Boundary top/Traction={zero}-1e4",
+            "Postprocess/Probes/Probe p/Position=0.7, 0" + ".3, 0" * (dimension - 2),
+            *settings,
+            status=status,
+        )
 
     def test_all_shapes_and_formats_pass_the_patch_test(self):
         for dimension, shared, extra, options in [
-                (2, 1, "", ["-format", "msh41"]), (2, 0, "", ["-format", "msh22"]), (2, 1, "Reverse Surface{2};", ["-bin"]),
-                (2, 0, "Recombine Surface{:}; Mesh.RecombinationAlgorithm = 3;", ["-format", "msh22", "-bin"]),
-                (3, 1, "", ["-format", "msh22"]), (3, 0, "", []), (3, 1, BOXES, [])]:
+            (2, 1, "", ["-format", "msh41"]),
+            (2, 0, "", ["-format", "msh22"]),
+            (2, 1, "Reverse Surface{2};", ["-bin"]),
+            (2, 0, "Recombine Surface{:}; Mesh.RecombinationAlgorithm = 3;", ["-format", "msh22", "-bin"]),
+            (3, 1, "", ["-format", "msh22"]),
+            (3, 0, "", []),
+            (3, 1, BOXES, []),
+        ]:
             with self.subTest((dimension, shared, extra, options)):
                 self.mesh(*options, dimension=dimension, shared=shared, extra=extra)
                 self.press("Mesh/Global refinements=1", dimension=dimension)
@@ -67,11 +81,22 @@ class Gmsh(ProgramTest):
         self.refuse("Body '(below|above)' has an untagged face " + place)
         self.mesh(shared=0, gap=0.2)
         self.refuse("fault 'fault' do not touch", place)
-        self.mesh(geometry=GEOMETRY.replace('Physical Curve("fault") =', 'f() =').replace(
-            'Physical Curve("bottom")', 'Physical Curve("fault") = {f(0)}; Physical Curve("second") = {f(1)}; Physical Curve("bottom")'), shared=0)
+        self.mesh(
+            geometry=GEOMETRY.replace('Physical Curve("fault") =', "f() =").replace(
+                'Physical Curve("bottom")',
+                'Physical Curve("fault") = {f(0)}; Physical Curve("second") = {f(1)}; Physical Curve("bottom")',
+            ),
+            shared=0,
+        )
         self.refuse("'fault', for instance " + place, "lies on 1 body")
-        self.refuse("'fault' and 'other' intersect " + place, settings=[
-            "Geometry/Gmsh/Faults=fault, other", "Geometry/Gmsh/Lower sides=fault, fault", "Geometry/Gmsh/Upper sides=second, top"])
+        self.refuse(
+            "'fault' and 'other' intersect " + place,
+            settings=[
+                "Geometry/Gmsh/Faults=fault, other",
+                "Geometry/Gmsh/Lower sides=fault, fault",
+                "Geometry/Gmsh/Upper sides=second, top",
+            ],
+        )
         self.refuse("Did you mean 'fault'", settings=["Geometry/Gmsh/Faults=falt"])
         self.mesh("-order", "2")
         self.refuse("of order 1")

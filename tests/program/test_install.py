@@ -29,32 +29,47 @@ class Install(ProgramTest):
             self.faultnet(self.build(name), program=self.program)
             probe = self.output().probe("centre")
             self.assertNotEqual(list(probe["time"]), list(plain["time"]))
-            np.testing.assert_allclose(np.interp(plain["time"], probe["time"], probe["shear_stress"]), plain["shear_stress"], rtol=5e-5)
+            np.testing.assert_allclose(
+                np.interp(plain["time"], probe["time"], probe["shear_stress"]), plain["shear_stress"], rtol=5e-5
+            )
 
         self.faultnet(self.build("frictional-heat"), program=self.program)
-        np.testing.assert_allclose(read_table(self.folder / "out" / "frictional_heat.csv")["heat"],
-                                   self.output().statistics["frictional_work"][-1], rtol=1e-4)
+        np.testing.assert_allclose(
+            read_table(self.folder / "out" / "frictional_heat.csv")["heat"],
+            self.output().statistics["frictional_work"][-1],
+            rtol=1e-4,
+        )
 
         flash = self.build("flash-heating")
         self.assertIn("monotone", self.faultnet(flash, "--check-law", program=self.program).stdout)
         self.assertIn("flash heating", self.faultnet(flash, "--list-plugins", program=self.program).stdout)
         including = self.write("elsewhere/input.prm", f"include {flash}")
-        for settings in ([], ["Solver/Model name=tnnmg", "Faults/State discretization=backward euler"],
-                         ["Time integration/Model name=quasi-dynamic", "Material/Viscous time=0"]):
+        for settings in (
+            [],
+            ["Solver/Model name=tnnmg", "Faults/State discretization=backward euler"],
+            ["Time integration/Model name=quasi-dynamic", "Material/Viscous time=0"],
+        ):
             self.faultnet(including, *settings, program=self.program)
-            self.assertAlmostEqual(self.output().probe("centre")["shear_stress"][-1] / 1e7, (0.6 + 0.005 * np.log(10) + 0.59) / 2, places=5)
+            self.assertAlmostEqual(
+                self.output().probe("centre")["shear_stress"][-1] / 1e7, (0.6 + 0.005 * np.log(10) + 0.59) / 2, places=5
+            )
         self.execute([self.prefix / "bin" / "faultnet-plot", "out"])
         self.assertIn("Slip rate", self.output().text("report.html"))
 
     def test_foreign_and_duplicate_libraries_are_refused(self):
         model = self.build("bathe")
         library = (model.parent / "build" / "libbathe.so").read_bytes()
-        for content, words in [(library, "already is a time integrator called 'bathe'"),
-                               (library.replace(b"plugin interface 1", b"plugin interface 0"), "Rebuild"),
-                               (library.replace(b", deal.II 9", b", deal.II 8"), "deal.II 8"),
-                               (library + b"libdeal.ii.other.so\0", "linked to libdeal.ii.other.so")]:
+        for content, words in [
+            (library, "already is a time integrator called 'bathe'"),
+            (library.replace(b"plugin interface 1", b"plugin interface 0"), "Rebuild"),
+            (library.replace(b", deal.II 9", b", deal.II 8"), "deal.II 8"),
+            (library + b"libdeal.ii.other.so\0", "linked to libdeal.ii.other.so"),
+        ]:
             self.write("other.so", content)
-            self.assertIn(words, self.faultnet(model, "Additional shared libraries=other.so", program=self.program, status=2).stderr)
+            self.assertIn(
+                words,
+                self.faultnet(model, "Additional shared libraries=other.so", program=self.program, status=2).stderr,
+            )
 
     @unittest.skipUnless(shutil.which("dpkg-shlibdeps"), "needs Debian's packaging tools")
     def test_the_debian_package_runs_the_spring_slider(self):
@@ -64,7 +79,11 @@ class Install(ProgramTest):
         for name in ("libdeal.ii", "libtrilinos-muelu", "libcholmod", "python3-h5py"):
             self.assertIn(name, needs)
         self.execute(["dpkg-deb", "--extract", package, "root"])
-        self.faultnet("root/usr/share/faultnet/prm/spring-slider.prm", *COARSE_EVENT, program=self.folder / "root/usr/bin/faultnet")
+        self.faultnet(
+            "root/usr/share/faultnet/prm/spring-slider.prm",
+            *COARSE_EVENT,
+            program=self.folder / "root/usr/bin/faultnet",
+        )
         self.assertAlmostEqual(self.output().events["onset"][0], 20, delta=0.5)
 
 

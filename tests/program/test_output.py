@@ -11,7 +11,12 @@ from faultnet_report.output import read_histories, read_piece
 
 class Output(ProgramTest):
     def test_the_files_agree_with_each_other(self):
-        self.faultnet(SLIDER, *COARSE_EVENT, "Postprocess/Probes/Probe centre/Position=0, 0", "Postprocess/Probes/Probe top/Position=0.3, 1")
+        self.faultnet(
+            SLIDER,
+            *COARSE_EVENT,
+            "Postprocess/Probes/Probe centre/Position=0, 0",
+            "Postprocess/Probes/Probe top/Position=0.3, 1",
+        )
         run = self.output()
         time, rate, slip = (run.statistics[name] for name in ("time", "mean_slip_rate_1", "mean_slip_1"))
         self.assertEqual(time[-1], 20.5)
@@ -21,18 +26,26 @@ class Output(ProgramTest):
         (event,) = [dict(zip(run.events, row)) for row in zip(*run.events.values())]
         np.testing.assert_allclose(np.interp([event["onset"], event["end"]], time, rate), 1e-3, rtol=1e-6)
         self.assertEqual(event["peak_slip_rate"], rate.max())
-        np.testing.assert_allclose(event["moment"], 4.944e7 / 2.6 * 5 * np.ptp(np.interp([event["onset"], event["end"]], time, slip)), rtol=0.03)
+        np.testing.assert_allclose(
+            event["moment"],
+            4.944e7 / 2.6 * 5 * np.ptp(np.interp([event["onset"], event["end"]], time, slip)),
+            rtol=0.03,
+        )
         self.assertTrue(0 < event["stress_drop"] < 0.1 * 49050)
 
         history = read_histories(run.directory)["1"]
         centre = np.abs(history.points[:, 0]).argmin()
-        np.testing.assert_allclose(history.slip[:, centre], np.interp(history.time, time, run.probe("centre")["slip"]), rtol=1e-6, atol=1e-20)
+        np.testing.assert_allclose(
+            history.slip[:, centre], np.interp(history.time, time, run.probe("centre")["slip"]), rtol=1e-6, atol=1e-20
+        )
         np.testing.assert_allclose(run.probe("top")["displacement_x"][-1], 2e-4 * 17.5, rtol=1e-3)
 
         last = list(ElementTree.parse(run.directory / "solution.pvd").iter("DataSet"))[-1]
         bodies = read_piece(run.directory / last.attrib["file"])
         self.assertEqual(float(last.attrib["timestep"]), 20.5)
-        np.testing.assert_allclose(bodies["displacement"][bodies["points"][:, 1] == 1, 0], run.probe("top")["displacement_x"][-1], rtol=1e-6)
+        np.testing.assert_allclose(
+            bodies["displacement"][bodies["points"][:, 1] == 1, 0], run.probe("top")["displacement_x"][-1], rtol=1e-6
+        )
 
         self.execute([ROOT / "contrib" / "plot", "out"])
         self.assertEqual(run.text("report.html").count("data:image/png"), 6)
@@ -41,7 +54,9 @@ class Output(ProgramTest):
         for path in [*ROOT.glob("prm/*.prm"), *ROOT.glob("benchmarks/*/input.prm")]:
             if path.name != "paper-numerics.prm":
                 with self.subTest(path):
-                    self.faultnet(path, "End time=1e-6", "Time integration/First time step=5e-7", "Maximum time step=5e-7")
+                    self.faultnet(
+                        path, "End time=1e-6", "Time integration/First time step=5e-7", "Maximum time step=5e-7"
+                    )
                     self.assertEqual(self.output().statistics["time"][-1], 1e-6)
                     self.faultnet("out/parameters.prm", output="again")
                     self.assert_same_files("out", "again", ["statistics.csv"])
@@ -54,8 +69,10 @@ class Output(ProgramTest):
         self.assertEqual(list(self.folder.iterdir()), [])
 
     def test_the_parameter_reference_is_current(self):
-        self.assertTrue(self.execute([PROGRAM, "--parameter-reference"]).stdout == (ROOT / "doc" / "parameters.md").read_text(),
-                        "Run: ./faultnet --parameter-reference > doc/parameters.md")
+        self.assertTrue(
+            self.execute([PROGRAM, "--parameter-reference"]).stdout == (ROOT / "doc" / "parameters.md").read_text(),
+            "Run: ./faultnet --parameter-reference > doc/parameters.md",
+        )
 
     def test_threads_do_not_change_the_result(self):
         self.faultnet(ROOT / "prm" / "layered.prm", "End time=25.6", output="one")
@@ -65,7 +82,12 @@ class Output(ProgramTest):
     def test_names_stay_text(self):
         name = "=<b>$x^&"
         self.write("mesh.msh", (ROOT / "prm" / "meshes" / "wavy.msh").read_text().replace('"wavy"', f'"{name}"'))
-        self.faultnet(ROOT / "prm" / "wavy-fault.prm", "End time=20", "Geometry/Gmsh/Mesh file=mesh.msh", f"Geometry/Gmsh/Faults={name}")
+        self.faultnet(
+            ROOT / "prm" / "wavy-fault.prm",
+            "End time=20",
+            "Geometry/Gmsh/Mesh file=mesh.msh",
+            f"Geometry/Gmsh/Faults={name}",
+        )
         with open(self.folder / "out" / "events.csv") as file:
             self.assertEqual(next(csv.DictReader(file))["fault"], "'" + name)
         self.execute([ROOT / "contrib" / "plot", "out"])
@@ -81,7 +103,9 @@ class Output(ProgramTest):
         self.faultnet(RIG, "End time=1")
         self.assertEqual(self.output().text("notes.txt"), "mine")
         self.assertEqual(self.output().text("earlier-1/statistics.csv"), first)
-        self.assertIn("Resuming", self.faultnet(RIG, "Resume computation=true", "End time=41", output="out/earlier-1").stdout)
+        self.assertIn(
+            "Resuming", self.faultnet(RIG, "Resume computation=true", "End time=41", output="out/earlier-1").stdout
+        )
 
 
 if __name__ == "__main__":

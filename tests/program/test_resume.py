@@ -19,7 +19,9 @@ LONG = ("Mesh/Cell size at faults=0.13", "End time=1e5", "Maximum time step=0.01
 
 class Resume(ProgramTest):
     def start(self, *settings):
-        process = subprocess.Popen(command(SLIDER, *settings), cwd=self.folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(
+            command(SLIDER, *settings), cwd=self.folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
         self.addCleanup(process.wait)
         self.addCleanup(process.kill)
         return process
@@ -45,7 +47,9 @@ class Resume(ProgramTest):
         self.faultnet(SLIDER, *settings, output="unbroken")
         rates = self.output("unbroken").statistics["mean_slip_rate_1"][:-1200]
         generator = random.Random(7)
-        steps = sorted(generator.sample(list(np.flatnonzero(rates > 1e-3)), 8) + generator.sample(range(len(rates)), 12))
+        steps = sorted(
+            generator.sample(list(np.flatnonzero(rates > 1e-3)), 8) + generator.sample(range(len(rates)), 12)
+        )
         n_while_writing = 0
         for i, step in enumerate(steps):
             process = self.start(*settings, RESUME, "Checkpointing/Steps between checkpoint=23")
@@ -66,13 +70,17 @@ class Resume(ProgramTest):
         np.testing.assert_array_equal(first.slip_rate, second.slip_rate)
 
     def test_each_method_falls_back_from_a_damaged_checkpoint_and_repeats_itself(self):
-        for i, method in enumerate([
-                ("Solver/Model name=condensed",), ("Solver/Model name=tnnmg",),
+        for i, method in enumerate(
+            [
+                ("Solver/Model name=condensed",),
+                ("Solver/Model name=tnnmg",),
                 ("Solver/Model name=tnnmg", "Solver/Tnnmg/Linear correction=ml"),
                 ("Solver/Model name=tnnmg", "Solver/Tnnmg/Linear correction=muelu"),
                 ("Time integration/Model name=quasi-dynamic",),
                 ("Time integration/Model name=generalized alpha", "Faults/Normal stress=coupled"),
-                ("Time integration/Step control=step doubling", "Time integration/Tolerance=1e-2")]):
+                ("Time integration/Step control=step doubling", "Time integration/Tolerance=1e-2"),
+            ]
+        ):
             with self.subTest(method):
                 settings = (*COARSE_EVENT, *method, "Checkpointing/Steps between checkpoint=150")
                 self.faultnet(SLIDER, *settings)
@@ -105,16 +113,22 @@ class Resume(ProgramTest):
     def test_a_finished_run_is_extended_but_not_changed(self):
         self.faultnet(RIG, "End time=2")
         before = self.output().text("statistics.csv")
-        for setting, words in [("Faults/Dieterich/a=0.008", "faults/dieterich/a: 0.01 in the checkpoint, 0.008 now"),
-                               ("Mesh/Global refinements=2", "different mesh"),
-                               ("Time integration/Model name=backward euler", "newmark in the checkpoint")]:
+        for setting, words in [
+            ("Faults/Dieterich/a=0.008", "faults/dieterich/a: 0.01 in the checkpoint, 0.008 now"),
+            ("Mesh/Global refinements=2", "different mesh"),
+            ("Time integration/Model name=backward euler", "newmark in the checkpoint"),
+        ]:
             self.assertIn(words, self.faultnet(RIG, RESUME, setting, status=2).stderr)
         self.assertEqual(self.output().text("statistics.csv"), before)
         self.faultnet(RIG, RESUME, "Faults/Dieterich/a=1e-2", "Solver/Model name=tnnmg")
         self.assertTrue(self.output().text("statistics.csv").startswith(before))
-        self.assertAlmostEqual(self.output().probe("centre")["shear_stress"][-1] / 1e7, 0.6 + 0.005 * np.log(10), places=5)
+        self.assertAlmostEqual(
+            self.output().probe("centre")["shear_stress"][-1] / 1e7, 0.6 + 0.005 * np.log(10), places=5
+        )
         self.faultnet(RIG, RESUME, "End time=80", "Faults/Dieterich/a=0.008", "Checkpointing/Allow changed model=true")
-        self.assertAlmostEqual(self.output().probe("centre")["shear_stress"][-1] / 1e7, 0.6 + 0.003 * np.log(10), places=5)
+        self.assertAlmostEqual(
+            self.output().probe("centre")["shear_stress"][-1] / 1e7, 0.6 + 0.003 * np.log(10), places=5
+        )
 
     def test_a_full_disk_leaves_the_last_checkpoint_whole(self):
         settings = (*COARSE_EVENT, "Checkpointing/Steps between checkpoint=20")
@@ -122,9 +136,16 @@ class Resume(ProgramTest):
         # A limit on file sizes makes the same writes fail, and needs no privileges.
         for name, size in (("fault_history.h5", 450_000), ("restart/partial", 300_000)):
             with self.subTest(name):
-                chosen = [*settings, "Postprocess/List of postprocessors=statistics, events"] if "restart" in name else settings
-                result = self.execute(command(SLIDER, *chosen), 1,
-                                      preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)))
+                chosen = (
+                    [*settings, "Postprocess/List of postprocessors=statistics, events"]
+                    if "restart" in name
+                    else settings
+                )
+                result = self.execute(
+                    command(SLIDER, *chosen),
+                    1,
+                    preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)),
+                )
                 self.assertIn("Cannot write out/" + name, result.stderr)
                 screen = self.faultnet(SLIDER, *chosen, RESUME).stdout
                 self.assertIn("Resuming", screen)

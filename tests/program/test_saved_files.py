@@ -29,8 +29,12 @@ class SavedFiles(ProgramTest):
 
     def test_a_load_history_from_a_table(self):
         self.faultnet(RIG, "Boundary top/Velocity=1e-6 + 1e-6 * min(t, 8.5)", output="formula")
-        self.write("model/load.csv", "Run 12;;\r\n;;\r\nt (s);unused;v\r\n0;1;1E-6\r\n\r\n8,5;2;9,5E-6\r\n".encode("utf-16"))
-        model = self.write("model/input.prm", f'include {RIG}\nsubsection Boundary top\nset Velocity = table("load.csv", "v", t)\nend')
+        self.write(
+            "model/load.csv", "Run 12;;\r\n;;\r\nt (s);unused;v\r\n0;1;1E-6\r\n\r\n8,5;2;9,5E-6\r\n".encode("utf-16")
+        )
+        model = self.write(
+            "model/input.prm", f'include {RIG}\nsubsection Boundary top\nset Velocity = table("load.csv", "v", t)\nend'
+        )
         self.faultnet(model)
         slips = [self.output(name).statistics["mean_slip_1"][-1] for name in ("formula", "out")]
         self.assertAlmostEqual(slips[0] / slips[1], 1, places=9)

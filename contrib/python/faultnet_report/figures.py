@@ -76,14 +76,19 @@ def first_events(run: Run, histories: dict[str, History]) -> Optional[Figure]:
             continue
         time = history.time[rows] - onset
         top = np.ceil(np.log10(history.slip_rate.max()))
-        image = axes.pcolormesh(places, time, np.log10(rates), shading="gouraud", cmap="Greys",
-                                vmin=top - 6, vmax=top + 1)
+        image = axes.pcolormesh(
+            places, time, np.log10(rates), shading="gouraud", cmap="Greys", vmin=top - 6, vmax=top + 1
+        )
         for level, colour in LEVELS.items():
             if rates.min() < level < rates.max():
-                axes.contour(places, time, np.log10(rates), [np.log10(level)], colors=colour,
-                             linewidths=0.8, linestyles="solid")
-        axes.set(xlabel=label, ylim=(max(time[0], -margin), min(time[-1], end - onset + margin / 2)),
-                 title=f"Event {i + 1}, fault {run.events['fault'][i]}, t = {onset:.5g} s")
+                axes.contour(
+                    places, time, np.log10(rates), [np.log10(level)], colors=colour, linewidths=0.8, linestyles="solid"
+                )
+        axes.set(
+            xlabel=label,
+            ylim=(max(time[0], -margin), min(time[-1], end - onset + margin / 2)),
+            title=f"Event {i + 1}, fault {run.events['fault'][i]}, t = {onset:.5g} s",
+        )
     panels[0].set_ylabel("time from onset (s)")
     for level, colour in LEVELS.items():
         panels[-1].plot([], [], color=colour, label=f"{level * 1e6:g} µm/s")
@@ -112,8 +117,9 @@ def cumulative_slip(histories: dict[str, History]) -> Optional[Figure]:
         share = ((ticks - clock[after - 1]) / steps[after - 1])[:, None]
         lines = axes.plot((slip[after - 1] * (1 - share) + slip[after] * share).T, places, colour, linewidth=0.4)
         interval = clock[-1] / 300
-        lines[0].set_label(f"{name} slip, every " + (f"{interval / YEAR:.2g} years" if interval > YEAR / 10
-                                                     else f"{interval:.2g} s"))
+        lines[0].set_label(
+            f"{name} slip, every " + (f"{interval / YEAR:.2g} years" if interval > YEAR / 10 else f"{interval:.2g} s")
+        )
     axes.set(xlabel="cumulative slip (m)", ylabel=label, ylim=(places[-1], places[0]))
     axes.legend(loc="lower right")
     return figure
@@ -158,8 +164,11 @@ def mesh(run: Run) -> Optional[Figure]:
     front = min(piece["points"][:, 1].min() for piece in pieces)
     for piece in pieces:
         polygons, bodies = _outlines(piece, front)
-        axes.add_collection(PolyCollection(polygons, facecolors=matplotlib.colormaps["Pastel1"](bodies % 9),
-                                           edgecolors="0.2", linewidths=0.25))
+        axes.add_collection(
+            PolyCollection(
+                polygons, facecolors=matplotlib.colormaps["Pastel1"](bodies % 9), edgecolors="0.2", linewidths=0.25
+            )
+        )
     axes.autoscale_view()
     axes.set(aspect="equal", xlabel="x (m)", ylabel="z (m)" if pieces[0]["types"][0] in (10, 12) else "y (m)")
     return figure

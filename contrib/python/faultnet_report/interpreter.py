@@ -16,5 +16,7 @@ def require_numerics() -> None:
         test = [python, "-c", "import " + ", ".join(MODULES)]
         if os.access(python, os.X_OK) and subprocess.run(test, capture_output=True).returncode == 0:
             os.execv(python, [python, *sys.argv])
-    sys.exit("No python3 has numpy, matplotlib and h5py. On Debian: apt install "
-             + " ".join("python3-" + module for module in MODULES))
+    sys.exit(
+        "No python3 has numpy, matplotlib and h5py. On Debian: apt install "
+        + " ".join("python3-" + module for module in MODULES)
+    )

@@ -24,13 +24,18 @@ def read_table(path: Path) -> Table:
         return {}
     names, *rows = csv.reader(lines)
     # An apostrophe guards a name that a spreadsheet would take for a formula.
-    return {name: np.array([re.sub("^'(?=[-=+@])", "", row[i]) for row in rows], dtype=str) if name == "fault"
-            else np.array([row[i] for row in rows], dtype=float) for i, name in enumerate(names)}
+    return {
+        name: np.array([re.sub("^'(?=[-=+@])", "", row[i]) for row in rows], dtype=str)
+        if name == "fault"
+        else np.array([row[i] for row in rows], dtype=float)
+        for i, name in enumerate(names)
+    }
 
 
 @dataclass
 class History:
     """One fault's samples, by time and node. Slip is a magnitude."""
+
     time: Array
     points: Array
     slip: Array
@@ -49,7 +54,7 @@ class History:
         if spread[1] < 0.05 * spread[0]:
             nodes = np.argsort(self.points[:, 0])
             return nodes, self.points[nodes, 0], "x"
-        nodes = np.arange(len(self.points))[::1 if self.points[0, 1] > self.points[-1, 1] else -1]
+        nodes = np.arange(len(self.points))[:: 1 if self.points[0, 1] > self.points[-1, 1] else -1]
         steps = np.linalg.norm(np.diff(self.points[nodes], axis=0), axis=1)
         return nodes, np.concatenate([[0], np.cumsum(steps)]), "distance down dip"
 
@@ -92,7 +97,7 @@ class Run:
         self.statistics = read_table(directory / "statistics.csv")
         self.events = read_table(directory / "events.csv")
         prefix = "mean_slip_rate_"
-        self.faults = [name[len(prefix):] for name in self.statistics if name.startswith(prefix)]
+        self.faults = [name[len(prefix) :] for name in self.statistics if name.startswith(prefix)]
 
     def probe(self, name: str) -> Table:
         return read_table(self.directory / "probes" / f"{name}.csv")

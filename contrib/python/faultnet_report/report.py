@@ -18,6 +18,7 @@ def _table(columns: Table) -> str:
     def cell(name: str, value: object) -> str:
         digits = 9 if name in ("onset", "end") else 4
         return "<td>" + escape(str(value) if name == "fault" else f"{value:.{digits}g}") + "</td>"
+
     rows = ["".join(f"<th>{escape(name.replace('_', ' '))}</th>" for name in columns)]
     rows += ["".join(map(cell, columns, row)) for row in zip(*columns.values())]
     return "<table>" + "\n".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
@@ -29,14 +30,19 @@ def write_report(directory: Path) -> Path:
     title = escape(directory.resolve().name)
     parts = [f"<!DOCTYPE html>\n<meta charset='utf-8'><title>{title}</title><style>{STYLE}</style><h1>{title}</h1>"]
     if len(run.statistics.get("time", [])):
-        parts.append(f"<p>{run.statistics['step'][-1]:.0f} steps to t = {run.statistics['time'][-1]:.6g} s"
-                     + (f", {len(run.events['event'])} events" if run.events else "") + ". Units are SI.</p>")
-    for name, heading, figure in (("slip_rate", "Slip rate", figures.slip_rates(run)),
-                                  ("events", "The first events", figures.first_events(run, histories)),
-                                  ("cumulative_slip", "Cumulative slip", figures.cumulative_slip(histories)),
-                                  ("probes", "Probes", figures.probes(run)),
-                                  ("steps", "Steps and iterations", figures.steps(run)),
-                                  ("mesh", "Mesh", figures.mesh(run))):
+        parts.append(
+            f"<p>{run.statistics['step'][-1]:.0f} steps to t = {run.statistics['time'][-1]:.6g} s"
+            + (f", {len(run.events['event'])} events" if run.events else "")
+            + ". Units are SI.</p>"
+        )
+    for name, heading, figure in (
+        ("slip_rate", "Slip rate", figures.slip_rates(run)),
+        ("events", "The first events", figures.first_events(run, histories)),
+        ("cumulative_slip", "Cumulative slip", figures.cumulative_slip(histories)),
+        ("probes", "Probes", figures.probes(run)),
+        ("steps", "Steps and iterations", figures.steps(run)),
+        ("mesh", "Mesh", figures.mesh(run)),
+    ):
         path = directory / f"{name}.png"
         if figure is None:
             continue
