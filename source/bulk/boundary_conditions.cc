@@ -26,6 +26,22 @@ std::vector<int> nodes_on(const std::string &boundary, const Bodies &bodies) {
   return nodes;
 }
 
+std::vector<char> read_free_while_settling(const Settings &settings, int n_components) {
+  std::vector<std::string> axis_names = {"x", "y", "z"};
+  axis_names.resize(n_components);
+  if (n_components == 1)
+    axis_names = {"z"};
+  std::vector<char> settles(n_components);
+  for (const std::string &axis : settings.list("Free while settling"))
+    settles[settings.match("Free while settling", axis, axis_names)] = 1;
+  return settles;
+}
+
+bool is_always_held(const Settings &settings, int c, int n_components) {
+  return settings.is_set("Velocity") && settings.components("Velocity", n_components)[c] &&
+         read_free_while_settling(settings, n_components)[c] == 0;
+}
+
 /// The directions in which the components of `Velocity` point.
 std::array<Point, 3> read_axes(const Settings &settings, const Bodies &bodies) {
   if (!settings.is_set("Along fault") || bodies.n_components == 1)
@@ -111,7 +127,12 @@ void BoundaryConditions::read_boundary(const Settings &settings, const std::stri
   shares = bodies.nodes.deliver(shares);
   const auto fields = settings.components("Traction", n_components);
   for (int c = 0; c < n_components; ++c)
-    if (fields[c])
+    if (fields[c] && is_always_held(settings, c, n_components) &&
+        (fields[c]->varies_in_space() || fields[c]->varies_in_time() || (*fields[c])({}) != 0))
+      settings.fail(
+          "Traction",
+          "It would have no effect on a component that Velocity prescribes. Make that one free.");
+    else if (fields[c])
       for (Source::Share &share : tractions.emplace_back(Source{*fields[c], shares}).shares)
         share.index = (share.index - bodies.nodes.first()) * n_components + c;
 }
@@ -123,14 +144,7 @@ void BoundaryConditions::read_velocity(const Settings &settings, const std::vect
   const std::array<Point, 3> axes = read_axes(settings, bodies);
   if (settings.is_set("Along fault") && std::count(fields.begin(), fields.end(), std::nullopt) > 0)
     settings.fail("Along fault", "With this key, no component of the Velocity may be free.");
-
-  std::vector<std::string> axis_names = {"x", "y", "z"};
-  axis_names.resize(n_components);
-  if (n_components == 1)
-    axis_names = {"z"};
-  std::vector<char> settles(n_components);
-  for (const std::string &axis : settings.list("Free while settling"))
-    settles[settings.match("Free while settling", axis, axis_names)] = 1;
+  const std::vector<char> settles = read_free_while_settling(settings, n_components);
 
   std::vector<char> is_taken(held.size());
   for (const int node : nodes)

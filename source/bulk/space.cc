@@ -242,6 +242,7 @@ private:
     cell->face(face)->get_dof_indices(face_dofs);
     const std::vector<Dof> dofs = dofs_of(cell);
     std::vector<unsigned> shapes;
+    shapes.reserve(face_dofs.size());
     for (const Dof dof : face_dofs)
       shapes.push_back(std::find(dofs.begin(), dofs.end(), dof) - dofs.begin());
     return shapes;

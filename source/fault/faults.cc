@@ -81,7 +81,7 @@ Faults::Faults(const Settings &top_level, const Bodies &bodies, const Traces &tr
     moves.push_back(slides_small || n_components == 1 ? 0 : 1);
     read_stresses(settings, nodes, bodies, gravity);
     read_segments(settings, nodes);
-    read_initial_state(settings, nodes);
+    read_initial_state(settings, top_level.subsection("Fault " + names[f]), nodes);
   }
 
   // A bad value late in the run would otherwise show only after the earlier output is gone.
@@ -131,6 +131,8 @@ void Faults::read_stresses(const Settings &settings, const FaultNodes &nodes, co
     given_normal_stress.push_back(stress[i] + compression[i]);
     for (const std::optional<Field> &component : shear)
       prestress.push_back(component ? (*component)(nodes.points[i]) : 0);
+    if (own.opens)
+      opening_rows.push_back(prestress.size());
     if (n_components > 1)
       prestress.push_back(-compression[i]);
   }
@@ -157,15 +159,22 @@ void Faults::read_segments(const Settings &settings, const FaultNodes &nodes) {
     settings.fail("Prescribed slip rate", "Say where it holds, with Prescribed segments.");
 }
 
-void Faults::read_initial_state(const Settings &settings, const FaultNodes &nodes) {
+void Faults::read_initial_state(const Settings &settings, const Settings &own,
+                                const FaultNodes &nodes) {
   const std::vector<StateVariable> &variables = friction.back().variables;
   const std::size_t n = nodes.points.size();
-  const bool is_derived = settings.is_set("Initial slip rate");
+  // Either key of a fault's own replaces both general ones.
+  const Settings &source =
+      own.is_set("Initial state") || own.is_set("Initial slip rate") ? own : settings;
+  const bool is_derived = source.is_set("Initial slip rate");
   append(initial_slip_rate,
          is_derived ? settings.field("Initial slip rate").at(nodes.points) : Vector(n));
-  if (is_derived && (settings.is_set("Initial state") || variables.size() != 1))
-    settings.fail("Initial slip rate", "This key takes the place of Initial state, for a law with "
-                                       "one state variable. Give only Initial state.");
+  if (is_derived && source.is_set("Initial state"))
+    settings.fail("Initial slip rate", "This key takes the place of Initial state. Remove that "
+                                       "one, or take it back with 'set Initial state ='.");
+  if (is_derived && variables.size() != 1)
+    settings.fail("Initial slip rate",
+                  "This key needs a law with one state variable. Give Initial state.");
   const bool has_zero = std::none_of(variables.begin(), variables.end(),
                                      [](const StateVariable &v) { return v.is_positive; });
   if (is_derived || variables.empty() || (has_zero && !settings.is_set("Initial state")))

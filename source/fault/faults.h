@@ -48,6 +48,8 @@ public:
   enum class Drive : char { friction, locked, prescribed };
   std::vector<Drive> drive;
   std::vector<unsigned> fault_of;
+  /// The normal rows of the faults that may open.
+  std::vector<unsigned> opening_rows;
   /// The normal prestress, plus the normal stress if that is given.
   Vector given_normal_stress;
   /// Tractions on rows that the bodies bear without deforming.
@@ -60,7 +62,7 @@ private:
   void read_stresses(const Settings &settings, const FaultNodes &nodes, const Bodies &bodies,
                      const Gravity &gravity);
   void read_segments(const Settings &settings, const FaultNodes &nodes);
-  void read_initial_state(const Settings &settings, const FaultNodes &nodes);
+  void read_initial_state(const Settings &settings, const Settings &own, const FaultNodes &nodes);
 
   const Traces &traces;
 };

@@ -24,6 +24,13 @@ Vector read_initial_velocity(const Settings &top_level, const Bodies &bodies) {
   return velocity;
 }
 
+Vector held_levels(const BoundaryConditions &boundary) {
+  Vector levels(boundary.held.size());
+  std::transform(boundary.held.begin(), boundary.held.end(), boundary.held_while_settling.begin(),
+                 levels.begin(), std::plus<>());
+  return levels;
+}
+
 } // namespace
 
 void Model::declare_parameters(Declarations &top_level) {
@@ -36,8 +43,7 @@ void Model::declare_parameters(Declarations &top_level) {
 Model::Model(const Settings &top_level, std::unique_ptr<const Bodies> meshed_bodies)
     : owned_bodies(std::move(meshed_bodies)), bodies(*owned_bodies), boundary(top_level, bodies),
       gravity(top_level, bodies.dimension), traces(bodies, top_level.subsection("Geometry")),
-      mortar(traces, traces.gather({boundary.held.begin(), boundary.held.end()}),
-             top_level.subsection("Geometry")),
+      mortar(traces, traces.gather(held_levels(boundary)), top_level.subsection("Geometry")),
       faults(top_level, bodies, traces, gravity), matrices(bodies, boundary.absorbing),
       weight(gravity.weight(bodies, matrices.mass)),
       initial_velocity(read_initial_velocity(top_level, bodies)) {

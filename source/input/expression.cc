@@ -46,6 +46,25 @@ bool has_assignment(const std::string &text) {
   return false;
 }
 
+/// muParser would read a < x < b as (a < x) < b, which is never what is meant.
+bool has_chained_comparison(const std::string &text) {
+  std::vector<bool> has_compared = {false};
+  for (std::size_t i = 0; i < text.size(); ++i)
+    if (text[i] == '(') {
+      has_compared.push_back(false);
+    } else if (text[i] == ')' && has_compared.size() > 1) {
+      has_compared.pop_back();
+    } else if (std::string(",&|?:").find(text[i]) != std::string::npos) {
+      has_compared.back() = false;
+    } else if (std::string("<>=!").find(text[i]) != std::string::npos) {
+      if (has_compared.back())
+        return true;
+      has_compared.back() = true;
+      i += text[i + 1] == '=' ? 1 : 0;
+    }
+  return false;
+}
+
 void define_functions(mu::Parser &parser) {
   parser.DefineConst("pi", M_PI);
   parser.DefineConst("year", 365.25 * 86400);
@@ -123,6 +142,8 @@ Expression::Expression(const std::string &text, const std::vector<std::string> &
   };
   if (has_assignment(formula))
     fail("An expression cannot assign. To compare, write ==.");
+  if (has_chained_comparison(formula))
+    fail("Comparisons cannot be chained. Write a < x && x < b.");
 
   try {
     define_functions(*parser);
@@ -146,6 +167,7 @@ Expression::Expression(const std::string &text, const std::vector<std::string> &
          " Write SI values without "
          "units" +
          (variables.empty() ? "." : "; the variables here are " + join(variables) + ".") +
+         (formula.find("year") != std::string::npos ? " For years, write 2 * year." : "") +
          (formula.find("table") != std::string::npos
               ? " A table is used as table(\"file.csv\", argument)."
               : ""));

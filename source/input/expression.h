@@ -33,9 +33,9 @@ private:
   std::vector<Table> tables;
 };
 
-/// `text` with each `table("file", "column",` replaced by rewrite(file, column).
+/// `expression` with each `table("file", "column",` replaced by rewrite(file, column).
 std::string
-rewrite_tables(const std::string &text,
+rewrite_tables(const std::string &expression,
                const std::function<std::string(const std::string &, const std::string &)> &rewrite);
 
 } // namespace faultnet

@@ -114,8 +114,13 @@ std::vector<double> Settings::numbers(Text key) const {
   if (may_have_decimal_comma(plain(text(key))))
     fail(key, "A decimal comma is ambiguous in a list. Write decimal points, and a comma and a "
               "blank between the numbers.");
+  if (split(text(key), ';').size() > 1)
+    fail(key, "This is a list. Separate its numbers by commas, not semicolons.");
   std::vector<double> values;
   for (const std::string &item : list(key)) {
+    if (item.find(' ') != std::string::npos &&
+        item.find_first_not_of("0123456789. ") == std::string::npos)
+      fail(key, "This is a list. Separate its numbers by commas.");
     const auto definition = define(key, item, {});
     values.push_back(definition->expression(nullptr));
     definition->check(values.back(), " in place " + std::to_string(values.size()) +
@@ -172,8 +177,9 @@ std::vector<std::optional<Field>> Settings::components(Text key, unsigned n_comp
   const std::vector<std::string> parts = split(text(key), ';');
   if (parts.size() != n_components)
     fail(key, "Give " + std::to_string(n_components) +
-                  " components, separated by semicolons. This has " + std::to_string(parts.size()) +
-                  ".");
+                  (n_components == 1 ? " component. This has "
+                                     : " components, separated by semicolons. This has ") +
+                  std::to_string(parts.size()) + ".");
   std::vector<std::optional<Field>> fields(n_components);
   for (unsigned c = 0; c < n_components; ++c)
     if (fold(parts[c]) != "free")

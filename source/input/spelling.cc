@@ -98,6 +98,10 @@ std::string suggest(const std::string &word, const std::vector<std::string> &opt
   const auto nearest = std::min_element(options.begin(), options.end(), [&](auto &a, auto &b) {
     return edit_distance(typed, fold(a)) < edit_distance(typed, fold(b));
   });
+  // A word that shares no letter with its nearest match is no misspelling of it.
+  if (edit_distance(typed, fold(*nearest)) >= std::max(typed.size(), nearest->size()) &&
+      options.size() > 1)
+    return "The choices are: " + join(options) + ".";
   return "Did you mean '" + *nearest + "'?" +
          (options.size() > 1 ? " The choices are: " + join(options) + "." : "");
 }

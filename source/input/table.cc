@@ -32,7 +32,14 @@ Cells cells_of(const std::string &line, char delimiter) {
     cells.erase(std::remove(cells.begin(), cells.end(), ""), cells.end());
   while (!cells.empty() && cells.back().empty())
     cells.pop_back();
-  if (!cells.empty() && cells[0].rfind('#', 0) == 0)
+  // A comment starts with #, but so does a spreadsheet's error value, such as #N/A or ####.
+  const auto is_error_value = [&] {
+    const std::string &cell = cells[0];
+    const bool has_error_letters = std::none_of(
+        cell.begin(), cell.end(), [](char c) { return (c >= 'a' && c <= 'z') || c == ' '; });
+    return cells.size() > 1 && cell.size() > 1 && has_error_letters;
+  };
+  if (!cells.empty() && cells[0].rfind('#', 0) == 0 && !is_error_value())
     cells.clear();
   return cells;
 }

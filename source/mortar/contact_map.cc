@@ -136,6 +136,11 @@ Mortar::Mortar(const Traces &traces, const Vector &held, const Settings &geometr
   for (unsigned node = 0; node < traces.n_fault_nodes; ++node)
     choose_frame(node, normals[node], &held[std::size_t{node} * traces.n_components]);
 
+  for (char &level : is_held) {
+    is_held_while_settling.push_back(level == 2 ? 1 : 0);
+    level = level > 0 ? 1 : 0;
+  }
+
   ContactMap first = map(Vector(traces.points.size() * traces.n_components),
                          std::vector<char>(traces.faults.size()));
   check_contact(first, geometry);
@@ -170,7 +175,7 @@ void Mortar::choose_frame(unsigned node, Point normal, const double *held) {
   char *held_rows = &is_held[std::size_t{node} * n];
   if (n == 1) {
     frames[node] = {Point{1, 0, 0}, Point{}, normal};
-    held_rows[0] = held[0] != 0 ? 1 : 0;
+    held_rows[0] = static_cast<char>(held[0]);
     return;
   }
   Point snapped = normal;
@@ -204,7 +209,7 @@ void Mortar::choose_frame(unsigned node, Point normal, const double *held) {
   for (unsigned k = 0; k < n; ++k)
     for (unsigned c = 0; c < n; ++c)
       if (held[c] != 0 && (is_oblique || std::abs(frames[node][k + 1 == n ? 2 : k][c]) > aligned))
-        held_rows[k] = 1;
+        held_rows[k] = std::max(held_rows[k], static_cast<char>(held[c]));
 }
 
 void Mortar::write_axes(unsigned node, const Point &normal, double *axes) const {

@@ -42,7 +42,8 @@ void keep_map(Archive archive, std::shared_ptr<const ContactMap> &map);
 /// Builds contact maps, with nodal normals on the displaced geometry.
 class Mortar {
 public:
-  /// `held` tells for each component of each fault node whether a boundary prescribes it.
+  /// For each component of each fault node, `held` is 0 if no boundary prescribes it, 1 if one does
+  /// after the initial equilibrium, and 2 if one always does.
   /// Throws an InputError if the sides of a fault do not touch.
   Mortar(const Traces &traces, const Vector &held, const Settings &geometry);
 
@@ -56,7 +57,7 @@ public:
   /// The distance between fault nodes.
   Vector spacings;
   /// The rows that a boundary condition governs, so that the fault must leave them alone.
-  std::vector<char> is_held;
+  std::vector<char> is_held, is_held_while_settling;
   std::shared_ptr<const ContactMap> undeformed;
 
 private:

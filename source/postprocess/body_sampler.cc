@@ -87,7 +87,7 @@ std::vector<BodyFields> BodySampler::fields() {
         selection.end_row();
       }
     const std::vector<Point> nodal = sample(interpolation(selection), motion.displacement);
-    body.space->for_each_plot_cell([&](const ShapeValues &cell) {
+    const auto add_stresses = [&](const ShapeValues &cell) {
       for (std::size_t q = 0; q < cell.points.size(); ++q) {
         std::array<Point, 3> gradient{};
         for (std::size_t i = 0; i < cell.nodes.size(); ++i) {
@@ -97,7 +97,9 @@ std::vector<BodyFields> BodySampler::fields() {
         }
         all.back().stress.push_back(stress_of(gradient, body.material.at(cell.points[q])));
       }
-    });
+    };
+    bodies.dofs.communicator().agree_on_errors(
+        [&] { body.space->for_each_plot_cell(add_stresses); });
   }
   return all;
 }

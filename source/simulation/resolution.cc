@@ -63,9 +63,12 @@ void describe_fault(const Model &model, const State &initial, std::size_t f,
   double zone = infinity;
   double nucleation = infinity;
   unsigned worst = 0;
+  // Zero if friction acts nowhere.
+  double largest_stress = 0;
   for (unsigned node = fault.first_node; node < fault.first_node + fault.n_nodes; ++node) {
     if (model.faults.drive[node] != Faults::Drive::friction)
       continue;
+    largest_stress = std::max({largest_stress, initial.normal_stress[node], 1e-300});
     const Weakening law = weakening_of(fault, node, initial);
     const double modulus = model.mean_at(node, [&](const Properties &side) {
       const double mu = side.shear_modulus;
@@ -86,6 +89,13 @@ void describe_fault(const Model &model, const State &initial, std::size_t f,
   }
   const std::string head =
       "Fault " + model.traces.faults[f].name + ": " + std::to_string(fault.n_nodes) + " nodes";
+  if (largest_stress > 0 && largest_stress < 1e-10 * model.mean_shear_modulus()) {
+    lines.push_back(
+        head + ".\nWarning: " + model.traces.describe(fault.first_node) +
+        " and elsewhere has no normal stress, and so no friction. "
+        "Check Gravity, Normal stress, and that a boundary above is Free while settling.");
+    return;
+  }
   if (std::isinf(n_cells)) {
     lines.push_back(head + "; nowhere weakening, so it has no process zone or nucleation length.");
     return;

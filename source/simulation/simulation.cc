@@ -90,17 +90,26 @@ Simulation::Simulation(const Document &document, std::unique_ptr<const Bodies> b
                "all with Solver/Model name = tnnmg.");
   for (const std::string &line : describe_resolution(model, scheme.evolution().state()))
     output.say(line);
+  for (const FaultFriction &fault : model.faults.friction)
+    for (const std::string &flaw : flaws_at(fault, fault.n_nodes / 2))
+      output.say("Warning: the law of " +
+                 model.traces.describe(fault.first_node + fault.n_nodes / 2) + " is flawed. " +
+                 flaw);
+}
+
+std::vector<std::string> Simulation::flaws_at(const FaultFriction &fault, unsigned i) {
+  const State &state = scheme.evolution().state();
+  const unsigned node = fault.first_node + i;
+  return check_law(fault, {i, 0, state.normal_stress[node],
+                           state.friction_state.data() + fault.state_index(node)});
 }
 
 void Simulation::check_laws() {
-  const State &state = scheme.evolution().state();
   for (std::size_t f = 0; f < model.faults.friction.size(); ++f) {
     const FaultFriction &fault = model.faults.friction[f];
     for (unsigned i = 0; i < fault.n_nodes; i += fault.n_nodes / 20 + 1) {
       const unsigned node = fault.first_node + i;
-      const std::vector<std::string> flaws =
-          check_law(fault, {i, 0, state.normal_stress[node],
-                            state.friction_state.data() + fault.state_index(node)});
+      const std::vector<std::string> flaws = flaws_at(fault, i);
       if (!flaws.empty())
         model.faults.settings_of(settings, f)
             .fail("Friction law",
@@ -130,7 +139,7 @@ void Simulation::write_checkpoint() {
   store.write(step, std::move(checkpoint));
 }
 
-void Simulation::check_same_model(Archive archive) {
+bool Simulation::check_changes(Archive archive) {
   ModelRecord earlier;
   earlier.keep(archive);
   std::uint64_t fingerprint = 0;
@@ -146,6 +155,7 @@ void Simulation::check_same_model(Archive archive) {
                       (could_allow ? ", or set Checkpointing/Allow changed model = true." : "."));
   for (const std::string &change : changes)
     output.say("Changed: " + change);
+  return !changes.empty();
 }
 
 bool Simulation::resume() {
@@ -157,11 +167,16 @@ bool Simulation::resume() {
       output.say("Warning: the checkpoint " + store.folder(candidate).string() + " is damaged.");
       continue;
     }
-    check_same_model({*shared, Archive::Direction::load});
+    const bool has_changed = check_changes({*shared, Archive::Direction::load});
     Archive::Records nodal = store.read_nodal(candidate);
     keep({{*shared, Archive::Direction::load}, {nodal, Archive::Direction::load}});
+    if (has_changed)
+      scheme.evolution().adapt_to_changed_model();
     output.say("Resuming from step " + std::to_string(step) +
-               " at t = " + format(scheme.evolution().state().time, 10) + " s.");
+               " at t = " + format(scheme.evolution().state().time, 10) + " s." +
+               (scheme.evolution().state().time < end_time
+                    ? ""
+                    : " That is not before the End time, so there is nothing to do."));
     return true;
   }
   if (!steps.empty())
@@ -188,6 +203,10 @@ void Simulation::run() {
     is_stopped = loop();
     write_checkpoint();
   } catch (const std::exception &error) {
+    // Only faultnet's own errors are thrown on all ranks.
+    if (model.ranks().size() > 1 && dynamic_cast<const InputError *>(&error) == nullptr &&
+        dynamic_cast<const RunError *>(&error) == nullptr)
+      throw;
     // What was computed is kept if it can be. The first error is the one to report.
     try {
       output.log_only(std::string("Error: ") + error.what());
@@ -226,6 +245,14 @@ bool Simulation::loop() {
       output.say("Warning: " + model.traces.describe(scheme.node_in_tension()) +
                  " is in tension by t = " + format(evolution.state().time) +
                  " s. It has no strength while it is, and stays closed unless Opening is set.");
+
+    if (step == first_step + 30000 &&
+        end_time - evolution.state().time > 1e7 * evolution.state().time_step &&
+        evolution.state().energy.kinetic > 0)
+      output.say(
+          "Warning: at this step size the run needs over ten million more steps. Bodies without "
+          "damping ring for ever; for slow "
+          "loading, set Time integration/Model name to 'generalized alpha' or 'quasi-dynamic'.");
 
     const double seconds = seconds_since(start);
     const bool is_due = (checkpoint_steps > 0 && step % checkpoint_steps == 0) ||

@@ -31,8 +31,10 @@ private:
   Simulation(const Document &document, std::unique_ptr<const Bodies> bodies, Scheme chosen,
              int n_idle_ranks);
 
+  std::vector<std::string> flaws_at(const FaultFriction &fault, unsigned i);
   bool resume();
-  void check_same_model(Archive archive);
+  /// Returns whether the model has changed in a way that is allowed.
+  bool check_changes(Archive archive);
   void keep(Archives archives);
   void write_checkpoint();
   /// Returns whether a signal asked the run to stop.

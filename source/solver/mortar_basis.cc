@@ -4,8 +4,10 @@
 
 namespace faultnet {
 
-MortarBasis::MortarBasis(const Model &model, std::shared_ptr<const ContactMap> contact_map)
-    : model(model), map(std::move(contact_map)), n(model.traces.n_components) {
+MortarBasis::MortarBasis(const SolverContext &context,
+                         std::shared_ptr<const ContactMap> contact_map)
+    : context(context), model(context.model), map(std::move(contact_map)),
+      n(model.traces.n_components) {
   const Layout &layout = model.bodies.nodes;
   for (unsigned node = 0; node < model.faults.n_nodes; ++node)
     if (layout.owns(model.traces.bulk_nodes[node]) && is_replaced(node))
@@ -13,7 +15,7 @@ MortarBasis::MortarBasis(const Model &model, std::shared_ptr<const ContactMap> c
 }
 
 bool MortarBasis::is_replaced(unsigned node) const {
-  const char *held = &model.mortar.is_held[std::size_t{node} * n];
+  const char *held = &context.held_rows[std::size_t{node} * n];
   return map->areas[node] > 0 && std::count(held, held + n, 0) > 0;
 }
 
@@ -62,7 +64,7 @@ void MortarBasis::for_each_change(unsigned node, unsigned c, const Visitor &add)
   for (unsigned k = 0; k < n; ++k) {
     const double *axis = map->axis(node * n + k);
     // A held row's unknown stays the node's own motion along its axis.
-    const bool is_held = model.mortar.is_held[node * n + k] != 0;
+    const bool is_held = context.held_rows[node * n + k] != 0;
     add(node, k, is_held ? axis[c] : -axis[c]);
     for (unsigned d = 0; d < n && is_held; ++d)
       projection[d] -= axis[c] * axis[d];
@@ -106,7 +108,7 @@ void MortarBasis::transpose_in_place(Vector &nodal_forces) const {
 Matrix MortarBasis::jump() const {
   return surface_matrix([&](unsigned node, unsigned k, Rows &row) {
     const double *axis = map->axis(node * n + k);
-    for (unsigned c = 0; c < n && model.mortar.is_held[node * n + k] == 0; ++c) {
+    for (unsigned c = 0; c < n && context.held_rows[node * n + k] == 0; ++c) {
       row.add(global_dof(node, c), -axis[c]);
       for (int i = map->weights.starts[node]; i < map->weights.starts[node + 1]; ++i)
         row.add(global_dof(map->weights.columns[i], c), map->weights.values[i] * axis[c]);
@@ -130,13 +132,14 @@ Vector MortarBasis::jump_mask() const {
   return mask;
 }
 
-Vector MortarBasis::free_mask(const std::vector<char> &held) const {
+Vector MortarBasis::free_mask() const {
+  const std::vector<char> &held = context.held;
   Vector mask(held.size());
   for (std::size_t dof = 0; dof < held.size(); ++dof)
     mask[dof] = held[dof] == 0 ? 1 : 0;
   for (const auto &[node, dof] : nodes)
     for (unsigned k = 0; k < n; ++k)
-      mask[dof + k] = model.mortar.is_held[node * n + k] == 0 ? 1 : 0;
+      mask[dof + k] = context.held_rows[node * n + k] == 0 ? 1 : 0;
   return mask;
 }
 

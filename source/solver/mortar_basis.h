@@ -1,7 +1,6 @@
 #pragma once
 
-#include "fault/model.h"
-#include "solver/node_blocks.h"
+#include "solver/rate_solver.h"
 
 namespace faultnet {
 
@@ -9,7 +8,7 @@ namespace faultnet {
 /// own. Nodes out of contact, or left to a boundary, keep theirs.
 class MortarBasis {
 public:
-  MortarBasis(const Model &model, std::shared_ptr<const ContactMap> map);
+  MortarBasis(const SolverContext &context, std::shared_ptr<const ContactMap> map);
 
   /// T - I, where T takes the new unknowns to nodal ones.
   Matrix change() const;
@@ -26,8 +25,8 @@ public:
   /// 1 for the unknowns that are jumps, else 0.
   Vector jump_mask() const;
 
-  /// 1 for the unknowns that may change, given the nodal ones that are `held`.
-  Vector free_mask(const std::vector<char> &held) const;
+  /// 1 for the unknowns that may change.
+  Vector free_mask() const;
 
   /// Whether the same nodes are replaced, and the largest change of a row of T is below `limit`.
   static bool are_close(const ContactMap &a, const ContactMap &b, double limit);
@@ -52,6 +51,7 @@ private:
     return static_cast<int>(model.traces.bulk_nodes[trace_node] * n + c);
   }
 
+  SolverContext context;
   const Model &model;
   std::shared_ptr<const ContactMap> map;
   unsigned n;

@@ -33,9 +33,13 @@ struct SolveReport {
 };
 
 struct SolverContext {
+  explicit SolverContext(const Model &model, bool is_settling = false)
+      : model(model), held(is_settling ? model.boundary.held_while_settling : model.boundary.held),
+        held_rows(is_settling ? model.mortar.is_held_while_settling : model.mortar.is_held) {}
+
   const Model &model;
-  /// By unknown.
-  const std::vector<char> &held;
+  /// What the boundaries govern, by unknown and by fault row.
+  const std::vector<char> &held, &held_rows;
 };
 
 /// Solvers are chosen by name like any plugin, but their interface is not public.

@@ -15,8 +15,8 @@ constexpr double firm_cover = 0.25;
 
 ContactRules::ContactRules(const Model &model)
     : offsets(model.mortar.is_held.size()), model(model), faults(model.faults),
-      n(faults.n_components), neighbours(faults.n_nodes), frozen_stress(faults.given_normal_stress),
-      pore_pressure(faults.n_nodes) {
+      n(faults.n_components), neighbours(faults.n_nodes), settled_tractions(offsets),
+      frozen_stress(faults.given_normal_stress), pore_pressure(faults.n_nodes) {
   for (const FaultTraces &fault : model.traces.faults)
     for (std::size_t f = 0; f < fault.lower.n_faces(); ++f)
       for (unsigned i = 0; i < fault.lower.nodes_per_face; ++i) {
@@ -27,8 +27,7 @@ ContactRules::ContactRules(const Model &model)
 }
 
 bool ContactRules::is_firm(const ContactMap &map, unsigned node, unsigned k) const {
-  return map.areas[node] >= firm_cover * model.mortar.full_areas[node] &&
-         model.mortar.is_held[node * n + k] == 0;
+  return map.areas[node] >= firm_cover * model.mortar.full_areas[node] && !is_held(node * n + k);
 }
 
 template <typename Function>
@@ -44,14 +43,8 @@ double ContactRules::mean_nearby(const ContactMap &map, unsigned node, unsigned 
   return area > 0 ? sum / area : 0;
 }
 
-double ContactRules::traction_nearby(const State &old, unsigned node, unsigned k) const {
-  return mean_nearby(*old.map, node, k, [&](unsigned other) {
-    return old.force[other * n + k] / old.map->areas[other];
-  });
-}
-
 void ContactRules::for_step(const State &old, const ContactStep &step, InterfaceLaw &law) {
-  carry = step.carry;
+  is_settling = false;
   pore_pressure = faults.pore_pressure(step.time);
   faults.set_driven_jump(step.time, law.targets);
   for (unsigned node = 0; node < faults.n_nodes; ++node) {
@@ -63,20 +56,29 @@ void ContactRules::for_step(const State &old, const ContactStep &step, Interface
     if (n > 1)
       for_normal_row(node, old, step, law);
   }
-  for_held_and_uncovered(old, step.map, law);
+  for_held_and_uncovered(step.map, law);
+  for (const unsigned row : faults.opening_rows) {
+    offsets[row] *= step.mean_factor;
+    law.compliances[row] /= step.mean_factor;
+  }
 }
 
 void ContactRules::for_settling(const State &old, const ContactStep &step, bool locks_all,
                                 InterfaceLaw &law) {
-  carry = -1;
+  is_settling = true;
   for (unsigned node = 0; node < faults.n_nodes; ++node) {
+    // A boundary's reaction hides the force on a held row, so it takes its neighbours' traction.
+    for (unsigned k = 0; k < n; ++k)
+      settled_tractions[node * n + k] = mean_nearby(*old.map, node, k, [&](unsigned other) {
+        return old.force[other * n + k] / old.map->areas[other];
+      });
     const bool is_locked = locks_all || faults.options_at(node).settles_locked;
     std::fill_n(&law.kinds[std::size_t{node} * n], faults.n_tangents,
                 is_locked ? Kind::spring : Kind::absent);
     if (n > 1)
       for_normal_row(node, old, step, law);
   }
-  for_held_and_uncovered(old, step.map, law);
+  for_held_and_uncovered(step.map, law);
 }
 
 void ContactRules::for_normal_row(unsigned node, const State &old, const ContactStep &step,
@@ -94,31 +96,28 @@ void ContactRules::for_normal_row(unsigned node, const State &old, const Contact
         model.shear_modulus_at(node) * area / model.mortar.spacings[node] / (firm_cover - cover);
     law.compliances[row] = 1 / (stiffness * step.displacement_factor);
     law.targets[row] = -gap / step.displacement_factor;
-    if (faults.options_at(node).opens && carry >= 0 && old.normal_stress[node] == 0)
+    if (faults.options_at(node).opens && !is_settling && old.normal_stress[node] == 0)
       law.kinds[row] = Kind::absent;
     else
-      offsets[row] = area * traction_nearby(old, node, faults.n_tangents);
-  } else if (faults.options_at(node).opens && carry >= 0) {
-    // The step's mean force must not pull, which keeps an impact from gaining energy.
+      offsets[row] = area * settled_tractions[row];
+  } else if (faults.options_at(node).opens && !is_settling) {
+
     law.kinds[row] = Kind::unilateral;
     law.targets[row] = -std::max(gap, 0.) / step.duration;
-    offsets[row] = -(1 + carry) * area * (faults.prestress[row] + pore_pressure[node]) -
-                   carry * old.force[row];
-  } else if (faults.moves[faults.fault_of[node]] != 0 && carry >= 0) {
+    offsets[row] = -area * (faults.prestress[row] + pore_pressure[node]);
+  } else if (faults.moves[faults.fault_of[node]] != 0 && !is_settling) {
     // Only the gap's rate is constrained, so it drifts with slip, and is closed at that pace.
     law.targets[row] = -gap * std::min(0.2 / step.duration,
                                        100 * old.slip_rate[node] / model.mortar.spacings[node]);
   }
 }
 
-// A boundary's reaction hides the force on a held row, so it takes its neighbours' traction.
-void ContactRules::for_held_and_uncovered(const State &old, const ContactMap &map,
-                                          InterfaceLaw &law) {
+void ContactRules::for_held_and_uncovered(const ContactMap &map, InterfaceLaw &law) {
   for (unsigned node = 0; node < faults.n_nodes; ++node)
     for (unsigned k = 0, row = node * n; k < n; ++k, ++row)
-      if (map.areas[node] == 0 || model.mortar.is_held[row] != 0) {
+      if (map.areas[node] == 0 || is_held(row)) {
         law.kinds[row] = Kind::absent;
-        offsets[row] = map.areas[node] > 0 ? map.areas[node] * traction_nearby(old, node, k) : 0;
+        offsets[row] = map.areas[node] * settled_tractions[row];
       }
 }
 
@@ -138,30 +137,32 @@ void ContactRules::freeze_pressure(const State &settled) {
         pressure[other] = pressure[known[i]];
         known.push_back(other);
       }
-  for (const unsigned node : known)
+  for (const unsigned node : known) {
     if (faults.options_at(node).normal_stress == Faults::NormalStress::initial_equilibrium)
       frozen_stress[node] = faults.given_normal_stress[node] + pressure[node];
+    if (map.areas[node] == 0)
+      settled_tractions[node * n + faults.n_tangents] = -pressure[node];
+  }
+  for (unsigned row = 0; row < settled_tractions.size(); ++row)
+    if (is_firm(map, row / n, row % n))
+      settled_tractions[row] = settled.force[row] / map.areas[row / n];
 }
 
 Vector ContactRules::normal_stress(const ContactMap &map, const Vector &force, double time) {
   pore_pressure = faults.pore_pressure(time);
   const auto contact_pressure = [&](unsigned node) {
-    const unsigned row = node * n + faults.n_tangents;
-    if (!faults.options_at(node).opens || carry < 0)
-      return -force[row] / map.areas[node];
-    return (offsets[row] - force[row]) / ((1 + carry) * map.areas[node]) - frozen_stress[node] +
-           pore_pressure[node];
+    return -force[node * n + faults.n_tangents] / map.areas[node];
   };
   Vector stress(faults.n_nodes);
   for (unsigned node = 0; node < faults.n_nodes; ++node) {
     stress[node] = frozen_stress[node] - pore_pressure[node];
-    const double size = std::abs(stress[node]);
+    // On an open fault the terms cancel, but for round-off.
+    const double size = std::abs(frozen_stress[node]) + std::abs(pore_pressure[node]);
     if (faults.options_at(node).normal_stress == Faults::NormalStress::coupled) {
       // A fading node's spring cannot tell when the fault opens.
-      const bool knows =
-          faults.options_at(node).opens
-              ? is_firm(map, node, faults.n_tangents)
-              : map.areas[node] > 0 && model.mortar.is_held[node * n + faults.n_tangents] == 0;
+      const bool knows = faults.options_at(node).opens
+                             ? is_firm(map, node, faults.n_tangents)
+                             : map.areas[node] > 0 && !is_held(node * n + faults.n_tangents);
       stress[node] += knows ? contact_pressure(node)
                             : mean_nearby(map, node, faults.n_tangents, contact_pressure);
     }

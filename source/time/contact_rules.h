@@ -13,8 +13,8 @@ struct ContactStep {
   /// The gap at the end is `gaps` (on normal rows) plus this factor times the new jump.
   double displacement_factor;
   Vector gaps;
-  /// The weight of the old force in the step's mean force, that of the new one being 1.
-  double carry = 0;
+  /// What the solver's force on a row that may open is to the step's mean force.
+  double mean_factor = 1;
 };
 
 /// Decides what the interface law is on each row. The solver's force is the state's less an offset,
@@ -27,10 +27,10 @@ public:
   void for_step(const State &old, const ContactStep &step, InterfaceLaw &law);
   void for_settling(const State &old, const ContactStep &step, bool locks_all, InterfaceLaw &law);
 
-  /// Takes the contact pressure of the initial equilibrium.
+  /// Takes the tractions of the initial equilibrium.
   void freeze_pressure(const State &settled);
 
-  /// The effective normal stress by node, not negative. Uses the offsets of the last step set up.
+  /// The effective normal stress by node, not negative.
   Vector normal_stress(const ContactMap &map, const Vector &force, double time);
 
   Vector offsets;
@@ -39,21 +39,26 @@ public:
 
 private:
   void for_normal_row(unsigned node, const State &old, const ContactStep &step, InterfaceLaw &law);
-  void for_held_and_uncovered(const State &old, const ContactMap &map, InterfaceLaw &law);
+  void for_held_and_uncovered(const ContactMap &map, InterfaceLaw &law);
+  bool is_held(unsigned row) const {
+    return (is_settling ? model.mortar.is_held_while_settling : model.mortar.is_held)[row] != 0;
+  }
   bool is_firm(const ContactMap &map, unsigned node, unsigned k) const;
   /// The mean of value(node) over the firm nodes next to a row's node. Zero if there are none.
   template <typename Function>
   double mean_nearby(const ContactMap &map, unsigned node, unsigned k, const Function &value) const;
-  double traction_nearby(const State &old, unsigned node, unsigned k) const;
 
   const Model &model;
   const Faults &faults;
   unsigned n;
   std::vector<std::vector<unsigned>> neighbours;
+
+  /// By row, the traction of the initial equilibrium, which held and fading rows go on bearing. One
+  /// that followed their neighbours would feed energy into undamped bodies.
+  Vector settled_tractions;
   Vector frozen_stress;
   Vector pore_pressure;
-  /// That of the last step set up; negative while settling.
-  double carry = -1;
+  bool is_settling = true;
 };
 
 } // namespace faultnet

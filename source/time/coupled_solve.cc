@@ -40,6 +40,8 @@ CoupledSolve::CoupledSolve(const Settings &solver, const Model &model, ContactRu
 void CoupledSolve::prepare(const State &old, const ContactStep &step, RateProblem &problem) {
   rules.for_step(old, step, law);
   model.add_fault_force(step.map, rules.offsets, problem.residual);
+  if (!old.carried_force.empty())
+    model.traces.scatter_add(step.mean_factor - 1, old.carried_force, problem.residual);
   problem.law = &law;
   problem.tolerance = tolerance * model.stress_scale(old.normal_stress);
 
@@ -47,9 +49,31 @@ void CoupledSolve::prepare(const State &old, const ContactStep &step, RateProble
   Response &guess = solution.response;
   guess.jump = old.jump.velocity;
   guess.slip_rate = old.slip_rate;
+  guess.force = old.force;
+  for (const unsigned row : model.faults.opening_rows)
+    guess.force[row] *= step.mean_factor;
   for (std::size_t row = 0; row < old.force.size(); ++row)
     guess.force[row] =
-        law.kinds[row] == InterfaceLaw::Kind::absent ? 0 : old.force[row] - rules.offsets[row];
+        law.kinds[row] == InterfaceLaw::Kind::absent ? 0 : guess.force[row] - rules.offsets[row];
+}
+
+// An impact gains no energy if its force acts through the whole step, as in the contact-implicit
+// scheme of Kane, Repetto, Ortiz and Marsden (1999).
+void CoupledSolve::take_forces(const State &old, const ContactStep &step, State &next) const {
+  next.force = solution.response.force;
+  for (std::size_t row = 0; row < next.force.size(); ++row)
+    next.force[row] += rules.offsets[row];
+  if (model.faults.opening_rows.empty())
+    return;
+  Vector carried(next.force.size());
+  for (const unsigned row : model.faults.opening_rows) {
+    carried[row] = next.force[row];
+    next.force[row] /= step.mean_factor;
+  }
+  next.carried_force =
+      step.map.spread(carried, model.traces.points.size() * model.faults.n_components);
+  for (std::size_t i = 0; i < old.carried_force.size(); ++i)
+    next.carried_force[i] -= (step.mean_factor - 1) * old.carried_force[i];
 }
 
 SolveReport CoupledSolve::solve(const State &old, const ContactStep &step, RateProblem problem,
@@ -81,9 +105,7 @@ SolveReport CoupledSolve::solve(const State &old, const ContactStep &step, RateP
     ++next.iterations.fixed_point;
     if (report.failure != nullptr)
       return report;
-    next.force = solution.response.force;
-    for (std::size_t row = 0; row < next.force.size(); ++row)
-      next.force[row] += rules.offsets[row];
+    take_forces(old, step, next);
     next.slip_rate = solution.response.slip_rate;
     is_settled =
         (!has_coupled_stress || update_normal_stress(step, 10 * problem.tolerance, next)) &&

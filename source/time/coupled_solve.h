@@ -23,6 +23,7 @@ public:
 
 private:
   void prepare(const State &old, const ContactStep &step, RateProblem &problem);
+  void take_forces(const State &old, const ContactStep &step, State &next) const;
   void advance_state(const State &old, double duration, State &next);
   /// Returns whether the normal stress has settled.
   bool update_normal_stress(const ContactStep &step, double tolerance, State &next);

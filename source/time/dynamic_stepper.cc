@@ -25,9 +25,9 @@ Vector difference(Vector a, const Vector &b) {
 } // namespace
 
 DynamicStepper::DynamicStepper(const Model &model, const DynamicIntegrator &integrator,
-                               CoupledSolve solve, bool predicts_contact)
+                               CoupledSolve solve, bool predicts_contact, double end_time)
     : integrator(integrator), model(model), coupled(std::move(solve)),
-      predicts_contact(predicts_contact) {}
+      predicts_contact(predicts_contact), end_time(end_time) {}
 
 // The trapezoidal rule never forgets a wrong first acceleration. A few backward Euler steps, too
 // short for anything to move, find the one that fits the loads, the boundaries and friction.
@@ -101,9 +101,10 @@ Trial DynamicStepper::take_stage(const State &old, const Stage &stage, double en
   const BulkMatrices &matrices = model.matrices;
   const auto next = std::make_shared<State>();
   next->time = end;
-  next->load = model.load(end);
+  const double load_time = std::min(end, end_time);
+  next->load = model.load(load_time);
   Vector velocity = old.bulk.velocity;
-  model.boundary.set_velocities(end, velocity);
+  model.boundary.set_velocities(load_time, velocity);
   const Vector displacement = old.bulk.combine(stage.displacement, velocity);
   RateProblem problem{{stage.acceleration.new_velocity, 1, stage.displacement.new_velocity},
                       nullptr,
@@ -125,9 +126,9 @@ Trial DynamicStepper::take_stage(const State &old, const Stage &stage, double en
   for (std::size_t row = 0; row < gaps.size(); ++row)
     gaps[row] -= stage.displacement.new_velocity * problem.predicted_jump[row];
 
-  const ContactStep contact{*next->map,      end,
+  const ContactStep contact{*next->map,      load_time,
                             stage.duration,  stage.displacement.new_velocity,
-                            std::move(gaps), std::max(-stage.acceleration.acceleration, 0.)};
+                            std::move(gaps), 1 + std::max(-stage.acceleration.acceleration, 0.)};
   const SolveReport report = coupled.solve(old, contact, std::move(problem), *next);
   if (report.failure != nullptr)
     return {nullptr, report};
@@ -180,7 +181,13 @@ void DynamicStepper::compute_forces(State &state) const {
   state.energy.kinetic = model.bodies.dofs.dot(work, state.bulk.velocity) / 2;
 
   std::fill(work.begin(), work.end(), 0.);
-  model.add_fault_force(*state.map, state.force, work);
+  Vector force = state.force;
+  if (!state.carried_force.empty()) {
+    for (const unsigned row : model.faults.opening_rows)
+      force[row] = 0;
+    model.traces.scatter_add(-1, state.carried_force, work);
+  }
+  model.add_fault_force(*state.map, force, work);
   const double *acceleration = matrices.mass.with_ghosts(state.bulk.acceleration.data());
   for (const int dof : model.boundary.held_dofs)
     state.load[dof] = matrices.mass.rows().dot(dof, acceleration) + state.damping_force[dof] +
@@ -196,14 +203,20 @@ void DynamicStepper::update_budget(const State &old, State &next) const {
 
   const Faults &faults = model.faults;
   const Vector slip = difference(next.jump.displacement, old.jump.displacement);
+  const Vector pore_pressure = faults.pore_pressure(std::min(next.time, end_time));
   double of_prestress = 0;
   for (unsigned node = 0; node < faults.n_nodes; ++node)
-    for (unsigned k = 0, row = node * faults.n_components; k < faults.n_tangents; ++k, ++row)
-      of_prestress += next.map->areas[node] * faults.prestress[row] * slip[row];
+    for (unsigned k = 0, row = node * faults.n_components; k < faults.n_components; ++k, ++row)
+      of_prestress += next.map->areas[node] *
+                      (faults.prestress[row] + (k == faults.n_tangents ? pore_pressure[node] : 0)) *
+                      slip[row];
+  Vector old_force = old.force;
+  for (const unsigned row : faults.opening_rows)
+    old_force[row] = next.force[row];
   next.energy.strain = old.energy.strain + sums[0];
   next.energy.damping = old.energy.damping + sums[1];
   next.energy.work = old.energy.work + sums[2] + of_prestress;
-  next.energy.friction = old.energy.friction + work_of(old.force, next.force, slip) + of_prestress;
+  next.energy.friction = old.energy.friction + work_of(old_force, next.force, slip) + of_prestress;
   next.first_kinetic_energy = old.first_kinetic_energy;
   next.close_budget(model);
 }

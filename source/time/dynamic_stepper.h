@@ -14,7 +14,7 @@ struct Trial {
 class DynamicStepper {
 public:
   DynamicStepper(const Model &model, const DynamicIntegrator &integrator, CoupledSolve solve,
-                 bool predicts_contact);
+                 bool predicts_contact, double end_time);
 
   /// Gives a settled state its velocity, and the acceleration and forces that go with it.
   StatePointer start(State settled);
@@ -38,6 +38,8 @@ private:
   const Model &model;
   CoupledSolve coupled;
   bool predicts_contact;
+  /// Step doubling looks past it, where the loads need not be defined.
+  double end_time;
 };
 
 } // namespace faultnet

@@ -145,7 +145,13 @@ private:
     curves.set_normal_stress(next.normal_stress);
     curves.start_step(start.slip_rate, start.friction_state, current->time_step + next.time_step);
     curves.advance(nodes, rates.data(), at_once);
-    const Vector errors = strength_differences(curves, nodes, next, next.friction_state, at_once);
+    Vector errors = strength_differences(curves, nodes, next, next.friction_state, at_once);
+    // The stress of an impact grows as the step shrinks, and is gone in the next.
+    for (std::size_t i = 0; i < nodes.size(); ++i)
+      if (const double lasting =
+              std::min(start.normal_stress[nodes[i]], current->normal_stress[nodes[i]]);
+          lasting < next.normal_stress[nodes[i]])
+        errors[i] *= lasting / next.normal_stress[nodes[i]];
 
     // By fault, the root mean square.
     Vector squares(model.faults.friction.size());

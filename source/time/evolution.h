@@ -19,6 +19,9 @@ public:
 
   virtual void keep(Archives archives) = 0;
 
+  /// Drops what a checkpoint has worked out in advance.
+  virtual void adapt_to_changed_model() {}
+
   /// The trial steps that the last accepted one threw away.
   unsigned n_rejected = 0;
 };

@@ -1,6 +1,7 @@
 #include "time/initial_state.h"
 
 #include "base/format.h"
+#include "base/point_arithmetic.h"
 #include "time/quasi_dynamic.h"
 
 #include <algorithm>
@@ -55,8 +56,7 @@ void settle(const Settings &top_level, const Model &model, ContactRules &rules,
                                    matrices.total_mass / std::pow(box.diagonal(), 2);
   RateProblem problem{{1e-4 * frequency_squared, 0, 1}, state.map, {},
                       Vector(state.force.size()),       &law,      1e-9 * total_load / area};
-  const std::unique_ptr<RateSolver> solver =
-      make_solver({model, model.boundary.held_while_settling});
+  const std::unique_ptr<RateSolver> solver = make_solver(SolverContext(model, true));
 
   RateSolution solution{{}, Response(model.faults.n_nodes, model.faults.n_components)};
   Vector gaps = locks_all ? state.map->gaps_by_row() : Vector(state.force.size());
@@ -110,13 +110,17 @@ double state_for(const FaultFriction &fault, FrictionPoint point, double coeffic
 void complete_friction_state(const Settings &top_level, const Model &model, const Vector &damping,
                              State &state) {
   const Faults &faults = model.faults;
+  std::vector<unsigned> known;
+  std::vector<unsigned> unknown;
   for (unsigned node = 0; node < faults.n_nodes; ++node) {
     const FaultFriction &fault = faults.friction[faults.fault_of[node]];
     const double rate = faults.initial_slip_rate[node];
     double *values = state.friction_state.data() + fault.state_index(node);
     const FrictionPoint point{node - fault.first_node, rate > 0 ? rate : 1e-6,
                               state.normal_stress[node], values};
-    const bool matters = faults.drive[node] == Faults::Drive::friction;
+    const bool matters = faults.drive[node] == Faults::Drive::friction &&
+                         state.map->areas[node] > model.mortar.full_areas[node] / 4 &&
+                         model.mortar.is_held[std::size_t{node} * faults.n_components] == 0;
     const auto fail = [&](const char *key, const std::string &problem) {
       faults.settings_of(top_level, faults.fault_of[node])
           .fail(key, "On " + model.traces.describe(node) + ", " + problem);
@@ -134,7 +138,7 @@ void complete_friction_state(const Settings &top_level, const Model &model, cons
                                       "stress of " +
                                       format(point.normal_stress) +
                                       " Pa. Check Shear prestress, or give Initial state.");
-      *values = std::isnan(*values) ? 1 : *values;
+      (std::isnan(*values) ? unknown : known).push_back(node);
     }
     Vector results(fault.n_states() + 1, fault.law->coefficient(point));
     fault.law->state_rate(point, results.data());
@@ -142,6 +146,17 @@ void complete_friction_state(const Settings &top_level, const Model &model, cons
                                 [](double value) { return std::isfinite(value); }))
       fail("Friction law", "the law gives NaN or infinity for the initial state at " +
                                format(point.slip_rate) + " m/s. Check its settings.");
+  }
+  // Where friction does not act yet, the state is that of the nearest node where it does.
+  for (const unsigned node : unknown) {
+    const FaultFriction &fault = faults.friction[faults.fault_of[node]];
+    double &value = state.friction_state[fault.state_index(node)] = 1;
+    double least = std::numeric_limits<double>::infinity();
+    for (const unsigned other : known)
+      if (const double distance = norm(model.traces.points[other] - model.traces.points[node]);
+          distance < least && faults.fault_of[other] == faults.fault_of[node])
+        std::tie(least, value) =
+            std::pair(distance, state.friction_state[fault.state_index(other)]);
   }
 }
 
@@ -158,13 +173,14 @@ State initial_state(const Settings &top_level, const Model &model, ContactRules 
   state.slip_rate = model.faults.initial_slip_rate;
   state.friction_state = model.faults.initial_state;
   settle(top_level, model, rules, make_solver, false, state);
-  rules.freeze_pressure(state);
+
   // The first step sees the settled geometry, and would ring if the forces did not fit it.
   if (!is_quasi_dynamic && model.faults.any_moves()) {
     state.map = std::make_shared<ContactMap>(
         model.mortar.map(model.traces.gather(state.bulk.displacement), model.faults.moves));
     settle(top_level, model, rules, make_solver, true, state);
   }
+  rules.freeze_pressure(state);
   state.normal_stress = rules.normal_stress(*state.map, state.force, 0);
   complete_friction_state(
       top_level, model, is_quasi_dynamic ? radiation_damping(model) : Vector(model.faults.n_nodes),

@@ -244,12 +244,18 @@ public:
   }
 
   void keep(Archives archives) override {
+    equation.statics.keep(archives.shared);
     keep_state(archives.section("state"), current);
     archives.shared.keep("vector", y);
     archives.shared.keep("rate", rates[0]);
     archives.shared.keep("next step", duration);
     archives.shared.keep("last error", last_error);
     motion = {};
+  }
+
+  void adapt_to_changed_model() override {
+    State state = *current;
+    equation.evaluate(y, state, rates[0]);
   }
 
 private:

@@ -136,6 +136,10 @@ void Scheme::check_quasi_dynamic(const Settings &top_level, const Model &model) 
   if (model.matrices.damping.n_entries() > 0)
     time.fail("Model name", "The bodies of a quasi-dynamic model are elastic and carry no waves. "
                             "Remove Viscous time and Absorbing.");
+  if (std::any_of(model.initial_velocity.begin(), model.initial_velocity.end(),
+                  [](double speed) { return speed != 0; }))
+    time.fail("Model name",
+              "The bodies of a quasi-dynamic model have no inertia. Remove Initial velocity.");
   if (model.boundary.has_changing_tractions())
     time.fail(
         "Model name",
@@ -176,10 +180,10 @@ void Scheme::start(const Settings &top_level, const Model &model) {
     time.fail("Step control",
               "Fixed steps have the size of Maximum time step. Set it at the top level.");
   const StepLimits limits(top_level, model, control == "step doubling" ? 1e-5 : default_tolerance);
-  DynamicStepper stepper(model, dynamic_cast<const DynamicIntegrator &>(*integrator),
-                         CoupledSolve(solver, model, *rules,
-                                      make_solver({model, model.boundary.held}), limits.tolerance),
-                         time.choice("Contact geometry") == "predicted");
+  DynamicStepper stepper(
+      model, dynamic_cast<const DynamicIntegrator &>(*integrator),
+      CoupledSolve(solver, model, *rules, make_solver(SolverContext(model)), limits.tolerance),
+      time.choice("Contact geometry") == "predicted", limits.end_time);
   State settled = initial_state(top_level, model, *rules, make_solver, false);
   const auto make = control == "embedded" ? make_embedded_control
                     : control == "fixed"  ? make_fixed_steps

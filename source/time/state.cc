@@ -54,6 +54,7 @@ void State::keep(Archives archives) {
   keep_map(shared.section("map"), map);
   jump.keep(shared.section("jump"));
   shared.keep("force", force);
+  shared.keep("carried force", carried_force);
   shared.keep("slip rate", slip_rate);
   shared.keep("normal stress", normal_stress);
   shared.keep("friction state", friction_state);

@@ -52,6 +52,9 @@ struct State {
   /// By row. The displacement is the slip, and the force leaves out the prestress.
   Motion jump;
   Vector force;
+  /// On rows that may open, `force` is the mean over the step. This is what those rows put on the
+  /// trace nodes at its end, which the next step takes out of the old acceleration again.
+  Vector carried_force;
   /// By node. The normal stress is the effective one.
   Vector slip_rate, normal_stress;
   Vector friction_state;

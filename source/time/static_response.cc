@@ -3,6 +3,8 @@
 #include "algebra/cholmod_factor.h"
 #include "base/profile.h"
 
+#include <faultnet/base/error.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -12,7 +14,7 @@ StaticResponse::StaticResponse(const Model &model, const State &settled)
     : n_components(model.bodies.n_components), to_nodal(model.matrices.mass), from_nodal(to_nodal),
       stiffness(to_nodal) {
   const Layout &dofs = model.bodies.dofs;
-  const MortarBasis basis(model, settled.map);
+  const MortarBasis basis(SolverContext(model), settled.map);
   to_nodal =
       Matrix::sum({{1, Matrix::diagonal(dofs, Vector(dofs.size(), 1))}, {1, basis.change()}});
   from_nodal = to_nodal.transposed();
@@ -44,7 +46,7 @@ StaticResponse::StaticResponse(const Model &model, const State &settled)
 
 void StaticResponse::choose_unknowns(const Model &model, const MortarBasis &basis) {
   const unsigned n = model.faults.n_components;
-  const Vector is_free = basis.free_mask(model.boundary.held);
+  const Vector is_free = basis.free_mask();
   is_inner = is_free;
   for (const auto &[node, first] : basis.nodes)
     for (unsigned k = 0; k < n; ++k)
@@ -63,6 +65,14 @@ void StaticResponse::choose_unknowns(const Model &model, const MortarBasis &basi
       places.push_back(model.mortar.is_held.size() + drivers.size() - slip_rows.size());
       drivers.push_back(dof);
     }
+}
+
+void StaticResponse::keep(Archive archive) const {
+  std::vector<int> stored = drivers;
+  archive.keep("drivers", stored);
+  if (stored != drivers)
+    throw InputError("A quasi-dynamic run cannot resume with other boundaries or components held. "
+                     "Undo that change, or start afresh.");
 }
 
 Vector StaticResponse::forces(const double *driver_values) const {

@@ -16,6 +16,9 @@ public:
 
   std::size_t n_drivers() const { return drivers.size(); }
 
+  /// Throws an InputError if a checkpoint has other drivers.
+  void keep(Archive archive) const;
+
   /// The forces on all fault rows, followed by the held unknowns' reactions with their signs
   /// reversed.
   Vector forces(const double *driver_values) const;

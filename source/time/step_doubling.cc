@@ -44,6 +44,8 @@ public:
     keep_state(archives.section("ahead"), ahead);
   }
 
+  void adapt_to_changed_model() override { ahead = nullptr; }
+
 private:
   struct Comparison {
     StatePointer first, second, both_at_once;

@@ -130,6 +130,14 @@ class Resume(ProgramTest):
             self.output().probe("centre")["shear_stress"][-1] / 1e7, 0.6 + 0.003 * np.log(10), places=5
         )
 
+    def test_a_quasi_dynamic_run_takes_new_loads_but_no_new_boundaries(self):
+        static = (RESUME, "Time integration/Model name=quasi-dynamic", "Material/Viscous time=0")
+        static += ("Checkpointing/Allow changed model=true", "Postprocess/Probes/Probe top/Position=0, 0.5")
+        self.faultnet(RIG, *static, "End time=20")
+        self.assertIn("other boundaries", self.faultnet(RIG, *static, "Boundary left/Velocity=0", status=2).stderr)
+        self.faultnet(RIG, *static, "Boundary top/Velocity=0")
+        self.assertAlmostEqual(self.output().probe("top")["displacement_z"][-1], 2e-4, places=12)
+
     def test_a_full_disk_leaves_the_last_checkpoint_whole(self):
         settings = (*COARSE_EVENT, "Checkpointing/Steps between checkpoint=20")
         self.faultnet(SLIDER, *settings, output="unbroken")

@@ -15,6 +15,24 @@ TEST_CASE("The energy budget closes through an event") {
   CHECK((energy.damping > 1e-3 * energy.friction) == (variant[0] != "Material/Viscous time=0"));
 }
 
+TEST_CASE("Partly covered and held fault nodes feed no energy into ringing bodies") {
+  const Overrides ends = GENERATE(
+      Overrides{"Geometry/Layered blocks/Offsets=0, 0.29"},
+      Overrides{"Geometry/Layered blocks/Offsets=0, 0.3"},
+      Overrides{"Geometry/Layered blocks/Offsets=0, 0.32", "Faults/Sliding=small"},
+      Overrides{"Geometry/Layered blocks/Offsets=0, 0.3", "Faults/Normal stress=coupled"},
+      Overrides{"Boundary left/Velocity=free; 0", "Geometry/Layered blocks/Offsets=0, -0.5"});
+  INFO(ends.back());
+  Rig rig(slider, coarse_event + ends + Overrides{"End time=27"});
+  double dissipated = 0;
+  rig.run([&] {
+    dissipated = std::max(dissipated, rig.state().energy.friction);
+    REQUIRE(rig.state().energy.friction > dissipated - 0.5);
+    REQUIRE(rig.state().energy.kinetic < 5);
+  });
+  CHECK(dissipated > 50);
+}
+
 TEST_CASE("The energy residual shows what backward Euler damps") {
   Rig rig(slider, coarse_event + Overrides{"Time integration/Model name=backward euler"});
   rig.run();
@@ -44,7 +62,7 @@ TEST_CASE("A block that is thrown up lands again, without penetration or gain of
   const std::string solver = GENERATE("condensed", "tnnmg");
   const std::string sliding = GENERATE("small", "large");
   Rig rig(blocks,
-          {"Gravity=9.81", "End time=0.15", "Maximum time step=5e-4", "Mesh/Global refinements=2",
+          {"Gravity=9.81", "End time=0.16", "Maximum time step=5e-4", "Mesh/Global refinements=2",
            "Faults/Normal stress=coupled", "Faults/Opening=true", "Boundary bottom/Velocity=0; 0",
            "Body 2/Initial velocity=0; 0.3", "Solver/Model name=" + solver,
            "Faults/Sliding=" + sliding});
@@ -103,6 +121,27 @@ TEST_CASE("A block on an incline presses with the closed form's stress, and slid
   CHECK(stresses[1] / count == Approx(weight * std::sin(slope)).epsilon(3e-4));
   CHECK(rig.mean(&FaultFields::slip_rate) ==
         Approx(1e-2 * std::exp((weight * std::sin(slope) / effective - 0.3) / 0.01)).epsilon(0.01));
+}
+
+TEST_CASE("Pore pressure that opens a fault does work, and is no friction") {
+  Rig rig(blocks,
+          {"End time=1", "Boundary bottom/Velocity=0; 0", "Boundary top/Velocity=0; 0",
+           "Boundary left/Velocity=0; free", "Boundary right/Velocity=0; free",
+           "Faults/Normal stress=coupled", "Faults/Opening=true", "Faults/Normal prestress=1e4",
+           "Faults/Pore pressure=2e4 * t", "Maximum time step=1e-3", "Material/Viscous time=1e-3"});
+  rig.run();
+  const double opening = 1e4 * 1.1 / 3e7;
+  CHECK(rig.mean(&FaultFields::opening) == Approx(opening).epsilon(0.01));
+  CHECK(rig.state().energy.work == Approx(3 * 1e4 * opening / 2).epsilon(0.01));
+  CHECK(std::abs(rig.state().energy.friction) < 1e-3 * rig.state().energy.work);
+}
+
+TEST_CASE("An initial slip rate gives its state, also to nodes that are not in contact yet") {
+  Rig rig(blocks, {"Geometry/Layered blocks/Lengths=6, 2",
+                   "Faults/Initial state=", "Faults/Initial slip rate=1e-2",
+                   "Faults/Shear prestress=3100", "Faults/Normal stress=if(abs(x) < 2, 1e4, 0)"});
+  for (const double state : rig.fault().state)
+    CHECK(state == Approx(0.1 * M_E));
 }
 
 TEST_CASE("A closed fault in tension has no strength, and is reported") {

@@ -33,12 +33,12 @@ TEST_CASE("Every registered law's derivatives and closed form agree with differe
     for (const std::string regularization : {"cut-off", "asinh"})
       for (const std::string friction : {"0.6", "0.1"}) {
         INFO(name << ", " << regularization << ", " << friction);
-        CHECK(flaws_of({"Faults/Friction law=" + name,
-                        "Faults/Dieterich/Regularization=" + regularization,
-                        "Faults/Ruina/Regularization=" + regularization,
-                        "Faults/Dieterich/Reference friction=" + friction,
-                        "Faults/Ruina/Reference friction=" + friction}) ==
-              std::vector<std::string>());
+        CHECK_THAT(flaws_of({"Faults/Friction law=" + name,
+                             "Faults/Dieterich/Regularization=" + regularization,
+                             "Faults/Ruina/Regularization=" + regularization,
+                             "Faults/Dieterich/Reference friction=" + friction,
+                             "Faults/Ruina/Reference friction=" + friction}),
+                   Catch::Equals(std::vector<std::string>()));
       }
 }
 

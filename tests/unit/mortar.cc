@@ -4,7 +4,7 @@
 #include <random>
 
 namespace faultnet::tests {
-using faultnet::operator+;
+
 namespace {
 
 auto kinds_of_mesh() {
@@ -67,9 +67,8 @@ TEST_CASE(
     for (std::size_t i = 0; i < positions.size(); ++i) {
       Point &p = positions[i];
       if (i >= traces.n_fault_nodes)
-        p = Point{std::cos(angle) * p[0] - std::sin(angle) * p[1],
-                  std::sin(angle) * p[0] + std::cos(angle) * p[1], p[2]} +
-            shift;
+        p = {std::cos(angle) * p[0] - std::sin(angle) * p[1] + shift[0],
+             std::sin(angle) * p[0] + std::cos(angle) * p[1] + shift[1], p[2]};
       for (unsigned c = 0; c < n; ++c) {
         displacement[i * n + c] = p[c] - traces.points[i][c];
         linear[i * n + c] = dot(p, {1. + c, 0.3, -2}) + c;

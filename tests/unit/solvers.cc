@@ -44,7 +44,7 @@ struct Step {
 
   std::unique_ptr<RateSolver> solver(const std::string &name) const {
     return Registry<RateSolver>::create(rig.settings.subsection("Solver"), "Model name", name,
-                                        {model, model.boundary.held});
+                                        SolverContext(model));
   }
 
   /// Zero, or random with velocities over six decades.
@@ -172,6 +172,33 @@ TEST_CASE("TNNMG's iterations grow by at most half over three refinements") {
   INFO(input << ", step " << duration << ": " << counts[0] << " and " << counts[1]
              << " iterations");
   CHECK(counts[1] <= 1.5 * counts[0]);
+}
+
+TEST_CASE(
+    "Both solvers settle a side that is held only afterwards, and go on once all contact is lost") {
+  const Overrides solver = {GENERATE("Solver/Model name=condensed", "Solver/Model name=tnnmg"),
+                            "Boundary bottom/Velocity=0; 0", "Mesh/Global refinements=1"};
+  const Overrides weighted =
+      solver + Overrides{"Gravity=9.81", "Faults/Normal stress=initial equilibrium"};
+  const Vector pressure = Rig(blocks, weighted + Overrides{"Boundary left/Velocity=free; 0",
+                                                           "Boundary left/Free while settling=y"})
+                              .fault()
+                              .normal_stress;
+  CHECK_THAT(pressure, Catch::Approx(Rig(blocks, weighted).fault().normal_stress).epsilon(1e-6));
+
+  Rig rig(blocks, solver + Overrides{"Material/Viscous time=2e-3",
+                                     "Boundary top/Velocity=min(t, 1); 0", "End time=4"});
+  rig.run();
+  CHECK(rig.fault().areas == Vector(pressure.size()));
+}
+
+TEST_CASE("Step doubling does not ask for loads past the end time") {
+  Rig rig(shear_rig,
+          {"Time integration/Step control=step doubling", "Time integration/Tolerance=1e-3",
+           "Boundary top/Velocity=1e-5 * sqrt(1 - t / 40)"});
+  rig.run();
+  CHECK(rig.mean(&FaultFields::slip) + (rig.mean(&FaultFields::shear_stress) - 6e6) / 1e10 ==
+        Approx(4e-4 * 2 / 3).epsilon(1e-3));
 }
 
 TEST_CASE("All ways to solve and to choose steps give the same first event") {

@@ -54,9 +54,10 @@ TEST_CASE("A table is linear between its rows and constant beyond them") {
 
 TEST_CASE("A table that could be misread is refused with its line") {
   using Lines = std::vector<std::string>;
-  const Lines lines = GENERATE(Lines{"t,a", "0,1", "1,5,2,5"}, Lines{"t;a", "0;1", "1;n/a"},
-                               Lines{"t;a", "0;1", "0;2"}, Lines{"t;a", "0;1", "1;"},
-                               Lines{"t;a", "0;1,5", "1;1.234,5"});
+  const Lines lines =
+      GENERATE(Lines{"t,a", "0,1", "1,5,2,5"}, Lines{"t;a", "0;1", "1;n/a"},
+               Lines{"t;a", "0;1", "0;2"}, Lines{"t;a", "0;1", "1;"},
+               Lines{"t;a", "0;1", "#DIV/0!;2", "3;4"}, Lines{"t;a", "0;1,5", "1;1.234,5"});
   CHECK_THROWS_WITH(parse_table(lines, "table.csv", "", "test"), Catch::Contains("table.csv:3"));
 }
 

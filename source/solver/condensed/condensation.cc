@@ -3,13 +3,13 @@
 namespace faultnet {
 namespace {
 
-NodeBlocks quiet_stiffness(const Model &model, const Linearization &lagged,
+NodeBlocks quiet_stiffness(const SolverContext &context, const Linearization &lagged,
                            const std::vector<unsigned> &active_rows) {
   NodeBlocks stiffness = lagged.compliance.inverse();
   for (const unsigned row : active_rows)
     stiffness.clear(row);
   for (std::size_t row = 0; row < stiffness.diagonal.size(); ++row)
-    if (model.mortar.is_held[row] != 0 || lagged.map->areas[row / stiffness.n_components] == 0)
+    if (context.held_rows[row] != 0 || lagged.map->areas[row / stiffness.n_components] == 0)
       stiffness.clear(row);
   return stiffness;
 }
@@ -79,7 +79,7 @@ Rows assemble(const SolverContext &context, const Linearization &lagged,
 
 Condensation::Condensation(const SolverContext &context, const Linearization &lagged,
                            const std::vector<unsigned> &active_rows)
-    : stiffness(quiet_stiffness(context.model, lagged, active_rows)),
+    : stiffness(quiet_stiffness(context, lagged, active_rows)),
       sparse(assemble(context, lagged, stiffness), stiffness.n_components) {
   Rows jumps;
   for (const unsigned row : active_rows)

@@ -29,7 +29,7 @@ public:
     const Model &model = input.context.model;
     const Linearization &lagged = input.lagged;
     const unsigned n = lagged.map->n_components;
-    const MortarBasis basis(model, lagged.map);
+    const MortarBasis basis(input.context, lagged.map);
     NodeBlocks capped = lagged.compliance;
     for (std::size_t row = 0; row < capped.diagonal.size(); ++row)
       capped.diagonal[row] += lagged.own[row / n] / 2;

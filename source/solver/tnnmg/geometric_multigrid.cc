@@ -184,10 +184,10 @@ private:
     const Linearization &lagged = input.lagged;
     const Layout &dofs = input.bulk.range();
     const unsigned n = lagged.map->n_components;
-    const MortarBasis mortar(input.context.model, lagged.map);
+    const MortarBasis mortar(input.context, lagged.map);
     LevelBasis basis{
         Matrix::sum({{1, Matrix::diagonal(dofs, Vector(dofs.n_owned(), 1))}, {1, mortar.change()}}),
-        mortar.jump_mask(), mortar.free_mask(input.context.held)};
+        mortar.jump_mask(), mortar.free_mask()};
     NodeBlocks stiffness = lagged.compliance.inverse();
     for (const auto &[node, dof] : mortar.nodes)
       for (unsigned k = 0; k < n; ++k)

@@ -10,22 +10,21 @@ using Kind = InterfaceLaw::Kind;
 } // namespace
 
 // With T = I + E, T^T A T - A has entries near the faults only.
-LevelOperator Iterate::make_matrix(const Model &model, const Matrix &bulk,
+LevelOperator Iterate::make_matrix(const SolverContext &context, const Matrix &bulk,
                                    const std::shared_ptr<const ContactMap> &map) {
-  const Matrix change = MortarBasis(model, map).change();
+  const Matrix change = MortarBasis(context, map).change();
   const Matrix half = change.transposed() * bulk;
-  const int n = model.matrices.n_components;
+  const int n = context.model.matrices.n_components;
   return {{bulk, Matrix::sum({{1, half}, {1, half.transposed()}, {1, half * change}}).in_blocks(n)},
           n};
 }
 
 Iterate::Iterate(const SolverContext &context, LevelOperator &matrix, const RateProblem &problem,
                  RateSolution &solution)
-    : model(context.model), basis(model, problem.map), matrix(matrix), problem(problem),
+    : model(context.model), basis(context, problem.map), matrix(matrix), problem(problem),
       solution(solution), response(solution.response), n(model.faults.n_components),
-      is_free(basis.free_mask(context.held)), is_nodal(is_free), x(solution.increment),
-      b(problem.residual), residual(b.size()), own(model.faults.n_nodes, 1),
-      trial(response.jump.size()), one_node(1) {
+      is_free(basis.free_mask()), is_nodal(is_free), x(solution.increment), b(problem.residual),
+      residual(b.size()), own(model.faults.n_nodes, 1), trial(response.jump.size()), one_node(1) {
   basis.transpose_in_place(b);
   for (const auto &[node, dof] : basis.nodes) {
     own[node] = 1 / matrix.block_bound(dof);
@@ -154,6 +153,11 @@ void Iterate::search(Vector correction) {
   const double at_start = slope(0);
   double length = at_start < 0 ? 1 : 0;
   double at_length = length > 0 ? slope(length) : 0;
+  // Past the projected correction, a unilateral row could be overstepped.
+  const std::vector<Kind> &kinds = problem.law->kinds;
+  while (length > 0 && length < 16 && at_length < at_start / 2 &&
+         std::count(kinds.begin(), kinds.end(), Kind::unilateral) == 0)
+    at_length = slope(length *= 2);
   for (unsigned attempt = 0; !(at_length <= 0); ++attempt) {
     const double secant = at_start / (at_start - at_length);
     length *= attempt == 30 ? 0
@@ -181,8 +185,11 @@ double Iterate::change_norm() {
 
 double Iterate::norm_of_tolerance() const {
   double square = 0;
-  for (const auto &[node, dof] : basis.nodes)
-    square += own[node] * std::pow(model.mortar.full_areas[node], 2);
+  // Nodes out of contact count too, since there may be no others.
+  for (unsigned node = 0; node < model.faults.n_nodes; ++node)
+    if (const int number = model.traces.bulk_nodes[node]; model.bodies.nodes.owns(number))
+      square += std::pow(model.mortar.full_areas[node], 2) /
+                matrix.block_bound((number - model.bodies.nodes.first()) * static_cast<int>(n));
   return problem.tolerance * std::sqrt(model.ranks().sum(square));
 }
 

@@ -9,7 +9,7 @@ namespace faultnet {
 class Iterate {
 public:
   /// The step's matrix in the mortar basis of a contact map.
-  static LevelOperator make_matrix(const Model &model, const Matrix &bulk,
+  static LevelOperator make_matrix(const SolverContext &context, const Matrix &bulk,
                                    const std::shared_ptr<const ContactMap> &map);
 
   /// Gauss-Seidel lowers the energy with any matrix that is close to the true one, so the map in

@@ -22,6 +22,11 @@ public:
     declarations.integer("Cycles", "V-cycles in each correction.", Range::closed(1, 100), "3");
     declarations.integer("Smoothing steps", "Before and after each coarse correction.",
                          Range::closed(1, 100), "1");
+    declarations.integer(
+        "Coarsest level",
+        "The geometric multigrid solves a level directly once it has at most this many "
+        "unknowns, or is the coarse mesh.",
+        Range::closed(0, 1e6), "1000");
     declarations.flag("Conjugate gradients", "Whether the cycles precondition conjugate gradients.",
                       "true");
     declarations.number("Energy tolerance",
@@ -45,7 +50,7 @@ public:
         cache(1e6 * settings.number("Cache size")) {
     if (method == "ml" || method == "muelu")
       return;
-    sequence = coarsening_sequence(context.model.bodies, 1000);
+    sequence = coarsening_sequence(context.model.bodies, settings.integer("Coarsest level"));
     const Layout &coarsest =
         sequence.empty() ? context.model.bodies.dofs : sequence.back().prolongation.domain();
     if (method == "automatic" && coarsest.size() > largest_coarse_level)
@@ -66,7 +71,7 @@ public:
     }
     if (!set_up.matrix)
       set_up.matrix = std::make_unique<LevelOperator>(
-          Iterate::make_matrix(context.model, set_up.bulk, entry.smoother_map));
+          Iterate::make_matrix(context, set_up.bulk, entry.smoother_map));
 
     Iterate iterate(context, *set_up.matrix, problem, solution);
     SolveReport report;
