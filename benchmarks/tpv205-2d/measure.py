@@ -1,10 +1,8 @@
-import numpy as np
-
 from harness.case import Figures, Study
 
-QUICK = ["Mesh/Grading=7e-4", "Maximum time step=0.02"]
+QUICK = ["Mesh/Polynomial degree=2", "Mesh/Grading=7e-4", "Maximum time step=0.02"]
 VARIANTS = {
-    "finer mesh": ["Mesh/Global refinements=1", "Maximum time step=0.005"],
+    "finer mesh": ["Mesh/Cell size at faults=135 * (1 + max(abs(x) - 16e3, 0) / 750)", "Mesh/Grading=1.3e-3"],
     "larger domain": ["Geometry/Layered blocks/Length=192e3", "Geometry/Layered blocks/Thicknesses=96e3, 96e3"],
 }
 STATIONS = {"x-120": -12, "x-075": -7.5, "x-045": -4.5, "x000": 0, "x045": 4.5, "x075": 7.5, "x120": 12}
@@ -12,11 +10,9 @@ STATIONS = {"x-120": -12, "x-075": -7.5, "x-045": -4.5, "x000": 0, "x045": 4.5, 
 
 def measure(study: Study) -> Figures:
     run = study.run()
-    # The reference is the first sample above 1 mm/s, of one every 0.05 s.
-    samples = np.arange(1, 241) * 0.05
     figures = {}
     for name, place in STATIONS.items():
         probe = run.probe(name)
-        figures[f"arrival at {place} km (s)"] = samples[np.interp(samples, probe["time"], probe["slip_rate"]) > 1e-3][0]
+        figures[f"arrival at {place} km (s)"] = probe["time"][probe["slip_rate"] > 1e-3][0]
         figures[f"slip at {place} km (m)"] = probe["slip"][-1]
     return figures

@@ -8,17 +8,17 @@
 namespace faultnet::tests {
 namespace {
 
-const Overrides all_laws = {"Faults/Custom/Friction coefficient=0.6 + 0.01 * log(V / 1e-6) + 0.015 "
-                            "* log(1e-6 * theta / 1e-5)",
-                            "Faults/Custom/State rate=1 - V * theta / 1e-5",
-                            "Faults/Ruina/Reference friction=0.6",
-                            "Faults/Ruina/Reference velocity=1e-6",
-                            "Faults/Ruina/a=0.01",
-                            "Faults/Ruina/b=0.015",
-                            "Faults/Ruina/Characteristic slip=1e-5",
-                            "Faults/Slip weakening/Static friction=0.6",
-                            "Faults/Slip weakening/Dynamic friction=0.59",
-                            "Faults/Slip weakening/Weakening distance=2e-4"};
+const Overrides all_laws = {
+    "Faults/Custom/Friction coefficient=0.6 + 0.01 * log(V / 1e-6) + 0.015 * log(theta / 10)",
+    "Faults/Custom/State rate=1 - V * theta / 1e-5",
+    "Faults/Ruina/Reference friction=0.6",
+    "Faults/Ruina/Reference velocity=1e-6",
+    "Faults/Ruina/a=0.01",
+    "Faults/Ruina/b=0.015",
+    "Faults/Ruina/Characteristic slip=1e-5",
+    "Faults/Slip weakening/Static friction=0.6",
+    "Faults/Slip weakening/Dynamic friction=0.59",
+    "Faults/Slip weakening/Weakening distance=2e-4"};
 
 std::vector<std::string> flaws_of(const Overrides &overrides) {
   Rig rig(shear_rig, all_laws + overrides);
