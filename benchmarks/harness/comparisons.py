@@ -42,8 +42,8 @@ def paper_algorithm(bench: Bench) -> None:
         "Faults/State discretization=backward euler",
         "Time integration/Step control=step doubling",
         "Time integration/Contact geometry=previous",
-        "Time integration/Tolerance=1e-3",
-        "Solver/Fixed point/Tolerance=1e-4",
+        "Time integration/Tolerance=2e-4",
+        "Solver/Fixed point/Tolerance=2e-5",
     ]
     default, baseline = bench.compare(bench.side("default", SLIDER, same), bench.side("paper", SLIDER, paper))
     bench.side("converged", SLIDER, [*same, "Time integration/Tolerance=2e-6"])[1]()

@@ -5,7 +5,6 @@
 #include <chrono>
 #include <cmath>
 #include <numeric>
-#include <omp.h>
 #include <utility>
 
 namespace faultnet {
@@ -19,8 +18,7 @@ Activity current = Activity::other;
 Clock::time_point since;
 
 Activity switch_to(Activity next) {
-  if (omp_get_thread_num() != 0)
-    return next;
+
   const Clock::time_point now = Clock::now();
   ticks[static_cast<std::size_t>(current)] +=
       static_cast<double>((now - std::exchange(since, now)).count());

@@ -15,8 +15,7 @@ enum class Activity {
   count
 };
 
-/// Books the time of its scope to an activity, less that of the scopes inside it. Only the main
-/// thread counts.
+/// Books the time of its scope to an activity, less that of the scopes inside it. Main thread only.
 class Timed {
 public:
   explicit Timed(Activity activity);

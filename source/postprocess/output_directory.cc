@@ -30,6 +30,8 @@ OutputDirectory::OutputDirectory(const Settings &top_level, const Communicator &
     : ranks(ranks), directory(unquote(top_level.text("Output directory"))),
       place(top_level.locate("Output directory")), names{"log.txt", "parameters.prm", "restart"},
       on_terminal(isatty(STDOUT_FILENO) != 0) {
+  // mpirun gives its ranks a terminal even when its own output goes to a file.
+  on_terminal = on_terminal && std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr;
   std::error_code ignored;
   for (fs::path part = directory; part.has_relative_path(); part = part.parent_path())
     if (fs::exists(part, ignored) && !fs::is_directory(part, ignored))

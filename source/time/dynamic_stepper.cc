@@ -1,7 +1,5 @@
 #include "time/dynamic_stepper.h"
 
-#include "base/threads.h"
-
 #include <faultnet/base/error.h>
 
 #include <algorithm>
@@ -106,23 +104,17 @@ Trial DynamicStepper::take_stage(const State &old, const Stage &stage, double en
   Vector velocity = old.bulk.velocity;
   model.boundary.set_velocities(load_time, velocity);
   const Vector displacement = old.bulk.combine(stage.displacement, velocity);
-  RateProblem problem{{stage.acceleration.new_velocity, 1, stage.displacement.new_velocity},
-                      nullptr,
-                      next->load,
-                      {}};
+  const Vector acceleration = old.bulk.combine(stage.acceleration, velocity);
+
   Vector gaps;
-  run_together(
-      model.ranks(),
-      [&] {
-        problem.map = next->map = contact_map(old, model.traces.gather(displacement), gaps);
-        problem.predicted_jump = model.jump(*next->map, velocity);
-      },
-      [&] {
-        matrices.stiffness.apply_add(-1, displacement.data(), problem.residual.data());
-        matrices.damping.apply_add(-1, velocity.data(), problem.residual.data());
-        matrices.mass.apply_add(-1, old.bulk.combine(stage.acceleration, velocity).data(),
-                                problem.residual.data());
-      });
+  next->map = contact_map(old, model.traces.gather(displacement), gaps);
+  RateProblem problem{{stage.acceleration.new_velocity, 1, stage.displacement.new_velocity},
+                      next->map,
+                      next->load,
+                      model.jump(*next->map, velocity)};
+  matrices.stiffness.apply_add(-1, displacement.data(), problem.residual.data());
+  matrices.damping.apply_add(-1, velocity.data(), problem.residual.data());
+  matrices.mass.apply_add(-1, acceleration.data(), problem.residual.data());
   for (std::size_t row = 0; row < gaps.size(); ++row)
     gaps[row] -= stage.displacement.new_velocity * problem.predicted_jump[row];
 
@@ -135,8 +127,8 @@ Trial DynamicStepper::take_stage(const State &old, const Stage &stage, double en
   std::transform(velocity.begin(), velocity.end(), coupled.solution.increment.begin(),
                  velocity.begin(), std::plus<>());
   next->bulk = old.bulk.advanced(stage, std::move(velocity));
-  run_together(
-      model.ranks(), [&] { complete_jump(old, stage, *next); }, [&] { compute_forces(*next); });
+  complete_jump(old, stage, *next);
+  compute_forces(*next);
   update_budget(old, *next);
   const bool is_finite =
       std::isfinite(next->energy.residual) &&

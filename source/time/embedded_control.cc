@@ -1,4 +1,3 @@
-#include "base/threads.h"
 #include "time/state_distance.h"
 #include "time/step_controls.h"
 
@@ -55,14 +54,10 @@ public:
       const Trial trial = worst.error <= 2 ? try_step(current, length) : Trial();
       if (trial.report.failure != nullptr)
         worst = {8, 2, trial.report.failed_node, trial.report.failure};
-      if (trial.state) {
-        std::array<Estimate, 2> others{};
-        run_together(
-            model.ranks(), [&] { others[0] = state_error(*trial.state, allowed); },
-            [&] { others[1] = bulk_error(*trial.state, wave_allowance * allowed); });
-        for (const Estimate &other : others)
+      if (trial.state)
+        for (const Estimate &other : {state_error(*trial.state, allowed),
+                                      bulk_error(*trial.state, wave_allowance * allowed)})
           worst = other.factor() < worst.factor() ? other : worst;
-      }
 
       // Rounding down to a rung is the margin of safety.
       duration = length * std::clamp(worst.factor(), 0.1, n_rejected > 0 ? 1. : 2.);

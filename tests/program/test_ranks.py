@@ -1,4 +1,5 @@
 """Results do not depend on the number of ranks."""
+import os
 import unittest
 from xml.etree import ElementTree
 
@@ -7,7 +8,12 @@ import numpy as np
 from support import COARSE_EVENT, SLIDER, ProgramTest
 from faultnet_report.output import read_piece
 
-TNNMG = ("Solver/Model name=tnnmg", "Solver/Tolerance=1e-6", "Postprocess/Probes/Probe p/Position=0.3, 0.4")
+TNNMG = (
+    "Solver/Model name=tnnmg",
+    "Solver/Tolerance=1e-6",
+    "Solver/Tnnmg/Coarsest level=100",
+    "Postprocess/Probes/Probe p/Position=0.3, 0.4",
+)
 SQUARE = ("Mesh/Cell size at faults=", "Geometry/Layered blocks/Length=1", "End time=45")
 SOLID = (
     "Dimension=3",
@@ -19,6 +25,9 @@ SOLID = (
     "Boundary top/Free while settling=z",
     "Boundary top/Velocity=2e-4 * if(t < 6, (1 - cos(pi * t / 6)) / 2, 1); 0; 0",
 )
+
+# Memory that is read before it is written then spoils the result.
+os.environ["MALLOC_PERTURB_"] = "128"
 
 
 class Ranks(ProgramTest):

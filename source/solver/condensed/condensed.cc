@@ -165,7 +165,7 @@ private:
           const double change =
               drift(entry->compliance, response->compliance, row, entry->own[node]);
           is_promoted = (change > 0.02 && promote(row)) || is_promoted;
-          is_stale = is_stale || (change > 1 && is_active[row] == 0);
+          is_stale = is_stale || (change > 4 && is_active[row] == 0);
         }
     }
     if (is_promoted) {

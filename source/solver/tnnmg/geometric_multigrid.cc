@@ -54,7 +54,9 @@ public:
   explicit Transfer(const Hierarchy &levels) : levels(levels) {}
 
   void prolongate(unsigned to_level, LevelVector &fine, const LevelVector &coarse) const override {
-    levels.prolongations[to_level - 1].apply(coarse.data(), fine.data());
+    // deal.II hands over uninitialized vectors, and the padding must be zero.
+    fine = 0;
+    levels.prolongations[to_level - 1].apply_add(1, coarse.data(), fine.data());
     const Vector &mask = levels.at(to_level).mask;
     for (std::size_t i = 0; i < mask.size(); ++i)
       fine[i] *= mask[i];
