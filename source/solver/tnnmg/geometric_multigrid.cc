@@ -78,12 +78,20 @@ public:
 
   void clear() override {}
   void smooth(unsigned level, LevelVector &x, const LevelVector &b) const override {
-    for (unsigned step = 0; step < n_steps; ++step)
-      levels.at(level).sweep(levels.at(level).local_right_side(b.data(), x.data()), x.data(),
-                             is_forward);
+    sweep(levels.at(level), x, b, false);
+  }
+  void apply(unsigned level, LevelVector &x, const LevelVector &b) const override {
+    sweep(levels.at(level), x = 0, b, true);
   }
 
 private:
+  /// From zero, the first sweep needs nothing from other ranks.
+  void sweep(const LevelOperator &matrix, LevelVector &x, const LevelVector &b,
+             bool is_zero) const {
+    for (unsigned step = 0; step < n_steps; ++step)
+      matrix.sweep(is_zero && step == 0 ? b.data() : matrix.local_right_side(b.data(), x.data()),
+                   x.data(), is_forward);
+  }
   const Hierarchy &levels;
   unsigned n_steps;
   bool is_forward;

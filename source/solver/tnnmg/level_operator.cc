@@ -25,6 +25,10 @@ LevelOperator::LevelOperator(std::vector<Matrix> matrices, int block_size)
         diagonal_blocks[i * size + c] += rows.values[first - rows.columns + c];
     }
   }
+  // The energy falls if the diagonal and twice this shift outweigh the other ranks' entries. Half
+  // of the diagonal is kept as a margin.
+  for (std::size_t i = 0; i < mask.size(); ++i)
+    remote[i] = std::max(remote[i] - diagonal_blocks[i * size + i % size] / 2, 0.) / 2;
   update();
 }
 

@@ -28,8 +28,8 @@ public:
   /// The parts and the Hessian, on the unknowns that are not truncated.
   void apply(const double *x, double *y) const;
 
-  /// A Gauss-Seidel sweep within this rank, for a local right side. Adding other ranks' row sums to
-  /// the diagonal keeps it convergent.
+  /// A Gauss-Seidel sweep within this rank, for a local right side. A shift of the diagonal where
+  /// other ranks couple keeps it convergent.
   void sweep(const double *b, double *x, bool is_forward) const;
 
   /// A bound on the largest eigenvalue of the diagonal block from row `first` on.
@@ -53,7 +53,7 @@ private:
 
   int size;
   std::size_t n_padded = 0;
-  /// By row: the diagonal block's entries, the sum over other ranks, and the smoother's factor.
+  /// By row: the diagonal block's entries, the shift for other ranks, and the smoother's factor.
   Vector diagonal_blocks, remote, factors;
   mutable Vector right_side;
 };
