@@ -66,7 +66,9 @@ class Output(ProgramTest):
         self.assertIn(f"L_b = {4.944e7 / 2.6 / 0.7 * 1e-5 / (0.015 * 5e4):.4g} m", screen)
         self.assertNotIn("under-resolved", screen)
         self.assertIn("under-resolved", self.faultnet(SLIDER, "--validate", "Mesh/Cell size at faults=0.5").stdout)
-        self.assertIn("no normal stress", self.faultnet(SLIDER, "--validate", "Boundary top/Free while settling=").stdout)
+        self.assertIn(
+            "no normal stress", self.faultnet(SLIDER, "--validate", "Boundary top/Free while settling=").stdout
+        )
         self.assertEqual(list(self.folder.iterdir()), [])
 
     def test_the_parameter_reference_is_current(self):
