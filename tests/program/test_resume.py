@@ -142,7 +142,10 @@ class Resume(ProgramTest):
         settings = (*COARSE_EVENT, "Checkpointing/Steps between checkpoint=20")
         self.faultnet(SLIDER, *settings, output="unbroken")
         # A limit on file sizes makes the same writes fail, and needs no privileges.
-        for name, size in (("fault_history.h5", 450_000), ("restart/partial", 300_000)):
+        # The history asks for about 310 kB of room to grow. Both limits are reached during the run.
+        history = (self.folder / "unbroken" / "fault_history.h5").stat().st_size + 280_000
+        checkpoint = max(path.stat().st_size for path in self.folder.glob("unbroken/restart/*/*")) * 3 // 4
+        for name, size in (("fault_history.h5", history), ("restart/partial", checkpoint)):
             with self.subTest(name):
                 chosen = (
                     [*settings, "Postprocess/List of postprocessors=statistics, events"]
