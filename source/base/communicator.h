@@ -7,7 +7,7 @@
 
 namespace faultnet {
 
-/// The ranks that share a simulation. All functions but rank() and size() are collective.
+/// The ranks that share a simulation. The functions from sum() on are collective.
 class Communicator {
 public:
   explicit Communicator(MPI_Comm handle);
@@ -16,6 +16,11 @@ public:
   int rank() const { return own_rank; }
   int size() const { return n_ranks; }
   bool is_root() const { return own_rank == 0; }
+
+  /// This rank's even share of 0 to n - 1, as its first index and its end.
+  std::pair<std::size_t, std::size_t> share_of(std::size_t n) const {
+    return {n * own_rank / n_ranks, n * (own_rank + 1) / n_ranks};
+  }
 
   void sum(double *values, std::size_t n) const;
   double sum(double value) const;

@@ -1,5 +1,6 @@
 #include "base/point_arithmetic.h"
 #include "mortar/mortar_integrals.h"
+#include "mortar/triangle_rule.h"
 
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
@@ -15,22 +16,6 @@ using Polygon = boost::container::static_vector<Planar, 16>;
 
 /// Less of a face than this counts as uncovered.
 constexpr double least_cover = 1e-7;
-
-/// Radon's seven points on a triangle, exact to degree five: two coordinates and a weight.
-const std::array<std::array<double, 3>, 7> triangle_rule = [] {
-  const double root = std::sqrt(15.);
-  const double a = (6 - root) / 21;
-  const double b = (6 + root) / 21;
-  const double at_a = (155 - root) / 1200;
-  const double at_b = (155 + root) / 1200;
-  return std::array<std::array<double, 3>, 7>{{{1. / 3, 1. / 3, 9. / 40},
-                                               {a, a, at_a},
-                                               {a, 1 - 2 * a, at_a},
-                                               {1 - 2 * a, a, at_a},
-                                               {b, b, at_b},
-                                               {b, 1 - 2 * b, at_b},
-                                               {1 - 2 * b, b, at_b}}};
-}();
 
 double wedge(const Planar &a, const Planar &b) {
   return a.x() * b.y() - a.y() * b.x();
@@ -79,23 +64,30 @@ public:
     for (unsigned i = 0; i < n; ++i)
       corners[i] = {dot(points[nodes[i]] - plane[0], plane[1]),
                     dot(points[nodes[i]] - plane[0], plane[2])};
-    sides << corners[1] - corners[0], corners[2] - corners[0];
+    to_unit << corners[1] - corners[0], corners[2] - corners[0];
+    to_unit = to_unit.inverse().eval();
     if (is_quadrilateral) {
-      twist = corners[3] - corners[2] - corners[1] + corners[0];
+      twist = to_unit * (corners[3] - corners[2] - corners[1] + corners[0]);
       std::swap(corners[2], corners[3]);
     }
     outline.assign(corners.begin(), corners.begin() + n);
   }
 
+  /// The point is u + twist * u.prod() along the sides, which is quadratic in that product.
   Planar unit_point(const Planar &point) const {
-    Planar unit = sides.inverse() * (point - outline[0]);
-    for (unsigned iteration = 0; iteration < 20; ++iteration) {
-      const Planar defect = sides * unit + unit.prod() * twist - (point - outline[0]);
-      if (defect.squaredNorm() < 1e-30 * sides.squaredNorm())
-        break;
-      unit -= (sides + twist * unit.reverse().transpose()).inverse() * defect;
-    }
-    return unit;
+    const Planar p = to_unit * (point - outline[0]);
+    const double linear = 1 + twist.dot(p.reverse());
+    const double root = std::sqrt(std::max(linear * linear - 4 * twist.prod() * p.prod(), 0.));
+    return p - 2 * p.prod() / (linear + root) * twist;
+  }
+
+  /// As triangle_rule() takes it. The Jacobian is one plus the sum of two terms.
+  double distortion(const std::array<Planar, 3> &triangle) const {
+    Eigen::Matrix<double, 2, 3> terms;
+    for (int v = 0; v < 3; ++v)
+      terms.col(v) = twist.cwiseProduct(unit_point(triangle[v]).reverse());
+    const double spread = (terms.rowwise().maxCoeff() - terms.rowwise().minCoeff()).sum();
+    return spread / (spread + 2 * (1 + terms.colwise().sum().minCoeff()));
   }
 
   Shapes shapes(const Planar &u) const {
@@ -108,7 +100,7 @@ public:
   Polygon outline;
 
 private:
-  Eigen::Matrix2d sides;
+  Eigen::Matrix2d to_unit;
   Planar twist = Planar::Zero();
 };
 
@@ -158,12 +150,15 @@ private:
       const Planar a = segment[i - 1] - segment[0];
       const Planar b = segment[i] - segment[0];
       const double share = wedge(a, b) / (2 * whole);
-      if (share > 1e-15)
-        for (const auto &[s, t, weight] : triangle_rule) {
-          const Planar point = segment[0] + s * a + t * b;
-          samples.push_back({lower.unit_point(point), weight * share, upper_face,
-                             upper.shapes(upper.unit_point(point))});
-        }
+      if (!(share > 1e-15))
+        continue;
+      const std::array<Planar, 3> triangle = {segment[0], segment[i - 1], segment[i]};
+      for (const auto &[s, t, weight] :
+           triangle_rule(std::max(lower.distortion(triangle), upper.distortion(triangle)))) {
+        const Planar point = segment[0] + s * a + t * b;
+        samples.push_back({lower.unit_point(point), weight * share, upper_face,
+                           upper.shapes(upper.unit_point(point))});
+      }
     }
   }
 
@@ -236,11 +231,9 @@ void integrate_surfaces(const FaultTraces &fault, const MortarGeometry &geometry
   const BoxTree tree(boxes);
 
   const Communicator &ranks = geometry.traces.bulk_layout.communicator();
-  const std::size_t n = fault.lower.n_faces();
   FaceIntegrator integrator(fault, geometry);
   std::vector<MortarEntry> own;
-  for (std::size_t f = n * ranks.rank() / ranks.size(); f < n * (ranks.rank() + 1) / ranks.size();
-       ++f)
+  for (auto [f, end] = ranks.share_of(fault.lower.n_faces()); f < end; ++f)
     integrator.integrate(f, tree.overlapping(reach(fault.lower, f)), own);
   own = ranks.gather(own);
   entries.insert(entries.end(), own.begin(), own.end());

@@ -25,8 +25,7 @@ TEST_CASE("Patch test: a uniform stress crosses randomly non-matching meshes") {
   Rig rig(blocks,
           kind +
               Overrides{
-                  "Geometry/Model name=distorted blocks",
-                  geometry + (seed > 0 ? "Jitter=0.08" : "Jitter=0"),
+                  "Geometry/Model name=distorted blocks", geometry + "Jitter=" + text(0.04 * seed),
                   geometry + "Seed=" + std::to_string(seed), geometry + "Layered blocks/Length=3",
                   geometry + "Layered blocks/Width=2",
                   geometry + "Layered blocks/Thicknesses=0.7, 0.4", "Mesh/Global refinements=1",
@@ -45,9 +44,7 @@ TEST_CASE("Patch test: a uniform stress crosses randomly non-matching meshes") {
     }
   for (const double pressure : rig.fault().normal_stress)
     error = std::max(error, std::abs(pressure - 1e4));
-  // On a face that is no parallelogram the shape functions are not polynomials, so no rule is
-  // exact.
-  CHECK(error < (is_solid && seed > 0 ? 1e-5 : 1e-11) * 1e4);
+  CHECK(error < 1e-11 * 1e4);
 }
 
 TEST_CASE(
