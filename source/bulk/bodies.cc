@@ -39,8 +39,9 @@ void Bodies::declare_parameters(Declarations &top_level) {
 Bodies::Bodies(const Settings &top_level, const Communicator &ranks)
     : dimension(top_level.integer("Dimension")),
       n_components(read_n_components(top_level, dimension)),
-      degree(top_level.subsection("Mesh").integer("Polynomial degree")),
-      coarse_mesh(make_coarse_mesh(top_level, dimension)), nodes(ranks, 0), dofs(nodes) {
+      degree(top_level.subsection("Mesh").integer("Polynomial degree")), nodes(ranks, 0),
+      dofs(nodes) {
+  const CoarseMesh coarse_mesh = make_coarse_mesh(top_level, dimension);
   const Settings mesh = top_level.subsection("Mesh");
   std::vector<std::string> names;
   for (const BodyMesh &body : coarse_mesh.bodies)
@@ -57,8 +58,10 @@ Bodies::Bodies(const Settings &top_level, const Communicator &ranks)
     list.push_back({body.name,
                     Material(top_level.subsection("Body " + body.name),
                              top_level.subsection("Material"), n_components == 1),
-                    nullptr});
+                    nullptr,
+                    {}});
   }
+  keep_outline(coarse_mesh, ranks);
   for (std::size_t b = 0; b < list.size(); ++b) {
     Body &body = list[b];
     body.space = Space::create(dimension, degree, coarse_mesh.bodies[b], gradings[b], ranks);
@@ -78,13 +81,23 @@ Settings Bodies::settings_of(const Settings &top_level, std::size_t body) const 
       .with_defaults(top_level.subsection("Material"));
 }
 
-std::vector<std::string> Bodies::boundary_names() const {
+void Bodies::keep_outline(const CoarseMesh &mesh, const Communicator &ranks) {
   std::set<std::string> names;
-  for (const BodyMesh &body : coarse_mesh.bodies)
+  for (std::size_t b = 0; b < list.size(); ++b) {
+    const BodyMesh &body = mesh.bodies[b];
     for (const auto &[name, faces] : body.boundaries)
       if (!is_fault_side_name(name))
         names.insert(name);
-  return {names.begin(), names.end()};
+    for (const Point &vertex : body.vertices)
+      extent.include(vertex);
+    for (auto [c, end] = ranks.share_of(body.cells.size()); c < end; ++c)
+      list[b].coarse_cells.push_back(corners_of(body, body.cells[c]));
+  }
+  boundary_names.assign(names.begin(), names.end());
+  for (const FaultMesh &fault : mesh.faults)
+    faults.push_back(
+        {fault.name, fault.lower.body, fault.upper.body, fault.left_lateral_is_positive ? -1. : 1.,
+         dimension == 2 ? mean_normal(mesh.bodies[fault.lower.body], fault.lower.faces) : Point{}});
 }
 
 // Checkpoints store these keys, so the formula must stay as it is.

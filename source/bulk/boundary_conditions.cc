@@ -49,26 +49,12 @@ std::array<Point, 3> read_axes(const Settings &settings, const Bodies &bodies) {
   if (bodies.dimension == 3)
     settings.fail("Along fault",
                   "This key needs Dimension = 2. Give the velocity along x, y and z.");
-  const CoarseMesh &mesh = bodies.coarse_mesh;
   std::vector<std::string> names;
-  for (const FaultMesh &fault : mesh.faults)
+  for (const FaultOutline &fault : bodies.faults)
     names.push_back(fault.name);
-  const FaultMesh &fault =
-      mesh.faults[settings.match("Along fault", settings.text("Along fault"), names)];
-  const BodyMesh &body = mesh.bodies[fault.lower.body];
-  Point normal{};
-  for (const VertexList &face : fault.lower.faces)
-    for (const VertexList &cell : body.cells)
-      if (std::count(cell.begin(), cell.end(), face[0]) +
-              std::count(cell.begin(), cell.end(), face[1]) ==
-          2) {
-        const Point across = cross({0, 0, 1}, body.vertices[face[1]] - body.vertices[face[0]]);
-        normal = normal + std::copysign(1., dot(across, body.vertices[face[0]] -
-                                                            centre(corners_of(body, cell)))) *
-                              across;
-      }
-  normal = unit(normal);
-  return {(fault.left_lateral_is_positive ? -1. : 1.) * cross(normal, {0, 0, 1}), normal, Point{}};
+  const FaultOutline &fault =
+      bodies.faults[settings.match("Along fault", settings.text("Along fault"), names)];
+  return {fault.sense * cross(fault.mean_normal, {0, 0, 1}), fault.mean_normal, Point{}};
 }
 
 } // namespace
@@ -92,7 +78,7 @@ void BoundaryConditions::declare_parameters(Declarations &top_level) {
 
 BoundaryConditions::BoundaryConditions(const Settings &top_level, const Bodies &bodies)
     : held(bodies.dofs.n_owned()), held_while_settling(held), ranks(bodies.dofs.communicator()) {
-  const std::vector<std::string> names = bodies.boundary_names();
+  const std::vector<std::string> &names = bodies.boundary_names;
   for (const std::string &typed : top_level.names("Boundary")) {
     const Settings settings = top_level.subsection("Boundary " + typed);
     read_boundary(settings, names[settings.match("", typed, names)], bodies);

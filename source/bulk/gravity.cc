@@ -32,6 +32,34 @@ Interval passage(const Corners &simplex, const Point &start, const Point &direct
   return inside;
 }
 
+/// For each point, where the ray up from it is inside a body's cells, sorted. Collective.
+std::vector<std::vector<Interval>> passages(const Body &body, const Bodies &bodies,
+                                            const std::vector<Point> &points, const Point &up) {
+  struct Passage {
+    std::size_t ray;
+    double entry;
+    double exit;
+  };
+  std::vector<Box> boxes(body.coarse_cells.size());
+  std::transform(body.coarse_cells.begin(), body.coarse_cells.end(), boxes.begin(), bounding_box);
+  const BoxTree tree(boxes);
+  const double reach = bodies.extent.diagonal();
+  std::vector<Passage> own;
+  for (std::size_t i = 0; i < points.size(); ++i)
+    for (const unsigned c :
+         tree.overlapping(bounding_box({points[i], points[i] + reach * up}).widened(1e-9 * reach)))
+      for (const Corners &simplex : simplices_of(body.coarse_cells[c], bodies.dimension))
+        if (const auto [entry, exit] = passage(simplex, points[i], up); exit > entry)
+          own.push_back({i, entry, exit});
+
+  std::vector<std::vector<Interval>> all(points.size());
+  for (const auto &[ray, entry, exit] : bodies.nodes.communicator().gather(own))
+    all[ray].emplace_back(entry, exit);
+  for (std::vector<Interval> &intervals : all)
+    std::sort(intervals.begin(), intervals.end());
+  return all;
+}
+
 } // namespace
 
 void Gravity::declare_parameters(Declarations &top_level) {
@@ -69,33 +97,19 @@ Vector Gravity::weight(const Bodies &bodies, const Matrix &mass) const {
 Vector Gravity::overburden(const Bodies &bodies, const std::vector<Point> &points) const {
   Vector pressure(points.size());
   const Point up = -1. * direction;
-  for (std::size_t b = 0; b < bodies.list.size(); ++b) {
-    const BodyMesh &mesh = bodies.coarse_mesh.bodies[b];
-    std::vector<Box> boxes;
-    for (const VertexList &cell : mesh.cells)
-      boxes.push_back(bounding_box(corners_of(mesh, cell)));
-    const BoxTree tree(boxes);
-    const Box whole = bounding_box(mesh.vertices);
-
+  const double negligible = 1e-10 * bodies.extent.diagonal();
+  for (const Body &body : bodies.list) {
+    const std::vector<std::vector<Interval>> intervals = passages(body, bodies, points, up);
     for (std::size_t i = 0; i < points.size(); ++i) {
-      const double reach = norm(points[i] - whole.lower) + whole.diagonal();
-      std::vector<Interval> intervals;
-      for (const unsigned c : tree.overlapping(
-               bounding_box({points[i], points[i] + reach * up}).widened(1e-9 * reach)))
-        for (const Corners &simplex :
-             simplices_of(corners_of(mesh, mesh.cells[c]), bodies.dimension))
-          intervals.push_back(passage(simplex, points[i], up));
-      std::sort(intervals.begin(), intervals.end());
-
       // A ray along an edge is inside several simplices at once.
       double done = 0;
-      for (const auto &[entry, exit] : intervals) {
+      for (const auto &[entry, exit] : intervals[i]) {
         const double start = std::max(entry, done);
         constexpr unsigned n_parts = 64;
         const double length = (exit - start) / n_parts;
-        for (unsigned k = 0; k < n_parts && length > 1e-10 * reach; ++k) {
+        for (unsigned k = 0; k < n_parts && length > negligible; ++k) {
           const Point point = points[i] + (start + (k + 0.5) * length) * up;
-          pressure[i] += length * strength(point) * bodies.list[b].material.at(point).density;
+          pressure[i] += length * strength(point) * body.material.at(point).density;
         }
         done = exit > start ? exit : done;
       }

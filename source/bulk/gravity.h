@@ -12,7 +12,7 @@ public:
   /// The weight at each of this rank's unknowns.
   Vector weight(const Bodies &bodies, const Matrix &mass) const;
 
-  /// The weight of the column above each point, in Pa.
+  /// The weight of the column above each point, in Pa. Collective.
   Vector overburden(const Bodies &bodies, const std::vector<Point> &points) const;
 
 private:

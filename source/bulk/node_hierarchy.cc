@@ -1,43 +1,9 @@
 #include "bulk/node_hierarchy.h"
 
-#include <numeric>
-#include <unordered_map>
+#include "base/directory.h"
 
 namespace faultnet {
 namespace {
-
-struct KeyedNumber {
-  std::uint64_t key;
-  int number;
-};
-
-/// The numbers of the `wanted` nodes. A parent may belong to any rank, so each key is filed with
-/// the rank that it hashes to.
-std::unordered_map<std::uint64_t, int> look_up(const Communicator &ranks,
-                                               const std::vector<KeyedNumber> &own,
-                                               const std::vector<std::uint64_t> &wanted) {
-  const auto as_map = [](const std::vector<KeyedNumber> &items) {
-    std::unordered_map<std::uint64_t, int> map;
-    for (const KeyedNumber &item : items)
-      map[item.key] = item.number;
-    return map;
-  };
-  std::unordered_map<std::uint64_t, int> known = as_map(own);
-  std::vector<std::vector<KeyedNumber>> entries(ranks.size());
-  std::vector<std::vector<KeyedNumber>> questions(ranks.size());
-  std::vector<std::vector<KeyedNumber>> answers(ranks.size());
-  for (const KeyedNumber &item : own)
-    entries[item.key % ranks.size()].push_back(item);
-  for (const std::uint64_t key : wanted)
-    if (known.emplace(key, -1).second)
-      questions[key % ranks.size()].push_back({key, ranks.rank()});
-  const auto filed = as_map(ranks.exchange(entries));
-  for (const auto &[key, asker] : ranks.exchange(questions))
-    answers[asker].push_back({key, filed.at(key)});
-  for (const auto &[key, number] : ranks.exchange(answers))
-    known[key] = number;
-  return known;
-}
 
 struct Node {
   std::uint64_t key;
@@ -89,13 +55,16 @@ std::vector<Coarsening> coarsening_sequence(const Bodies &bodies, int enough) {
     if (coarse.size() == fine.size())
       break;
 
-    std::vector<KeyedNumber> own;
+    std::unordered_map<std::uint64_t, int> first_dofs;
     std::vector<Node> survivors;
     for (const int i : kept) {
-      own.push_back({nodes[i].key, coarse.first() + static_cast<int>(own.size()) * n_components});
+      first_dofs[nodes[i].key] = coarse.first() + static_cast<int>(survivors.size()) * n_components;
       survivors.push_back(nodes[i]);
     }
-    const auto first_dofs = look_up(ranks, own, parents);
+    // A parent may belong to any rank.
+    Directory<int> directory(ranks);
+    directory.file(first_dofs);
+    first_dofs.merge(directory.look_up(parents));
     sequence.push_back({kept, Matrix(fine, coarse, [&](int dof, Rows &row) {
                           const Node &node = nodes[dof / n_components];
                           if (node.lifetime > step)

@@ -1,12 +1,55 @@
 #include "mesh/body_triangulation.h"
 
-#include "mesh/simplex_refinement.h"
-
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/grid_tools.h>
 
+#include <unordered_map>
+
 namespace faultnet {
+namespace {
+
+/// To deal.II, every cell is a coarse one.
+template <int dim>
+dealii::TriangulationDescription::Description<dim, dim>
+describe(const std::vector<NumberedSimplex> &cells, const Communicator &ranks) {
+  dealii::TriangulationDescription::Description<dim, dim> description;
+  description.comm = ranks.handle();
+  description.settings = dealii::TriangulationDescription::Settings::default_setting;
+  description.smoothing = dealii::Triangulation<dim>::none;
+  description.cell_infos.resize(1);
+  const dealii::ReferenceCell shape = dealii::ReferenceCells::get_simplex<dim>();
+  std::unordered_map<std::uint64_t, unsigned> indices;
+  for (const auto &[simplex, number, owner] : cells) {
+    dealii::CellData<dim> &cell = description.coarse_cells.emplace_back(0);
+    for (const Simplex::Vertex &vertex : simplex) {
+      const auto [place, is_new] = indices.emplace(vertex.key, indices.size());
+      if (is_new)
+        description.coarse_cell_vertices.push_back(
+            BodyTriangulation<dim>::convert(vertex.position));
+      cell.vertices.push_back(place->second);
+    }
+    description.coarse_cell_index_to_coarse_cell_id.push_back(number);
+
+    auto &info = description.cell_infos[0].emplace_back();
+    info.id = dealii::CellId(number, {}).to_binary<dim>();
+    info.subdomain_id = info.level_subdomain_id = owner;
+    info.manifold_id = dealii::numbers::flat_manifold_id;
+    info.manifold_line_ids.fill(info.manifold_id);
+    info.manifold_quad_ids.fill(info.manifold_id);
+    for (const unsigned face : shape.face_indices()) {
+      // The vertices' numbers have a known sum.
+      unsigned opposite = dim * (dim + 1) / 2;
+      for (unsigned v = 0; v < dim; ++v)
+        opposite -= shape.face_to_cell_vertices(face, v, 1);
+      if (simplex.boundary_ids[opposite] != 0)
+        info.boundary_ids.emplace_back(face, simplex.boundary_ids[opposite]);
+    }
+  }
+  return description;
+}
+
+} // namespace
 
 template <int dim>
 BodyTriangulation<dim>::BodyTriangulation(const BodyMesh &coarse, const Grading &grading,
@@ -34,6 +77,21 @@ Corners BodyTriangulation<dim>::corners(const Cell &cell) {
 }
 
 template <int dim>
+BoundaryIds BodyTriangulation<dim>::number_boundaries(const BodyMesh &mesh) {
+  std::map<VertexList, std::set<std::string>> face_names;
+  for (const auto &[name, faces] : mesh.boundaries)
+    for (const VertexList &face : faces)
+      face_names[sorted(face)].insert(name);
+  BoundaryIds ids;
+  for (const auto &[face, own] : face_names) {
+    const unsigned id = ids[face] = std::find(names.begin(), names.end(), own) - names.begin();
+    if (id == names.size())
+      names.push_back(own);
+  }
+  return ids;
+}
+
+template <int dim>
 void BodyTriangulation<dim>::create(const BodyMesh &mesh, dealii::Triangulation<dim> &target) {
   std::vector<dealii::Point<dim>> vertices;
   for (const Point &vertex : mesh.vertices)
@@ -41,25 +99,17 @@ void BodyTriangulation<dim>::create(const BodyMesh &mesh, dealii::Triangulation<
   std::vector<dealii::CellData<dim>> cells(mesh.cells.size());
   for (std::size_t c = 0; c < cells.size(); ++c)
     cells[c].vertices = mesh.cells[c];
-  if (mesh.cells[0].size() != dim + 1)
-    dealii::GridTools::consistently_order_cells(cells);
+  dealii::GridTools::consistently_order_cells(cells);
   target.create_triangulation(vertices, cells, {});
 
-  std::map<VertexList, std::set<std::string>> face_names;
-  for (const auto &[name, faces] : mesh.boundaries)
-    for (const VertexList &face : faces)
-      face_names[sorted(face)].insert(name);
+  BoundaryIds ids = number_boundaries(mesh);
   for (const auto &face : target.active_face_iterators()) {
     if (!face->at_boundary())
       continue;
     VertexList key;
     for (const unsigned v : face->vertex_indices())
       key.push_back(face->vertex_index(v));
-    const std::set<std::string> &own = face_names[sorted(key)];
-    const std::size_t id = std::find(names.begin(), names.end(), own) - names.begin();
-    if (id == names.size())
-      names.push_back(own);
-    face->set_boundary_id(id);
+    face->set_boundary_id(ids[sorted(key)]);
   }
 }
 
@@ -99,23 +149,13 @@ void BodyTriangulation<dim>::make_forest(const BodyMesh &coarse, const Grading &
 template <int dim>
 void BodyTriangulation<dim>::make_simplices(const BodyMesh &coarse, const Grading &grading,
                                             const Communicator &ranks) {
-  const RefinedSimplices fine = refine_simplices(coarse, grading, dim);
-  dealii::Triangulation<dim> whole;
-  create(fine.mesh, whole);
-  if (ranks.size() > 1)
-    dealii::GridTools::partition_triangulation(ranks.size(), whole);
+  RefinedSimplices fine =
+      refine_simplices(take_share(coarse, number_boundaries(coarse), ranks), grading, dim, ranks);
+  simplex_origins = std::move(fine.origins);
+  const auto description = describe<dim>(with_ghosts(std::exchange(fine.cells, {}), ranks), ranks);
   auto part =
       std::make_unique<dealii::parallel::fullydistributed::Triangulation<dim>>(ranks.handle());
-  part->create_triangulation(
-      dealii::TriangulationDescription::Utilities::create_description_from_triangulation(
-          whole, ranks.handle()));
-
-  for (const auto &cell : whole.active_cell_iterators())
-    if (static_cast<int>(cell->subdomain_id()) == ranks.rank())
-      for (const unsigned v : cell->vertex_indices())
-        if (const auto &[level, parents] = fine.births[cell->vertex_index(v)]; level > 0)
-          simplex_origins[convert(cell->vertex(v))] = {
-              level, corners_of(fine.mesh, {parents[0], parents[1]})};
+  part->create_triangulation(description);
   triangulation = std::move(part);
 }
 

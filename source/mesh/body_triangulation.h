@@ -1,20 +1,12 @@
 #pragma once
 
-#include "base/communicator.h"
-#include "mesh/grading.h"
+#include "mesh/simplex_refinement.h"
 
 #include <deal.II/distributed/tria_base.h>
 
 #include <set>
 
 namespace faultnet {
-
-/// A vertex as the mean of the vertices of the edge, face or cell that was split to make it.
-struct VertexOrigin {
-  /// Zero, with no parents, for a vertex of the coarse mesh.
-  unsigned level = 0;
-  Corners parents;
-};
 
 /// The graded and distributed deal.II mesh of one body.
 template <int dim>
@@ -39,6 +31,7 @@ public:
   static dealii::Point<dim> convert(const Point &point);
 
 private:
+  BoundaryIds number_boundaries(const BodyMesh &mesh);
   void create(const BodyMesh &mesh, dealii::Triangulation<dim> &target);
   void make_forest(const BodyMesh &coarse, const Grading &grading, const Communicator &ranks);
   void make_simplices(const BodyMesh &coarse, const Grading &grading, const Communicator &ranks);

@@ -6,6 +6,7 @@
 #include "plugin/catalogue.h"
 
 #include <algorithm>
+#include <set>
 
 namespace faultnet {
 namespace {
@@ -131,6 +132,22 @@ std::string fault_side_name(std::size_t fault, bool is_upper) {
 
 bool is_fault_side_name(const std::string &name) {
   return name.rfind('\n', 0) == 0;
+}
+
+Point mean_normal(const BodyMesh &mesh, const std::vector<VertexList> &edges) {
+  std::set<VertexList> wanted;
+  for (const VertexList &edge : edges)
+    wanted.insert(sorted(edge));
+  Point sum{};
+  for (const VertexList &cell : mesh.cells)
+    for (const VertexList &edge : faces_of(cell, 2))
+      if (wanted.count(sorted(edge)) > 0) {
+        const Corners ends = corners_of(mesh, edge);
+        const Point across = cross({0, 0, 1}, ends[1] - ends[0]);
+        sum =
+            sum + std::copysign(1., dot(across, ends[0] - centre(corners_of(mesh, cell)))) * across;
+      }
+  return unit(sum);
 }
 
 std::vector<Corners> fault_facets(const BodyMesh &mesh, unsigned dimension) {

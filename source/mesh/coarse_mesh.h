@@ -15,4 +15,7 @@ bool is_fault_side_name(const std::string &name);
 /// The faces of a body's fault sides, as segments or triangles.
 std::vector<Corners> fault_facets(const BodyMesh &mesh, unsigned dimension);
 
+/// The outward direction of some edges on the surface of a body in two dimensions.
+Point mean_normal(const BodyMesh &mesh, const std::vector<VertexList> &edges);
+
 } // namespace faultnet

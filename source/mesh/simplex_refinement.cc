@@ -1,157 +1,191 @@
 #include "mesh/simplex_refinement.h"
 
+#include "base/directory.h"
 #include "base/point_arithmetic.h"
-
-#include <algorithm>
-#include <unordered_map>
 
 namespace faultnet {
 namespace {
 
+using Vertex = Simplex::Vertex;
+using Births = Directory<std::array<Point, 2>>;
+
+/// A vertex of a child, as the two corners of the parent that it lies between. They may be one.
+using Between = std::pair<unsigned, unsigned>;
+using Pattern = std::array<Between, 4>;
+
+Vertex vertex_of(const Simplex &parent, Between place) {
+  const Vertex &first = parent.vertices[place.first];
+  return place.first == place.second ? first
+                                     : Vertex::between(first, parent.vertices[place.second]);
+}
+
+Simplex child_of(const Simplex &parent, const Pattern &pattern) {
+  const unsigned n = parent.n_vertices;
+  Simplex child{n, {}, {}};
+  for (unsigned v = 0; v < n; ++v) {
+    child.vertices[v] = vertex_of(parent, pattern[v]);
+    // A face that owes nothing to one of the parent's corners lies opposite it.
+    std::array<bool, 4> is_used{};
+    for (unsigned other = 0; other < n; ++other)
+      if (other != v)
+        is_used[pattern[other].first] = is_used[pattern[other].second] = true;
+    for (unsigned corner = 0; corner < n; ++corner)
+      if (!is_used[corner])
+        child.boundary_ids[v] = parent.boundary_ids[corner];
+  }
+  return child;
+}
+
+/// Along its shortest diagonal, which keeps the tetrahedra from degenerating.
+void split_octahedron(const Simplex &parent, std::vector<Simplex> &parts) {
+  using Diagonal = std::array<Between, 2>;
+  std::array<Diagonal, 3> diagonals = {Diagonal{{{0, 1}, {2, 3}}}, Diagonal{{{0, 2}, {1, 3}}},
+                                       Diagonal{{{0, 3}, {1, 2}}}};
+  const auto length = [&](const Diagonal &ends) {
+    return norm(vertex_of(parent, ends[1]).position - vertex_of(parent, ends[0]).position);
+  };
+  std::stable_sort(diagonals.begin(), diagonals.end(),
+                   [&](const Diagonal &a, const Diagonal &b) { return length(a) < length(b); });
+  const auto [first, second] = diagonals[0];
+  for (const Between &third : diagonals[1])
+    for (const Between &fourth : diagonals[2]) {
+      const Simplex part = child_of(parent, {first, second, third, fourth});
+      parts.push_back(smallest_jacobian(part.corners(), 3) < 0
+                          ? child_of(parent, {second, first, third, fourth})
+                          : part);
+    }
+}
+
+void split_red(const Simplex &parent, std::vector<Simplex> &parts) {
+  for (unsigned c = 0; c < parent.n_vertices; ++c)
+    parts.push_back(child_of(parent, {{{c, 0}, {c, 1}, {c, 2}, {c, 3}}}));
+  if (parent.n_vertices == 3)
+    parts.push_back(child_of(parent, {{{0, 1}, {1, 2}, {2, 0}}}));
+  else
+    split_octahedron(parent, parts);
+}
+
+/// The middle of a triangle's edge from vertex e on, and the middles of its halves.
+std::array<std::uint64_t, 3> keys_on_edge(const Simplex &triangle, unsigned e) {
+  const Vertex &a = triangle.vertices[e];
+  const Vertex &b = triangle.vertices[(e + 1) % 3];
+  const Vertex middle = Vertex::between(a, b);
+  return {middle.key, Vertex::between(a, middle).key, Vertex::between(middle, b).key};
+}
+
+/// All functions are collective.
 class Refiner {
 public:
-  Refiner(const BodyMesh &coarse, unsigned dimension)
-      : result{coarse, std::vector<RefinedSimplices::Birth>(coarse.vertices.size())},
-        dimension(dimension) {}
+  Refiner(std::vector<Simplex> share, const Communicator &ranks)
+      : ranks(ranks), cells(std::move(share)), births(ranks) {}
 
-  /// Splits the chosen cells regularly ("red"). Returns whether there were any.
+  double n_cells() const { return ranks.sum(static_cast<double>(cells.size())); }
+
+  /// Returns whether any cell was chosen.
   template <typename Predicate>
   bool split_where(const Predicate &is_chosen) {
-    std::vector<VertexList> cells;
-    for (const VertexList &cell : result.mesh.cells)
-      if (is_chosen(cell))
-        split(cell, cells);
-      else
-        cells.push_back(cell);
-    cells.swap(result.mesh.cells);
-    return cells.size() != result.mesh.cells.size();
+    std::vector<Simplex> parts;
+    std::unordered_map<std::uint64_t, std::array<Point, 2>> born;
+    ranks.agree_on_errors([&] {
+      for (const Simplex &cell : cells) {
+        if (!is_chosen(cell)) {
+          parts.push_back(cell);
+          continue;
+        }
+        split_red(cell, parts);
+        for (const Vertex &a : cell)
+          for (const Vertex *b = cell.begin(); b != &a; ++b)
+            born[Vertex::between(a, *b).key] = {a.position, b->position};
+      }
+    });
+    births.file(born);
+    cells = std::move(parts);
+    balance(cells, ranks);
+    return ranks.any(!born.empty());
   }
 
-  /// Whether a green cut cannot close this triangle.
-  bool needs_red_closure(const VertexList &triangle) const {
-    unsigned n_split = 0;
-    for (unsigned e = 0; e < 3; ++e) {
-      const unsigned a = triangle[e];
-      const unsigned b = triangle[(e + 1) % 3];
-      if (const auto middle = find_midpoint(a, b))
-        n_split += find_midpoint(a, *middle) || find_midpoint(*middle, b) ? 2 : 1;
-    }
-    return n_split > 1;
+  /// Splits the triangles that a green cut cannot close. Returns whether there were any.
+  bool close_red() {
+    const Births::Entries known = vertices_on_edges();
+    return split_where([&](const Simplex &triangle) {
+      unsigned n_split = 0;
+      for (unsigned e = 0; e < 3; ++e)
+        if (const auto [middle, left, right] = keys_on_edge(triangle, e); known.count(middle) > 0)
+          n_split += known.count(left) + known.count(right) > 0 ? 2 : 1;
+      return n_split > 1;
+    });
   }
 
   void close_green() {
-    std::vector<VertexList> cells;
-    for (const VertexList &cell : result.mesh.cells) {
-      const std::size_t before = cells.size();
-      for (unsigned e = 0; e < 3; ++e)
-        if (const auto middle = find_midpoint(cell[e], cell[(e + 1) % 3]))
-          cells.insert(cells.end(), {{cell[e], *middle, cell[(e + 2) % 3]},
-                                     {*middle, cell[(e + 1) % 3], cell[(e + 2) % 3]}});
-      if (cells.size() == before)
-        cells.push_back(cell);
+    const Births::Entries known = vertices_on_edges();
+    std::vector<Simplex> parts;
+    for (const Simplex &cell : cells) {
+      const std::size_t before = parts.size();
+      for (unsigned a = 0; a < 3; ++a)
+        if (const unsigned b = (a + 1) % 3, c = (a + 2) % 3;
+            known.count(keys_on_edge(cell, a)[0]) > 0)
+          parts.insert(parts.end(), {child_of(cell, {{{a, a}, {a, b}, {c, c}}}),
+                                     child_of(cell, {{{a, b}, {b, b}, {c, c}}})});
+      if (parts.size() == before)
+        parts.push_back(cell);
     }
-    result.mesh.cells = cells;
+    cells = std::move(parts);
+    balance(cells, ranks);
   }
 
-  void split_boundaries() {
-    for (auto &[name, faces] : result.mesh.boundaries) {
-      std::vector<VertexList> pending;
-      pending.swap(faces);
-      while (!pending.empty()) {
-        const VertexList face = pending.back();
-        pending.pop_back();
-        if (find_midpoint(face[0], face[1]))
-          split(face, pending);
-        else
-          faces.push_back(face);
-      }
-    }
+  RefinedSimplices finish() {
+    std::vector<std::uint64_t> keys;
+    for (const Simplex &cell : cells)
+      for (const Vertex &vertex : cell)
+        keys.push_back(vertex.key);
+    const Births::Entries known = births.look_up(keys);
+    RefinedSimplices result{std::move(cells), {}};
+    for (const Simplex &cell : result.cells)
+      for (const Vertex &vertex : cell)
+        if (const auto birth = known.find(vertex.key); birth != known.end())
+          result.origins.try_emplace(
+              vertex.position, VertexOrigin{vertex.level, {birth->second[0], birth->second[1]}});
+    return result;
   }
-
-  RefinedSimplices result;
 
 private:
-  static std::uint64_t edge(unsigned a, unsigned b) {
-    return std::uint64_t{std::min(a, b)} << 32U | std::max(a, b);
+  Births::Entries vertices_on_edges() const {
+    std::vector<std::uint64_t> keys;
+    for (const Simplex &triangle : cells)
+      for (unsigned e = 0; e < 3; ++e)
+        for (const std::uint64_t key : keys_on_edge(triangle, e))
+          keys.push_back(key);
+    return births.look_up(keys);
   }
 
-  std::optional<unsigned> find_midpoint(unsigned a, unsigned b) const {
-    const auto found = midpoints.find(edge(a, b));
-    return found == midpoints.end() ? std::nullopt : std::optional(found->second);
-  }
-
-  unsigned midpoint(unsigned a, unsigned b) {
-    std::vector<Point> &vertices = result.mesh.vertices;
-    const auto [place, is_new] = midpoints.emplace(edge(a, b), vertices.size());
-    if (is_new) {
-      vertices.push_back(0.5 * (vertices[a] + vertices[b]));
-      result.births.push_back(
-          {std::max(result.births[a].level, result.births[b].level) + 1, {a, b}});
-    }
-    return place->second;
-  }
-
-  void split(const VertexList &simplex, std::vector<VertexList> &parts) {
-    for (const unsigned corner : simplex) {
-      VertexList &part = parts.emplace_back();
-      for (const unsigned other : simplex)
-        part.push_back(other == corner ? corner : midpoint(corner, other));
-    }
-    if (simplex.size() == 3)
-      parts.push_back({midpoint(simplex[0], simplex[1]), midpoint(simplex[1], simplex[2]),
-                       midpoint(simplex[2], simplex[0])});
-    if (simplex.size() == 4)
-      split_octahedron(simplex, parts);
-  }
-
-  /// Along its shortest diagonal, which keeps the tetrahedra from degenerating.
-  void split_octahedron(const VertexList &v, std::vector<VertexList> &parts) {
-    std::array<VertexList, 3> diagonals = {{{midpoint(v[0], v[1]), midpoint(v[2], v[3])},
-                                            {midpoint(v[0], v[2]), midpoint(v[1], v[3])},
-                                            {midpoint(v[0], v[3]), midpoint(v[1], v[2])}}};
-    std::stable_sort(diagonals.begin(), diagonals.end(), [&](const auto &a, const auto &b) {
-      return diameter(corners_of(result.mesh, a)) < diameter(corners_of(result.mesh, b));
-    });
-    for (const unsigned third : diagonals[1])
-      for (const unsigned fourth : diagonals[2]) {
-        VertexList &part =
-            parts.emplace_back(VertexList{diagonals[0][0], diagonals[0][1], third, fourth});
-        if (smallest_jacobian(corners_of(result.mesh, part), dimension) < 0)
-          std::swap(part[0], part[1]);
-      }
-  }
-
-  unsigned dimension;
-  std::unordered_map<std::uint64_t, unsigned> midpoints;
+  Communicator ranks;
+  std::vector<Simplex> cells;
+  Births births;
 };
 
 } // namespace
 
-RefinedSimplices refine_simplices(const BodyMesh &coarse, const Grading &grading,
-                                  unsigned dimension) {
-  Refiner refiner(coarse, dimension);
-  const BodyMesh &mesh = refiner.result.mesh;
-  const auto is_too_coarse = [&](const VertexList &cell) {
-    return grading.is_too_coarse(corners_of(mesh, cell));
+RefinedSimplices refine_simplices(std::vector<Simplex> share, const Grading &grading,
+                                  unsigned dimension, const Communicator &ranks) {
+  Refiner refiner(std::move(share), ranks);
+  const auto is_too_coarse = [&](const Simplex &cell) {
+    const bool result = grading.is_too_coarse(cell.corners());
+    if (result && dimension == 3)
+      grading.fail("Tetrahedra cannot be graded here. Grade the mesh in Gmsh and remove this key, "
+                   "or use Global refinements.");
+    return result;
   };
-
-  if (dimension == 2) {
-    for (unsigned pass = 1; refiner.split_where(is_too_coarse); ++pass) {
-      while (refiner.split_where(
-          [&](const VertexList &cell) { return refiner.needs_red_closure(cell); })) {
-      }
-      grading.check_size(static_cast<double>(mesh.cells.size()));
-      grading.check_depth(pass);
+  for (unsigned pass = 1; refiner.split_where(is_too_coarse); ++pass) {
+    while (refiner.close_red()) {
     }
-    refiner.close_green();
-  } else if (std::any_of(mesh.cells.begin(), mesh.cells.end(), is_too_coarse)) {
-    grading.fail("Tetrahedra cannot be graded here. Grade the mesh in Gmsh and remove this key, "
-                 "or use Global refinements.");
+    grading.check_size(refiner.n_cells());
+    grading.check_depth(pass);
   }
+  if (dimension == 2)
+    refiner.close_green();
   for (unsigned pass = 0; pass < grading.n_global_refinements; ++pass)
-    refiner.split_where([](const VertexList &) { return true; });
-  refiner.split_boundaries();
-  return std::move(refiner.result);
+    refiner.split_where([](const Simplex &) { return true; });
+  return refiner.finish();
 }
 
 } // namespace faultnet

@@ -42,15 +42,15 @@ std::vector<TraceFace> chain(const std::vector<TraceFace> &faces) {
 
 Traces::Traces(const Bodies &bodies, const Settings &geometry)
     : dimension(bodies.dimension), n_components(bodies.n_components), bulk_layout(bodies.nodes) {
-  const std::vector<FaultMesh> &meshes = bodies.coarse_mesh.faults;
-  faults.resize(meshes.size());
+  faults.resize(bodies.faults.size());
   for (const bool is_upper : {false, true}) {
     n_fault_nodes = points.size();
     for (std::size_t f = 0; f < faults.size(); ++f) {
-      faults[f].name = meshes[f].name;
-      faults[f].sense = meshes[f].left_lateral_is_positive ? -1 : 1;
+      const FaultOutline &outline = bodies.faults[f];
+      faults[f].name = outline.name;
+      faults[f].sense = outline.sense;
       TraceSide &side = is_upper ? faults[f].upper : faults[f].lower;
-      side.body = (is_upper ? meshes[f].upper : meshes[f].lower).body;
+      side.body = is_upper ? outline.upper_body : outline.lower_body;
 
       std::vector<TraceFace> faces = bulk_layout.communicator().gather(
           bodies.list[side.body].space->trace_faces(fault_side_name(f, is_upper)));

@@ -44,16 +44,13 @@ void settle(const Settings &top_level, const Model &model, ContactRules &rules,
   if (total_load == 0)
     return;
 
-  Box box;
-  for (const BodyMesh &body : model.bodies.coarse_mesh.bodies)
-    for (const Point &vertex : body.vertices)
-      box.include(vertex);
   double area = 0;
   for (const double part : model.mortar.full_areas)
     area += part;
   InterfaceLaw law(model.faults.friction, model.faults.n_nodes, model.faults.n_components);
   const double frequency_squared = model.mean_shear_modulus() * matrices.volume /
-                                   matrices.total_mass / std::pow(box.diagonal(), 2);
+                                   matrices.total_mass /
+                                   std::pow(model.bodies.extent.diagonal(), 2);
   RateProblem problem{{1e-4 * frequency_squared, 0, 1}, state.map, {},
                       Vector(state.force.size()),       &law,      1e-9 * total_load / area};
   const std::unique_ptr<RateSolver> solver = make_solver(SolverContext(model, true));

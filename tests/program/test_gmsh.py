@@ -4,6 +4,7 @@ import unittest
 import numpy as np
 
 from support import ROOT, ProgramTest
+from faultnet_report.output import read_piece
 
 BLOCKS = ROOT / "tests" / "data" / "blocks.prm"
 GEOMETRY = """SetFactory("OpenCASCADE");
@@ -39,7 +40,7 @@ class Gmsh(ProgramTest):
         self.execute(["gmsh", f"-{dimension}", "mesh.geo", *options])
         return self.folder / "mesh.msh"
 
-    def press(self, *settings, dimension=2, status=0):
+    def press(self, *settings, dimension=2, status=0, **options):
         free, zero = ("free; ", "0; ") if dimension == 2 else ("free; free; ", "0; 0; ")
         return self.faultnet(
             BLOCKS,
@@ -53,6 +54,7 @@ class Gmsh(ProgramTest):
             "Postprocess/Probes/Probe p/Position=0.7, 0" + ".3, 0" * (dimension - 2),
             *settings,
             status=status,
+            **options,
         )
 
     def test_all_shapes_and_formats_pass_the_patch_test(self):
@@ -69,6 +71,26 @@ class Gmsh(ProgramTest):
                 self.mesh(*options, dimension=dimension, shared=shared, extra=extra)
                 self.press("Mesh/Global refinements=1", dimension=dimension)
                 np.testing.assert_allclose(self.output().probe("p")["normal_stress"], 1e4, rtol=1e-6)
+
+    def test_ranks_refine_their_own_shares_of_simplices_to_the_same_mesh(self):
+        for dimension, settings in [(2, ("Mesh/Cell size at faults=0.1", "Mesh/Grading=20")), (3, ())]:
+            with self.subTest(dimension):
+                self.mesh(dimension=dimension, shared=0)
+                settings += ("Mesh/Global refinements=1", "Solver/Model name=tnnmg")
+                meshes = []
+                for ranks in (1, 3):
+                    self.press(*settings, dimension=dimension, ranks=ranks)
+                    np.testing.assert_allclose(self.output().probe("p")["normal_stress"], 1e4, rtol=1e-6)
+                    pieces = [read_piece(path) for path in self.folder.glob("out/solution/00000-bodies*.vtu")]
+                    cells = [piece["points"][piece["connectivity"]].reshape(-1, 3 * dimension + 3) for piece in pieces]
+                    self.assertEqual(len(cells), ranks)
+                    self.assertLessEqual(np.ptp([len(share) for share in cells]), 2)
+                    meshes.append(np.unique(np.concatenate(cells), axis=0))
+                np.testing.assert_array_equal(*meshes)
+        refused = self.press(
+            *settings, "Mesh/Cell size at faults=0.3", "Mesh/Grading=9", dimension=3, ranks=2, status=2
+        )
+        self.assertEqual(refused.stderr.count("Tetrahedra cannot be graded"), 1)
 
     def refuse(self, *expected, settings=()):
         message = self.press(*settings, status=2).stderr

@@ -86,6 +86,9 @@ class Ranks(ProgramTest):
         self.compare(SQUARE, (3,))
         self.assertIn(set(), [self.bodies_at_fault(rank) for rank in range(3)])
 
+    def test_more_ranks_than_a_body_has_triangles(self):
+        self.compare((*SQUARE, "End time=25", "Mesh/Cell shape=triangles", "Faults/Normal stress=overburden"), (3,))
+
     def test_a_run_resumes_on_other_ranks(self):
         for name, counts in (("one", (1, 1, 1)), ("out", (2, 3, 1))):
             for end, ranks in zip((15, 19, 20.5), counts):
