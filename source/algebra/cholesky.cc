@@ -1,7 +1,6 @@
 #include "algebra/cholesky.h"
 
 #include "algebra/block_kernels.h"
-#include "algebra/cholmod_factor.h"
 #include "base/threads.h"
 
 #include <algorithm>
@@ -10,22 +9,6 @@
 
 namespace faultnet {
 namespace {
-
-Rows node_graph(const Rows &matrix, int n) {
-  Rows graph;
-  with_block_size(n, [&](auto size) {
-    std::vector<int> last_row(matrix.size() / size, -1);
-    for (int first = 0; first < matrix.size(); first += size) {
-      for (int k = matrix.starts[first]; k < matrix.starts[first + size]; ++k)
-        if (const int column = matrix.columns[k] / size; last_row[column] != first) {
-          last_row[column] = first;
-          graph.columns.push_back(column);
-        }
-      graph.end_row();
-    }
-  });
-  return graph;
-}
 
 /// Blocks are column-major.
 template <int n>
@@ -77,86 +60,55 @@ struct Cholesky::Waiting {
   std::vector<std::size_t> next_blocks;
 };
 
-Cholesky::Cholesky(const Rows &matrix, unsigned block_size) : size(static_cast<int>(block_size)) {
-  const Rows graph = node_graph(matrix, size);
-  CholmodFactor of_graph(graph);
-  const std::vector<int> parts =
-      graph.size() > 1500 ? of_graph.bisect() : std::vector<int>(graph.size());
-  places.resize(graph.size());
-  for (const int node : of_graph.order(parts, size == 3)) {
-    places[node] = part_starts[3];
-    for (int c = 0; c < size; ++c)
-      order.push_back(node * size + c);
-    for (int later = parts[node] + 1; later < 4; ++later)
-      ++part_starts[later];
-  }
-  work.resize(static_cast<std::size_t>(2 * part_starts[3] - part_starts[2]) * size);
-  find_pattern(graph);
-
-  blocks.resize(rows.size() * size * size);
-  Waiting waiting{std::vector<int>(work.size(), -1), places, starts};
-  with_block_size(size, [&](auto n) {
-    run_in_parallel(2, [&](int half) { factorize<n>(half, matrix, waiting); });
-    factorize<n>(2, matrix, waiting);
+Cholesky::Cholesky(std::shared_ptr<const CholeskyPattern> pattern, const RowWriter &append_row)
+    : pattern(std::move(pattern)) {
+  const CholeskyPattern &at = *this->pattern;
+  const std::size_t area = static_cast<std::size_t>(at.size) * at.size;
+  work.resize(at.unknowns_of(3).second);
+  blocks.resize(at.rows.size() * area);
+  Waiting waiting{std::vector<int>(work.size(), -1), at.places, at.starts};
+  with_block_size(at.size, [&](auto n) {
+    run_in_parallel(2, [&](int half) { factorize<n>(half, append_row, waiting); });
+    factorize<n>(2, append_row, waiting);
   });
-  for (int j = 1; j <= part_starts[3]; ++j)
-    if (std::isnan(blocks[(starts[j - 1] + 1) * size * size - 1]))
+  // A NaN spreads to the last column of its tree.
+  for (int j = 0; j < at.part_starts[3]; ++j)
+    if (at.starts[j + 1] == at.starts[j] + 1 && std::isnan(blocks[at.starts[j + 1] * area - 1]))
       throw NotPositiveDefinite();
 }
 
-// A column has the rows of the matrix and those of its children in the elimination tree.
-void Cholesky::find_pattern(const Rows &graph) {
-  const int n = graph.size();
-  std::vector<int> marks(n, -1);
-  std::vector<int> first_child(n, -1);
-  std::vector<int> next_child(n, -1);
-  for (int j = 0; j < n; ++j) {
-    const auto add = [&](int i) {
-      if (i >= j && marks[i] != j) {
-        marks[i] = j;
-        rows.push_back(i);
-      }
-    };
-    add(j);
-    for (int child = first_child[j]; child >= 0; child = next_child[child])
-      for (std::size_t k = starts[child] + 2; k < starts[child + 1]; ++k)
-        add(rows[k]);
-    const int node = order[static_cast<std::size_t>(j) * size] / size;
-    for (int k = graph.starts[node]; k < graph.starts[node + 1]; ++k)
-      add(places[graph.columns[k]]);
-    std::sort(rows.data() + starts[j], rows.data() + rows.size());
-    starts.push_back(rows.size());
-    if (starts[j + 1] > starts[j] + 1)
-      next_child[j] = std::exchange(first_child[rows[starts[j] + 1]], j);
-  }
-  for (std::size_t k = starts[part_starts[1]]; k < starts[part_starts[2]]; ++k)
-    rows[k] += rows[k] >= part_starts[2] ? n - part_starts[2] : 0;
-  for (int &row : rows)
-    row *= size;
-}
+Cholesky::Cholesky(const Rows &matrix, unsigned block_size)
+    : Cholesky(std::make_shared<CholeskyPattern>(
+                   CholeskyPattern::graph_of(matrix, static_cast<int>(block_size)), block_size),
+               [&](int i, Rows &row) { row.append(matrix, i); }) {}
 
 // Left-looking: each column gathers the updates of the earlier ones that reach its row.
 template <int n>
-void Cholesky::factorize(int part, const Rows &matrix, Waiting &waiting) {
+void Cholesky::factorize(int part, const RowWriter &append_row, Waiting &waiting) {
   constexpr std::size_t area = std::size_t{n} * n;
-  const int separator = part_starts[2] * n;
-  const auto shift = static_cast<int>(work.size() - order.size());
+  const std::vector<std::size_t> &starts = pattern->starts;
+  const std::vector<int> &rows = pattern->rows;
+  const int separator = pattern->unknowns_of(2).first;
+  const int shift = pattern->unknowns_of(3).first - separator;
   std::vector<double *> targets(work.size());
+  Rows source;
   const auto enlist = [&](int column, std::size_t k) {
     waiting.next_blocks[column] = k;
     if (k < starts[column + 1])
       waiting.links[column] = std::exchange(waiting.heads[rows[k]], column);
   };
-  for (int j = part_starts[part]; j < part_starts[part + 1]; ++j) {
+  for (int j = pattern->part_starts[part]; j < pattern->part_starts[part + 1]; ++j) {
     for (std::size_t k = starts[j]; k < starts[j + 1]; ++k) {
       const int row = rows[k] >= separator + shift ? rows[k] - shift : rows[k];
       targets[row] = targets[row >= separator ? row + shift : row] = &blocks[k * area];
     }
-    for (int c = 0; c < n; ++c)
-      for (int source = order[j * n + c], k = matrix.starts[source]; k < matrix.starts[source + 1];
-           ++k)
-        if (const int row = places[matrix.columns[k] / n] * n; row >= j * n)
-          targets[row][c * n + matrix.columns[k] % n] += matrix.values[k];
+    for (int c = 0; c < n; ++c) {
+      source.clear();
+      append_row(pattern->order[j * n + c], source);
+      for (std::size_t k = 0; k < source.columns.size(); ++k)
+        if (const int row = pattern->places[source.columns[k] / n] * n; row >= j * n)
+          targets[row][c * n + source.columns[k] % n] += source.values[k];
+    }
 
     for (int copy = 0; copy < (part == 2 ? 2 : 1); ++copy)
       for (int column = waiting.heads[j * n + copy * shift]; column >= 0;) {

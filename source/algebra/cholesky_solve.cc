@@ -1,16 +1,42 @@
 #include "algebra/cholesky.h"
 
 #include "algebra/block_kernels.h"
-
 #include "base/profile.h"
 #include "base/threads.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace faultnet {
+namespace {
+
+/// Adds Z Z^T, where most rows and columns of Z are empty.
+void add_own_product(const Rows &z, std::size_t n_columns, DenseMatrix &sum) {
+  std::vector<int> used_rows;
+  for (int i = 0; i < z.size(); ++i)
+    if (z.starts[i + 1] > z.starts[i])
+      used_rows.push_back(i);
+  std::vector<int> numbers(n_columns, -1);
+  int n_used = 0;
+  for (const int column : z.columns)
+    numbers[column] = numbers[column] < 0 ? n_used++ : numbers[column];
+  DenseMatrix dense(static_cast<int>(used_rows.size()), n_used);
+  for (int i = 0; i < dense.n_rows(); ++i)
+    for (int k = z.starts[used_rows[i]]; k < z.starts[used_rows[i] + 1]; ++k)
+      dense(i, numbers[z.columns[k]]) = z.values[k];
+  dense = dense.times_own_transpose();
+  for (int j = 0; j < dense.n_rows(); ++j)
+    for (int i = 0; i < dense.n_rows(); ++i)
+      sum(used_rows[i], used_rows[j]) += dense(i, j);
+}
+
+} // namespace
+
 template <int n, bool skips_zeros>
 void Cholesky::forward(int part, double *y) const {
-  for (std::ptrdiff_t j = part_starts[part]; j < part_starts[part + 1]; ++j) {
+  const std::size_t *starts = pattern->starts.data();
+  const int *rows = pattern->rows.data();
+  for (std::ptrdiff_t j = pattern->part_starts[part]; j < pattern->part_starts[part + 1]; ++j) {
     if (skips_zeros && std::count(y + j * n, y + (j + 1) * n, 0.) == n)
       continue;
     const double *block = &blocks[starts[j] * n * n];
@@ -36,7 +62,9 @@ void Cholesky::forward(int part, double *y) const {
 
 template <int n>
 void Cholesky::backward(int part, double *y) const {
-  for (std::ptrdiff_t j = part_starts[part + 1]; j-- > part_starts[part];) {
+  const std::size_t *starts = pattern->starts.data();
+  const int *rows = pattern->rows.data();
+  for (std::ptrdiff_t j = pattern->part_starts[part + 1]; j-- > pattern->part_starts[part];) {
     std::array<std::array<double, n>, n> sums{};
     // The nearest rows were solved last, so they come last here too.
     for (std::size_t k = starts[j + 1]; --k > starts[j];) {
@@ -61,75 +89,92 @@ void Cholesky::backward(int part, double *y) const {
   }
 }
 
-void Cholesky::join_halves(double *y) const {
-  const std::size_t n_shared = work.size() - order.size();
-  for (std::size_t i = order.size(); i < work.size(); ++i) {
-    y[i - n_shared] += y[i];
-    y[i] = 0;
-  }
-}
-
-void Cholesky::solve(double *x) const {
+void Cholesky::solve_in_own_order(Vector &y, const PartVisitor &load,
+                                  const PartVisitor &take) const {
   const Timed timed(Activity::linear_solves);
-  double *y = work.data();
-  const auto places = [&](int part) {
-    return std::pair(part_starts[part] * size, part_starts[part + 1] * size);
-  };
-  const auto load = [&](int part) {
-    for (auto [i, end] = places(part); i < end; ++i)
-      y[i] = x[order[i]];
-  };
-  const auto store = [&](int part) {
-    for (auto [i, end] = places(part); i < end; ++i)
-      x[order[i]] = y[i];
-  };
-  with_block_size(size, [&](auto n) {
-    load(2);
-    std::fill(y + order.size(), y + work.size(), 0.);
-    run_in_parallel(2, [&](int half) {
-      load(half);
-      forward<n, false>(half, y);
+  y.resize(work.size());
+  double *all = y.data();
+  double *separator = all + pattern->unknowns_of(2).first;
+  double *copy = all + pattern->unknowns_of(3).first;
+  with_block_size(pattern->size, [&](auto n) {
+    load(2, all);
+    std::fill(copy, all + y.size(), 0.);
+    run_in_parallel(2, [&, all](int half) {
+      load(half, all);
+      forward<n, false>(half, all);
     });
-    join_halves(y);
-    forward<n, false>(2, y);
-    backward<n>(2, y);
-    std::copy(y + places(2).first, y + order.size(), y + order.size());
-    store(2);
-    run_in_parallel(2, [&](int half) {
-      backward<n>(half, y);
-      store(half);
+    std::transform(separator, copy, copy, separator, std::plus<>());
+    forward<n, false>(2, all);
+    backward<n>(2, all);
+    std::copy(separator, copy, copy);
+    run_in_parallel(2, [&, all](int half) {
+      backward<n>(half, all);
+      take(half, all);
     });
+    take(2, all);
   });
 }
 
-// With Z = L^-1 B^T this is Z^T Z. A column of Z is sparse, and most rows of Z are zero.
+void Cholesky::solve(double *x) const {
+  const std::vector<int> &order = pattern->order;
+  solve_in_own_order(
+      work,
+      [&](int part, double *y) {
+        for (auto [i, end] = pattern->unknowns_of(part); i < end; ++i)
+          y[i] = x[order[i]];
+      },
+      [&](int part, const double *y) {
+        for (auto [i, end] = pattern->unknowns_of(part); i < end; ++i)
+          x[order[i]] = y[i];
+      });
+}
+
+void Cholesky::take_row(int part, Rows &rows) const {
+  for (auto [i, end] = pattern->unknowns_of(part); i < end; ++i)
+    if (work[i] != 0)
+      rows.add(i, std::exchange(work[i], 0));
+  rows.end_row();
+}
+
+// With Z = B L^-T this is Z Z^T, to which each part adds its own columns.
 DenseMatrix Cholesky::inverse_between(const Rows &b) const {
-  std::vector<int> numbers(order.size(), -1);
-  int n_used = 0;
-  Rows z;
-  std::fill(work.begin(), work.end(), 0.);
-  for (int j = 0; j < b.size(); ++j) {
+  const auto eliminate = [&](int part, int j, Rows &z) {
+    const auto [first, end] = pattern->unknowns_of(part);
+    bool is_reached = part == 2;
     for (int k = b.starts[j]; k < b.starts[j + 1]; ++k)
-      work[places[b.columns[k] / size] * size + b.columns[k] % size] += b.values[k];
-    with_block_size(size, [&](auto n) {
-      forward<n, true>(0, work.data());
-      forward<n, true>(1, work.data());
-      join_halves(work.data());
-      forward<n, true>(2, work.data());
-    });
-    for (std::size_t i = 0; i < order.size(); ++i)
-      if (work[i] != 0) {
-        numbers[i] = numbers[i] < 0 ? n_used++ : numbers[i];
-        z.add(numbers[i], work[i]);
-        work[i] = 0;
+      if (const int i = pattern->place_of(b.columns[k]); i >= first && i < end) {
+        work[i] += b.values[k];
+        is_reached = true;
       }
-    z.end_row();
+    if (!is_reached)
+      return z.end_row();
+    with_block_size(pattern->size, [&](auto n) { forward<n, true>(part, work.data()); });
+    take_row(part, z);
+  };
+  std::fill(work.begin(), work.end(), 0.);
+  std::array<Rows, 3> z;
+  std::array<Rows, 2> for_separator;
+  run_in_parallel(2, [&](int half) {
+    Rows own;
+    Rows rest;
+    for (int j = 0; j < b.size(); ++j) {
+      eliminate(half, j, own);
+      take_row(2 + half, rest);
+    }
+    z[half] = std::move(own);
+    for_separator[half] = std::move(rest);
+  });
+  const int shift = pattern->unknowns_of(3).first - pattern->unknowns_of(2).first;
+  for (int j = 0; j < b.size(); ++j) {
+    for (const int half : {0, 1})
+      for (int k = for_separator[half].starts[j]; k < for_separator[half].starts[j + 1]; ++k)
+        work[for_separator[half].columns[k] - half * shift] += for_separator[half].values[k];
+    eliminate(2, j, z[2]);
   }
-  DenseMatrix transposed(b.size(), n_used);
-  for (int j = 0; j < z.size(); ++j)
-    for (int k = z.starts[j]; k < z.starts[j + 1]; ++k)
-      transposed(j, z.columns[k]) = z.values[k];
-  return transposed.times_own_transpose();
+  DenseMatrix sum(b.size(), b.size());
+  for (const Rows &part : z)
+    add_own_product(part, work.size(), sum);
+  return sum;
 }
 
 } // namespace faultnet

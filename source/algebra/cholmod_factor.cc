@@ -28,13 +28,6 @@ CholmodFactor::~CholmodFactor() {
   cholmod_finish(&common);
 }
 
-std::vector<int> CholmodFactor::bisect() {
-  std::vector<int> parts(matrix.nrow);
-  if (cholmod_bisect(&matrix, nullptr, 0, 1, parts.data(), &common) < 0)
-    std::fill(parts.begin(), parts.end(), 0);
-  return parts;
-}
-
 std::vector<int> CholmodFactor::order(std::vector<int> groups, bool dissects) {
   std::vector<int> result(matrix.nrow);
   std::iota(result.begin(), result.end(), 0);

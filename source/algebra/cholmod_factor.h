@@ -16,9 +16,6 @@ public:
   CholmodFactor &operator=(const CholmodFactor &) = delete;
   ~CholmodFactor();
 
-  /// For each row 0 or 1 for its half of the graph, or 2 for the separator between them.
-  std::vector<int> bisect();
-
   /// An order with little fill in which the groups come one after the other.
   std::vector<int> order(std::vector<int> groups, bool dissects);
 

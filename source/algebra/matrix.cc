@@ -58,8 +58,7 @@ std::shared_ptr<Epetra_CrsMatrix> build(const Layout &range, const Layout &domai
   const int first = domain.first();
   const int end = first + domain.n_owned();
   for (int i = 0; i < range.n_owned(); ++i) {
-    row.columns.clear();
-    row.values.clear();
+    row.clear();
     append_row(i, row);
     merge(row, entries, scratch);
     starts.push_back(starts.back() + static_cast<int>(entries.size()));
@@ -143,10 +142,7 @@ Matrix::Matrix(const Layout &range, const Layout &domain,
     : Matrix(range, domain, build(range, domain, row)) {}
 
 Matrix::Matrix(const Layout &range, const Layout &domain, const Rows &rows)
-    : Matrix(range, domain, [&](int i, Rows &row) {
-        for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
-          row.add(rows.columns[k], rows.values[k]);
-      }) {}
+    : Matrix(range, domain, [&](int i, Rows &row) { row.append(rows, i); }) {}
 
 Matrix Matrix::diagonal(const Layout &layout, const Vector &entries) {
   return {layout, layout, [&](int i, Rows &row) {
@@ -212,29 +208,37 @@ double *Matrix::with_ghosts(double *x) const {
   return ghosted.data();
 }
 
+void Matrix::Product::add(Span rows, double factor, double *part) const {
+  if (matrix.n_entries() == 0)
+    return;
+  with_block_size(matrix.block_size, [&](auto n) {
+    for (auto i = static_cast<int>(rows.first); i < static_cast<int>(rows.end); i += n) {
+      std::array<double, n> sums{};
+      if (matrix.has_scalar_blocks)
+        add_scalar_block_row<n>(matrix.local, i, source, sums);
+      else
+        add_block_row<n>(matrix.local, i, source, sums);
+      for (const double sum : sums)
+        *part++ += factor * sum;
+    }
+  });
+}
+
+void Matrix::Product::write(Span rows, double *part) const {
+  std::fill_n(part, rows.size(), 0.);
+  add(rows, 1, part);
+}
+
 void Matrix::apply(const double *x, double *y) const {
-  std::fill_n(y, range().n_owned(), 0.);
-  apply_add(1, x, y);
+  const Timed timed(Activity::products);
+  const Product product(*this, x);
+  for_each_chunk(range().n_owned(), [&](Span span) { product.write(span, y + span.first); });
 }
 
 void Matrix::apply_add(double factor, const double *x, double *y) const {
   const Timed timed(Activity::products);
-  const double *source = with_ghosts(const_cast<double *>(x));
-  if (n_entries() == 0)
-    return;
-  with_block_size(block_size, [&](auto n) {
-    share_among_threads(range().n_owned() / n, [&](std::ptrdiff_t first, std::ptrdiff_t end) {
-      for (auto i = static_cast<int>(first * n); i < end * n; i += n) {
-        std::array<double, n> sums{};
-        if (has_scalar_blocks)
-          add_scalar_block_row<n>(local, i, source, sums);
-        else
-          add_block_row<n>(local, i, source, sums);
-        for (int r = 0; r < n; ++r)
-          y[i + r] += factor * sums[r];
-      }
-    });
-  });
+  const Product product(*this, x);
+  for_each_chunk(range().n_owned(), [&](Span span) { product.add(span, factor, y + span.first); });
 }
 
 Matrix &Matrix::assume_blocks(int size, bool are_scalar) {
@@ -263,7 +267,6 @@ Matrix Matrix::in_blocks(int size) const {
 }
 
 void Matrix::append_row(int row, double factor, Rows &rows) const {
-
   for (int k = local.starts[row]; k < local.starts[row + 1]; ++k)
     rows.add(global_columns[local.columns[k]], factor * local.values[k]);
 }
@@ -300,6 +303,27 @@ Vector Matrix::remote_row_sums() const {
          k-- > local.starts[i] && local.columns[k] >= domain().n_owned();)
       sums[i] += std::abs(local.values[k]);
   return sums;
+}
+
+Matrix constrained(const Matrix &matrix, Vector mask) {
+  const double *by_column = matrix.with_ghosts(mask.data());
+  const LocalRows &rows = matrix.rows();
+  return {matrix.range(), matrix.domain(), [&](int i, Rows &row) {
+            if (mask[i] == 0)
+              return row.add(matrix.range().first() + i, 1);
+            for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
+              if (by_column[rows.columns[k]] != 0)
+                row.add(matrix.global_column(rows.columns[k]), rows.values[k]);
+          }};
+}
+
+Rows rows_of(const Matrix &matrix) {
+  Rows rows;
+  for (int i = 0; i < matrix.range().n_owned(); ++i) {
+    matrix.append_row(i, 1, rows);
+    rows.end_row();
+  }
+  return rows;
 }
 
 } // namespace faultnet

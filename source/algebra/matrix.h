@@ -1,6 +1,7 @@
 #pragma once
 
 #include "algebra/layout.h"
+#include "base/span.h"
 
 class Epetra_CrsMatrix;
 
@@ -18,6 +19,16 @@ struct Rows {
     values.push_back(value);
   }
   void end_row() { starts.push_back(static_cast<int>(columns.size())); }
+  /// Adds the entries of one of other's rows.
+  void append(const Rows &other, int row) {
+    for (int k = other.starts[row]; k < other.starts[row + 1]; ++k)
+      add(other.columns[k], other.values[k]);
+  }
+  void clear() {
+    starts.resize(1);
+    columns.clear();
+    values.clear();
+  }
 };
 
 Rows transpose(const Rows &rows, int n_columns);
@@ -65,6 +76,22 @@ public:
   /// A copy with its blocks filled up with zeros.
   Matrix in_blocks(int size) const;
 
+  /// A x, to be worked out a few nodes' rows at a time, by any thread. Making one is collective,
+  /// and ends the life of the matrix's last one.
+  class Product {
+  public:
+    Product(const Matrix &matrix, const double *x)
+        : matrix(matrix), source(matrix.with_ghosts(const_cast<double *>(x))) {}
+
+    /// `part` starts at the first of the rows.
+    void add(Span rows, double factor, double *part) const;
+    void write(Span rows, double *part) const;
+
+  private:
+    const Matrix &matrix;
+    const double *source;
+  };
+
   /// y = A x. Entries past the owned ones are left alone.
   void apply(const double *x, double *y) const;
   /// y += factor A x.
@@ -109,5 +136,11 @@ private:
   std::vector<int> rows_with_ghosts;
   mutable Vector ghosted;
 };
+
+/// `matrix` with the rows and columns whose `mask` is zero replaced by those of the identity.
+Matrix constrained(const Matrix &matrix, Vector mask);
+
+/// A copy of this rank's rows, with global column numbers.
+Rows rows_of(const Matrix &matrix);
 
 } // namespace faultnet

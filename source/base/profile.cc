@@ -18,7 +18,6 @@ Activity current = Activity::other;
 Clock::time_point since;
 
 Activity switch_to(Activity next) {
-
   const Clock::time_point now = Clock::now();
   ticks[static_cast<std::size_t>(current)] +=
       static_cast<double>((now - std::exchange(since, now)).count());

@@ -202,7 +202,12 @@ Vector Faults::pore_pressure(double time) const {
 }
 
 void Faults::set_driven_jump(double time, Vector &jump) const {
-  for (unsigned node = 0; node < n_nodes; ++node)
+  for (std::size_t f = 0; f < friction.size(); ++f)
+    set_driven_jump(f, time, jump);
+}
+
+void Faults::set_driven_jump(std::size_t fault, double time, Vector &jump) const {
+  for (auto [node, end] = traces.faults[fault].lower.entries(); node < end; ++node)
     for (unsigned k = 0; drive[node] != Drive::friction && k < n_tangents; ++k)
       jump[node * n_components + k] =
           drive[node] == Drive::locked

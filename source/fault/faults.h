@@ -2,7 +2,7 @@
 
 #include "bulk/gravity.h"
 #include "friction/fault_friction.h"
-#include "mortar/contact_map.h"
+#include "mortar/mortar.h"
 
 namespace faultnet {
 
@@ -32,6 +32,7 @@ public:
 
   /// Sets the tangential rows of the nodes that are locked or slip at a prescribed rate.
   void set_driven_jump(double time, Vector &jump) const;
+  void set_driven_jump(std::size_t fault, double time, Vector &jump) const;
 
   bool changes_in_time() const;
   bool any_moves() const;

@@ -46,7 +46,8 @@ Model::Model(const Settings &top_level, std::unique_ptr<const Bodies> meshed_bod
       mortar(traces, traces.gather(held_levels(boundary)), top_level.subsection("Geometry")),
       faults(top_level, bodies, traces, gravity), matrices(bodies, boundary.absorbing),
       weight(gravity.weight(bodies, matrices.mass)),
-      initial_velocity(read_initial_velocity(top_level, bodies)) {
+      initial_velocity(read_initial_velocity(top_level, bodies)),
+      trace(traces.points.size() * traces.n_components) {
   for (unsigned node = 0; node < faults.n_nodes; ++node)
     crossing_time =
         std::min(crossing_time, mortar.spacings[node] / mean_at(node, &Properties::s_wave_speed));
@@ -58,8 +59,29 @@ Vector Model::load(double time) const {
   return force;
 }
 
+void Model::find_jump(const ContactMap &map, const Vector &bulk, Vector &rows,
+                      const std::function<void(std::size_t)> &then) const {
+  rows.resize(faults.prestress.size());
+  traces.gather_and_visit(bulk, trace, [&](std::size_t f) {
+    traces.faults[f].lower.entries(traces.n_components).clear(rows);
+    map.add_jump(traces.faults[f], trace, rows);
+    if (then)
+      then(f);
+  });
+}
+
 void Model::add_fault_force(const ContactMap &map, const Vector &force, Vector &bulk) const {
-  traces.scatter_add(-1, map.spread(force, traces.points.size() * traces.n_components), bulk);
+  for (const FaultTraces &fault : traces.faults)
+    add_fault_force(fault, map, force, bulk);
+}
+
+void Model::add_fault_force(const FaultTraces &fault, const ContactMap &map, const Vector &force,
+                            Vector &bulk) const {
+  if (fault.lower.entries(traces.n_components).is_clear(force))
+    return;
+  fault.clear(trace, traces.n_components);
+  map.add_spread(fault, 1, force, trace);
+  traces.scatter_add(fault, -1, trace, bulk);
 }
 
 double Model::stress_scale(const Vector &normal_stress) const {

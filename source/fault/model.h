@@ -17,13 +17,14 @@ struct Model {
   /// Weight and tractions. Collective.
   Vector load(double time) const;
 
-  /// The jump of a bulk vector. Collective.
-  Vector jump(const ContactMap &map, const Vector &bulk) const {
-    return map.jump(traces.gather(bulk));
-  }
+  /// Writes the jump of a bulk vector, and calls then(f) on each fault's thread. Collective.
+  void find_jump(const ContactMap &map, const Vector &bulk, Vector &rows,
+                 const std::function<void(std::size_t)> &then = nullptr) const;
 
   /// Adds the bulk's share of forces on fault rows.
   void add_fault_force(const ContactMap &map, const Vector &force, Vector &bulk) const;
+  void add_fault_force(const FaultTraces &fault, const ContactMap &map, const Vector &force,
+                       Vector &bulk) const;
 
   /// One percent of the mean normal stress: the size of the changes that friction makes, against
   /// which all tolerances are measured.
@@ -50,6 +51,10 @@ struct Model {
   Vector initial_velocity;
   /// The time that a shear wave takes to cross the finest spacing of fault nodes.
   double crossing_time = std::numeric_limits<double>::infinity();
+
+private:
+  /// A vector on the traces, whose parts stay with the threads of their faults.
+  mutable Vector trace;
 };
 
 } // namespace faultnet

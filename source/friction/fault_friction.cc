@@ -1,6 +1,7 @@
 #include "friction/fault_friction.h"
 
 #include "plugin/catalogue.h"
+#include "plugin/loader.h"
 
 namespace faultnet {
 
@@ -8,6 +9,7 @@ FaultFriction::FaultFriction(const Settings &settings, const FaultNodes &nodes)
     : law(Registry<FrictionLaw>::create(settings, "Friction law", nodes)),
       variables(law->state_variables()),
       discretization(Registry<StateDiscretization>::create(settings, "State discretization", *law)),
+      has_user_plugin(!is_built_in(*law) || !is_built_in(*discretization)),
       n_nodes(nodes.points.size()) {}
 
 void FaultFriction::declare_parameters(Declarations &declarations) {

@@ -1,95 +1,74 @@
 #include "mortar/contact_map.h"
 
-#include "base/format.h"
-#include "base/point_arithmetic.h"
-#include "base/profile.h"
-#include "mortar/mortar_integrals.h"
-
-#include <algorithm>
-#include <numeric>
+#include "algebra/block_kernels.h"
 
 namespace faultnet {
 namespace {
 
-/// Sums the entries of each node. Their total is its area, since shape functions add up to one.
-void compress(const std::vector<MortarEntry> &entries, std::size_t n_nodes, ContactMap &map) {
-  std::vector<int> ends(n_nodes + 1);
-  map.areas.assign(n_nodes, 0);
-  for (const MortarEntry &entry : entries) {
-    ++ends[entry.node + 1];
-    map.areas[entry.node] += entry.value;
-  }
-  std::partial_sum(ends.begin(), ends.end(), ends.begin());
-  std::vector<const MortarEntry *> by_node(entries.size());
-  for (const MortarEntry &entry : entries)
-    by_node[ends[entry.node]++] = &entry;
-
-  Rows &rows = map.weights;
-  rows.starts.reserve(n_nodes + 1);
-  rows.columns.reserve(entries.size());
-  rows.values.reserve(entries.size());
-  for (std::size_t node = 0; node < n_nodes; ++node) {
-    map.areas[node] = std::max(map.areas[node], 0.);
-    const double scale = 1 / map.areas[node];
-    for (int k = node > 0 ? ends[node - 1] : 0; k < ends[node] && map.areas[node] > 0; ++k) {
-      const double weight = by_node[k]->value * scale;
-      const int column = static_cast<int>(by_node[k]->column);
-      const auto place =
-          std::find(rows.columns.begin() + rows.starts.back(), rows.columns.end(), column);
-      if (place != rows.columns.end())
-        rows.values[place - rows.columns.begin()] += weight;
-      else if (std::abs(weight) > 1e-15)
-        rows.add(column, weight);
+void add_jump_at(const ContactMap &map, Span nodes, const Vector &trace, Vector &result) {
+  with_block_size(static_cast<int>(map.n_components), [&](auto size) {
+    constexpr std::size_t n = size;
+    for (std::size_t node = nodes.first; node < nodes.end; ++node) {
+      std::array<double, n> difference{};
+      for (int k = map.weights.starts[node]; k < map.weights.starts[node + 1]; ++k)
+        for (unsigned c = 0; c < n; ++c)
+          difference[c] +=
+              map.weights.values[k] * (trace[map.weights.columns[k] * n + c] - trace[node * n + c]);
+      for (std::size_t row = node * n; row < (node + 1) * n; ++row) {
+        double sum = 0;
+        for (unsigned c = 0; c < n; ++c)
+          sum += map.axes[row * n + c] * difference[c];
+        result[row] += sum;
+      }
     }
-    rows.end_row();
-  }
+  });
 }
 
-template <unsigned n>
-void compute_jump(const ContactMap &map, const Vector &trace, Vector &result) {
-  for (std::size_t node = 0; node < map.n_nodes(); ++node) {
-    std::array<double, n> difference{};
-    for (int k = map.weights.starts[node]; k < map.weights.starts[node + 1]; ++k)
+void add_spread_at(const ContactMap &map, Span nodes, double factor, const Vector &force,
+                   Vector &trace) {
+  with_block_size(static_cast<int>(map.n_components), [&](auto size) {
+    constexpr std::size_t n = size;
+    for (std::size_t node = nodes.first; node < nodes.end; ++node) {
+      if (!(map.areas[node] > 0))
+        continue;
+      std::array<double, n> total{};
+      for (std::size_t row = node * n; row < (node + 1) * n; ++row)
+        for (unsigned c = 0; c < n; ++c)
+          total[c] += map.axes[row * n + c] * (factor * force[row]);
       for (unsigned c = 0; c < n; ++c)
-        difference[c] +=
-            map.weights.values[k] * (trace[map.weights.columns[k] * n + c] - trace[node * n + c]);
-    for (std::size_t row = node * n; row < (node + 1) * n; ++row)
-      for (unsigned c = 0; c < n; ++c)
-        result[row] += map.axes[row * n + c] * difference[c];
-  }
-}
-
-template <unsigned n>
-void compute_spread(const ContactMap &map, const Vector &force, Vector &trace) {
-  for (std::size_t node = 0; node < map.n_nodes(); ++node) {
-    std::array<double, n> total{};
-    for (std::size_t row = node * n; row < (node + 1) * n && map.areas[node] > 0; ++row)
-      for (unsigned c = 0; c < n; ++c)
-        total[c] += map.axes[row * n + c] * force[row];
-    for (unsigned c = 0; c < n; ++c)
-      trace[node * n + c] = -total[c];
-    for (int k = map.weights.starts[node]; k < map.weights.starts[node + 1]; ++k)
-      for (unsigned c = 0; c < n; ++c)
-        trace[map.weights.columns[k] * n + c] += map.weights.values[k] * total[c];
-  }
+        trace[node * n + c] -= total[c];
+      for (int k = map.weights.starts[node]; k < map.weights.starts[node + 1]; ++k) {
+        const double weight = map.weights.values[k];
+        double *target = &trace[map.weights.columns[k] * n];
+        for (unsigned c = 0; c < n; ++c)
+          target[c] += weight * total[c];
+      }
+    }
+  });
 }
 
 } // namespace
 
 Vector ContactMap::jump(const Vector &trace) const {
   Vector result(n_nodes() * n_components);
-  (n_components == 1   ? compute_jump<1>
-   : n_components == 2 ? compute_jump<2>
-                       : compute_jump<3>)(*this, trace, result);
+  add_jump_at(*this, {0, n_nodes()}, trace, result);
   return result;
 }
 
 Vector ContactMap::spread(const Vector &force, std::size_t trace_size) const {
   Vector trace(trace_size);
-  (n_components == 1   ? compute_spread<1>
-   : n_components == 2 ? compute_spread<2>
-                       : compute_spread<3>)(*this, force, trace);
+  add_spread_at(*this, {0, n_nodes()}, 1, force, trace);
   return trace;
+}
+
+void ContactMap::add_jump(const FaultTraces &fault, const Vector &trace, Vector &rows) const {
+  add_jump_at(*this, fault.lower.entries(), trace, rows);
+}
+
+void ContactMap::add_spread(const FaultTraces &fault, double factor, const Vector &force,
+                            Vector &trace) const {
+  if (!fault.lower.entries(n_components).is_clear(force))
+    add_spread_at(*this, fault.lower.entries(), factor, force, trace);
 }
 
 Vector ContactMap::gaps_by_row() const {
@@ -110,187 +89,6 @@ void keep_map(Archive archive, std::shared_ptr<const ContactMap> &map) {
   archive.keep("gaps", copy.gaps);
   if (archive.is_loading())
     map = copy.n_components == 0 ? nullptr : std::make_shared<ContactMap>(std::move(copy));
-}
-
-Mortar::Mortar(const Traces &traces, const Vector &held, const Settings &geometry)
-    : full_areas(traces.n_fault_nodes), trace_areas(traces.points.size()), spacings(full_areas),
-      is_held(full_areas.size() * traces.n_components), traces(traces), frames(full_areas.size()),
-      first_gaps(full_areas) {
-  for (const FaultTraces &fault : traces.faults) {
-    const TraceSide &side = fault.lower;
-    add_nodal_areas(side, traces, trace_areas);
-    add_nodal_areas(fault.upper, traces, trace_areas);
-    for (std::size_t f = 0; f < side.n_faces(); ++f) {
-      const unsigned *nodes = side.face(f);
-      const double edge =
-          traces.dimension == 2
-              ? norm(traces.points[nodes[side.nodes_per_face - 1]] - traces.points[nodes[0]]) /
-                    (side.nodes_per_face - 1)
-              : norm(traces.points[nodes[1]] - traces.points[nodes[0]]);
-      for (unsigned i = 0; i < side.nodes_per_face; ++i)
-        spacings[nodes[i]] = std::max(spacings[nodes[i]], edge);
-    }
-  }
-  std::copy_n(trace_areas.begin(), full_areas.size(), full_areas.begin());
-  const std::vector<Point> normals = nodal_normals(traces.points);
-  for (unsigned node = 0; node < traces.n_fault_nodes; ++node)
-    choose_frame(node, normals[node], &held[std::size_t{node} * traces.n_components]);
-
-  for (char &level : is_held) {
-    is_held_while_settling.push_back(level == 2 ? 1 : 0);
-    level = level > 0 ? 1 : 0;
-  }
-
-  ContactMap first = map(Vector(traces.points.size() * traces.n_components),
-                         std::vector<char>(traces.faults.size()));
-  check_contact(first, geometry);
-  // Curved sides with different meshes are apart by the meshing error, which is no opening.
-  first_gaps.swap(first.gaps);
-  undeformed = std::make_shared<ContactMap>(std::move(first));
-}
-
-std::vector<Point> Mortar::nodal_normals(const std::vector<Point> &positions) const {
-  std::vector<Point> normals(traces.n_fault_nodes);
-  for (const FaultTraces &fault : traces.faults)
-    for (std::size_t f = 0; f < fault.lower.n_faces(); ++f) {
-      const unsigned *nodes = fault.lower.face(f);
-      const unsigned n = fault.lower.nodes_per_face;
-      const Point diagonal = positions[nodes[n - 1]] - positions[nodes[0]];
-      // Weighted by area, so that a uniform pressure on a curved fault balances at each node.
-      const Point normal = traces.dimension == 2
-                               ? Point{-diagonal[1], diagonal[0], 0}
-                               : cross(diagonal, positions[nodes[2]] - positions[nodes[1]]);
-      for (unsigned i = 0; i < n; ++i)
-        normals[nodes[i]] = normals[nodes[i]] + normal;
-    }
-  std::transform(normals.begin(), normals.end(), normals.begin(), unit);
-  return normals;
-}
-
-// A held direction must be one of the node's rows. If it is oblique to the fault, it cannot be,
-// and the node is left to the boundary altogether.
-void Mortar::choose_frame(unsigned node, Point normal, const double *held) {
-  constexpr double aligned = 0.99;
-  const unsigned n = traces.n_components;
-  char *held_rows = &is_held[std::size_t{node} * n];
-  if (n == 1) {
-    frames[node] = {Point{1, 0, 0}, Point{}, normal};
-    held_rows[0] = static_cast<char>(held[0]);
-    return;
-  }
-  Point snapped = normal;
-  std::optional<Point> held_tangent;
-  for (unsigned c = 0; c < n; ++c) {
-    Point direction{};
-    direction[c] = 1;
-    if (held[c] != 0 && std::abs(normal[c]) > aligned) {
-      snapped = std::copysign(1., normal[c]) * direction;
-    } else if (held[c] != 0) {
-      snapped[c] = 0;
-      held_tangent = direction;
-    }
-  }
-  const bool is_oblique = !(dot(unit(snapped), normal) > aligned);
-  if (!is_oblique)
-    normal = unit(snapped);
-
-  Point first = traces.faults[traces.fault_of(node)].sense * cross(normal, {0, 0, 1});
-  if (n == 3) {
-    first = std::abs(normal[0]) < 0.9 ? Point{1, 0, 0} : Point{0, 1, 0};
-    first = unit(first - dot(first, normal) * normal);
-    if (held_tangent && !is_oblique) {
-      const Point turned = std::abs(dot(first, *held_tangent)) > M_SQRT1_2
-                               ? *held_tangent
-                               : cross(*held_tangent, normal);
-      first = std::copysign(1., dot(turned, first)) * turned;
-    }
-  }
-  frames[node] = {first, cross(normal, first), normal};
-  for (unsigned k = 0; k < n; ++k)
-    for (unsigned c = 0; c < n; ++c)
-      if (held[c] != 0 && (is_oblique || std::abs(frames[node][k + 1 == n ? 2 : k][c]) > aligned))
-        held_rows[k] = std::max(held_rows[k], static_cast<char>(held[c]));
-}
-
-void Mortar::write_axes(unsigned node, const Point &normal, double *axes) const {
-  const unsigned n = traces.n_components;
-  const char *held_rows = &is_held[std::size_t{node} * n];
-  std::array<Point, 3> frame = frames[node];
-  if (n == 2 && held_rows[0] + held_rows[1] == 0) {
-    const double sense = cross(frame[0], frame[2])[2];
-    frame = {Point{normal[1], -normal[0], 0}, Point{}, normal};
-    frame[0] = std::copysign(1., sense) * frame[0];
-  } else if (n == 3 && held_rows[2] == 0 && held_rows[0] + held_rows[1] < 2) {
-    // The frame turns with the normal, but only about a held tangent if there is one.
-    const unsigned pivot = held_rows[0] != 0 ? 0 : 1;
-    frame[2] =
-        held_rows[pivot] != 0 ? unit(normal - dot(normal, frame[pivot]) * frame[pivot]) : normal;
-    if (pivot == 1)
-      frame[0] = unit(cross(frame[1], frame[2]));
-    frame[1] = cross(frame[2], frame[0]);
-  }
-  for (unsigned k = 0; k < n; ++k)
-    for (unsigned c = 0; c < n; ++c)
-      axes[k * n + c] = frame[k + 1 == n && n > 1 ? 2 : k][c];
-}
-
-ContactMap Mortar::map(const Vector &displacement, const std::vector<char> &moves) const {
-  const Timed timed(Activity::contact_map);
-  const std::size_t n = traces.n_components;
-  std::vector<Point> displaced = traces.points;
-  for (std::size_t i = 0; i < displaced.size() && n > 1; ++i)
-    for (unsigned c = 0; c < n; ++c)
-      displaced[i][c] += displacement[i * n + c];
-  std::vector<Point> positions = displaced;
-  for (std::size_t f = 0; f < traces.faults.size(); ++f)
-    for (const TraceSide *side : {&traces.faults[f].lower, &traces.faults[f].upper})
-      if (moves[f] == 0)
-        std::copy_n(&traces.points[side->first_node], side->n_nodes, &positions[side->first_node]);
-
-  const std::vector<Point> normals = nodal_normals(positions);
-  std::vector<MortarEntry> entries;
-  entries.reserve(4 * positions.size());
-  for (const FaultTraces &fault : traces.faults)
-    (traces.dimension == 2 ? integrate_curves
-                           : integrate_surfaces)(fault, {traces, positions, normals}, entries);
-
-  ContactMap result;
-  result.n_components = n;
-  compress(entries, traces.n_fault_nodes, result);
-  result.axes.resize(traces.n_fault_nodes * n * n);
-  result.gaps.resize(traces.n_fault_nodes);
-  for (unsigned node = 0; node < traces.n_fault_nodes; ++node) {
-    write_axes(node, normals[node], &result.axes[node * n * n]);
-    Point distance{};
-    for (int k = result.weights.starts[node]; k < result.weights.starts[node + 1]; ++k)
-      distance = distance + result.weights.values[k] *
-                                (displaced[result.weights.columns[k]] - displaced[node]);
-    if (result.areas[node] > 0)
-      result.gaps[node] = dot(distance, normals[node]) - first_gaps[node];
-  }
-  return result;
-}
-
-void Mortar::check_contact(const ContactMap &map, const Settings &geometry) const {
-  for (const FaultTraces &fault : traces.faults) {
-    const unsigned first = fault.lower.first_node;
-    const std::string problem = "The sides of fault '" + fault.name + "' do not touch";
-    bool is_covered = false;
-    for (unsigned node = first; node < first + fault.lower.n_nodes; ++node) {
-      is_covered = is_covered || map.areas[node] > full_areas[node] / 4;
-      if (map.areas[node] > full_areas[node] / 4 && std::abs(map.gaps[node]) > spacings[node] / 10)
-        geometry.fail("Model name",
-                      problem + ": at " + format(traces.points[node], traces.dimension) + " they " +
-                          (map.gaps[node] > 0 ? "are apart" : "overlap") + " by " +
-                          format(std::abs(map.gaps[node]), 3) +
-                          " m. Move the bodies together, or mesh a curved fault more finely.");
-    }
-    if (!is_covered)
-      geometry.fail("Model name",
-                    problem + ": one is at " + format(traces.points[first], traces.dimension) +
-                        ", the other at " +
-                        format(traces.points[fault.upper.first_node], traces.dimension) + ".");
-  }
 }
 
 } // namespace faultnet

@@ -18,6 +18,11 @@ struct ContactMap {
   /// The transpose: from forces on rows to their negatives on trace nodes.
   Vector spread(const Vector &force, std::size_t trace_size) const;
 
+  /// The same for one fault, added to the last argument.
+  void add_jump(const FaultTraces &fault, const Vector &trace, Vector &rows) const;
+  void add_spread(const FaultTraces &fault, double factor, const Vector &force,
+                  Vector &trace) const;
+
   /// The gaps on the normal rows, and zero on the others.
   Vector gaps_by_row() const;
 
@@ -38,38 +43,5 @@ struct ContactMap {
 
 /// Stores or restores a map, which may be null.
 void keep_map(Archive archive, std::shared_ptr<const ContactMap> &map);
-
-/// Builds contact maps, with nodal normals on the displaced geometry.
-class Mortar {
-public:
-  /// For each component of each fault node, `held` is 0 if no boundary prescribes it, 1 if one does
-  /// after the initial equilibrium, and 2 if one always does.
-  /// Throws an InputError if the sides of a fault do not touch.
-  Mortar(const Traces &traces, const Vector &held, const Settings &geometry);
-
-  /// For a displacement of the trace nodes. Faults that do not `move` keep their first contact.
-  ContactMap map(const Vector &displacement, const std::vector<char> &moves) const;
-
-  /// Of each fault node's part of the fault, in contact or not.
-  Vector full_areas;
-  /// The same for the nodes of both sides.
-  Vector trace_areas;
-  /// The distance between fault nodes.
-  Vector spacings;
-  /// The rows that a boundary condition governs, so that the fault must leave them alone.
-  std::vector<char> is_held, is_held_while_settling;
-  std::shared_ptr<const ContactMap> undeformed;
-
-private:
-  std::vector<Point> nodal_normals(const std::vector<Point> &positions) const;
-  void choose_frame(unsigned node, Point normal, const double *held);
-  void write_axes(unsigned node, const Point &normal, double *axes) const;
-  void check_contact(const ContactMap &map, const Settings &geometry) const;
-
-  const Traces &traces;
-  /// The undeformed tangents and normal of each fault node.
-  std::vector<std::array<Point, 3>> frames;
-  Vector first_gaps;
-};
 
 } // namespace faultnet

@@ -1,7 +1,9 @@
 #include "mortar/traces.h"
 
+#include "algebra/block_kernels.h"
 #include "base/format.h"
 #include "base/point_arithmetic.h"
+#include "base/threads.h"
 #include "mesh/coarse_mesh.h"
 
 #include <algorithm>
@@ -38,7 +40,32 @@ std::vector<TraceFace> chain(const std::vector<TraceFace> &faces) {
   return result;
 }
 
+/// Calls visit(entry on the traces, entry in the bulk) for a fault's nodes on this rank.
+template <typename Visitor>
+void for_each_own_entry(const Traces &traces, const FaultTraces &fault, const Visitor &visit) {
+  const int first = traces.bulk_layout.first();
+  const auto n_owned = static_cast<std::size_t>(traces.bulk_layout.n_owned());
+  with_block_size(static_cast<int>(traces.n_components), [&](auto size) {
+    constexpr std::size_t n = size;
+    for (const TraceSide *side : {&fault.lower, &fault.upper})
+      for (auto [i, end] = side->entries(); i < end; ++i)
+        if (const auto local = static_cast<std::size_t>(traces.bulk_nodes[i] - first);
+            local < n_owned)
+          for (std::size_t c = 0; c < n; ++c)
+            visit(i * n + c, local * n + c);
+  });
+}
+
+void gather_own(const Traces &traces, const FaultTraces &fault, const Vector &bulk, Vector &trace) {
+  for_each_own_entry(traces, fault, [&](std::size_t i, std::size_t dof) { trace[i] = bulk[dof]; });
+}
+
 } // namespace
+
+void FaultTraces::clear(Vector &trace, unsigned per_node) const {
+  lower.entries(per_node).clear(trace);
+  upper.entries(per_node).clear(trace);
+}
 
 Traces::Traces(const Bodies &bodies, const Settings &geometry)
     : dimension(bodies.dimension), n_components(bodies.n_components), bulk_layout(bodies.nodes) {
@@ -89,23 +116,33 @@ Traces::Traces(const Bodies &bodies, const Settings &geometry)
 
 Vector Traces::gather(const Vector &bulk) const {
   Vector trace(points.size() * n_components);
-  const int first = bulk_layout.first();
-  const auto n_owned = static_cast<std::size_t>(bulk_layout.n_owned());
-  for (std::size_t i = 0; i < points.size(); ++i)
-    if (const auto local = static_cast<std::size_t>(bulk_nodes[i] - first); local < n_owned)
-      for (unsigned c = 0; c < n_components; ++c)
-        trace[i * n_components + c] = bulk[local * n_components + c];
+  for (const FaultTraces &fault : faults)
+    gather_own(*this, fault, bulk, trace);
   bulk_layout.communicator().sum(trace.data(), trace.size());
   return trace;
 }
 
 void Traces::scatter_add(double factor, const Vector &trace, Vector &bulk) const {
-  const int first = bulk_layout.first();
-  const auto n_owned = static_cast<std::size_t>(bulk_layout.n_owned());
-  for (std::size_t i = 0; i < points.size(); ++i)
-    if (const auto local = static_cast<std::size_t>(bulk_nodes[i] - first); local < n_owned)
-      for (unsigned c = 0; c < n_components; ++c)
-        bulk[local * n_components + c] += factor * trace[i * n_components + c];
+  for (const FaultTraces &fault : faults)
+    scatter_add(fault, factor, trace, bulk);
+}
+
+void Traces::gather_and_visit(const Vector &bulk, Vector &trace,
+                              const std::function<void(std::size_t)> &work) const {
+  if (bulk_layout.communicator().size() == 1)
+    return run_in_parallel(faults.size(), [&](std::size_t f) {
+      gather_own(*this, faults[f], bulk, trace);
+      work(f);
+    });
+  trace = gather(bulk);
+  for (std::size_t f = 0; f < faults.size(); ++f)
+    work(f);
+}
+
+void Traces::scatter_add(const FaultTraces &fault, double factor, const Vector &trace,
+                         Vector &bulk) const {
+  for_each_own_entry(*this, fault,
+                     [&](std::size_t i, std::size_t dof) { bulk[dof] += factor * trace[i]; });
 }
 
 std::size_t Traces::fault_of(unsigned fault_node) const {

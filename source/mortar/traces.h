@@ -14,11 +14,19 @@ struct TraceSide {
   unsigned nodes_per_face = 0;
   std::vector<unsigned> faces;
 
+  /// The side's part of a vector with so many entries for each trace node.
+  Span entries(std::size_t per_node = 1) const {
+    return {first_node * per_node, (first_node + n_nodes) * per_node};
+  }
   std::size_t n_faces() const { return faces.size() / nodes_per_face; }
   const unsigned *face(std::size_t f) const { return &faces[f * nodes_per_face]; }
 };
 
+/// Faults share no nodes, so threads can work on different ones.
 struct FaultTraces {
+  /// Zeroes both sides' entries.
+  void clear(Vector &trace, unsigned per_node) const;
+
   std::string name;
   TraceSide lower;
   TraceSide upper;
@@ -35,6 +43,13 @@ public:
   /// The values of a bulk vector at all trace nodes. Collective.
   Vector gather(const Vector &bulk) const;
   void scatter_add(double factor, const Vector &trace, Vector &bulk) const;
+
+  /// Calls work(f) for each fault once its part of `trace` is gathered. On one rank, the faults go
+  /// to different threads; on several, the work may be collective.
+  void gather_and_visit(const Vector &bulk, Vector &trace,
+                        const std::function<void(std::size_t)> &work) const;
+  void scatter_add(const FaultTraces &fault, double factor, const Vector &trace,
+                   Vector &bulk) const;
 
   std::size_t fault_of(unsigned fault_node) const;
 

@@ -103,4 +103,11 @@ void load_libraries(std::vector<Statement> &statements) {
   }
 }
 
+bool is_built_in(const std::type_info &type) {
+  Dl_info theirs{};
+  Dl_info ours{};
+  return dladdr(&type, &theirs) != 0 && dladdr(key, &ours) != 0 &&
+         theirs.dli_fbase == ours.dli_fbase;
+}
+
 } // namespace faultnet

@@ -1,5 +1,6 @@
 #include "simulation/command_line.h"
 
+#include "base/threads.h"
 #include "input/listing.h"
 #include "input/spelling.h"
 #include "plugin/catalogue.h"
@@ -113,7 +114,7 @@ void execute(const Options &options, const Communicator &ranks) {
                                                     : to_markdown(document.schema()));
   if (options.action == "--output-directory")
     return print(unquote(Settings(document).text("Output directory")) + "\n");
-  Process::set_n_threads(options.n_threads);
+  set_n_threads(options.n_threads);
   const std::unique_ptr<Simulation> simulation = Simulation::create(document, ranks);
   if (simulation && options.action.empty())
     return simulation->run();

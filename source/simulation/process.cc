@@ -23,7 +23,7 @@ Process::Process() {
   // The matrices are too small for a threaded BLAS to pay, and results would depend on its threads.
   if (void *setter = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
     reinterpret_cast<void (*)(int)>(setter)(1);
-  set_n_threads(1);
+  omp_set_num_threads(1);
 
   static std::string name = "faultnet";
   static std::string option = "-no_signal_handler";
@@ -34,9 +34,5 @@ Process::Process() {
 }
 
 Process::~Process() = default;
-
-void Process::set_n_threads(int n_threads) {
-  omp_set_num_threads(n_threads);
-}
 
 } // namespace faultnet

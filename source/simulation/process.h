@@ -16,8 +16,6 @@ public:
   Process &operator=(const Process &) = delete;
   ~Process();
 
-  static void set_n_threads(int n_threads);
-
 private:
   std::unique_ptr<dealii::Utilities::MPI::MPI_InitFinalize> libraries;
 };

@@ -16,7 +16,7 @@ constexpr double softest = 1e8;
 InterfaceLaw::InterfaceLaw(const std::vector<FaultFriction> &faults, std::size_t n_nodes,
                            unsigned n_components)
     : n_components(n_components), kinds(n_nodes * n_components), targets(kinds.size()),
-      compliances(kinds.size()), strengths(n_nodes), curves(faults) {}
+      compliances(kinds.size()), strengths(n_nodes), curves(faults), workspaces(faults.size()) {}
 
 void InterfaceLaw::project_row(std::size_t row, double own, double trial,
                                Response &response) const {
@@ -41,6 +41,9 @@ double InterfaceLaw::tangential_norm(unsigned node, const Vector &rows) const {
 
 int InterfaceLaw::project_friction(const FrictionCurves::Nodes &nodes, const Vector &own,
                                    const Vector &trial, Response &response) {
+  if (nodes.empty())
+    return -1;
+  auto &[mapping, local] = workspaces[curves.fault_of(nodes[0])];
   local.set_nodes(nodes);
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     local.drive[i] = tangential_norm(nodes[i], trial);
@@ -50,12 +53,14 @@ int InterfaceLaw::project_friction(const FrictionCurves::Nodes &nodes, const Vec
   if (const int failed = mapping.solve(curves, local); failed >= 0)
     return failed;
   for (std::size_t i = 0; i < nodes.size(); ++i)
-    set_friction_response(nodes[i], i, own[nodes[i]], trial, response);
+    set_friction_response(local, i, own[nodes[i]], trial, response);
   return -1;
 }
 
-void InterfaceLaw::set_friction_response(unsigned node, std::size_t i, double own,
-                                         const Vector &trial, Response &response) const {
+void InterfaceLaw::set_friction_response(const ReturnMapping::Problem &local, std::size_t i,
+                                         double own, const Vector &trial,
+                                         Response &response) const {
+  const unsigned node = local.nodes[i];
   const double rate = local.slip_rate[i];
   const double drive = std::max(local.drive[i], rate);
   // Where friction falls with the slip rate, the linear model takes it as constant.
@@ -88,6 +93,7 @@ void InterfaceLaw::set_friction_response(unsigned node, std::size_t i, double ow
 double InterfaceLaw::power(const FrictionCurves::Nodes &nodes, const Vector &jump,
                            const Vector &direction) {
   double sum = 0;
+  ReturnMapping::Problem &local = workspaces[0].local;
   local.nodes.clear();
   for (const unsigned node : nodes) {
     if (has_friction(node))

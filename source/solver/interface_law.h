@@ -20,7 +20,8 @@ struct Response {
   NodeBlocks compliance;
 };
 
-/// How force and jump of velocity are related on each fault row, during one solve.
+/// How force and jump of velocity are related on each fault row, during one solve. Threads may
+/// project different faults at once.
 class InterfaceLaw {
 public:
   enum class Kind : char {
@@ -63,12 +64,17 @@ public:
   FrictionCurves curves;
 
 private:
-  double tangential_norm(unsigned node, const Vector &rows) const;
-  void set_friction_response(unsigned node, std::size_t i, double own, const Vector &trial,
-                             Response &response) const;
+  struct alignas(64) Workspace {
+    ReturnMapping mapping;
+    ReturnMapping::Problem local;
+  };
 
-  ReturnMapping mapping;
-  ReturnMapping::Problem local;
+  double tangential_norm(unsigned node, const Vector &rows) const;
+  void set_friction_response(const ReturnMapping::Problem &local, std::size_t i, double own,
+                             const Vector &trial, Response &response) const;
+
+  /// A list of nodes takes that of its first fault.
+  std::vector<Workspace> workspaces;
 };
 
 } // namespace faultnet

@@ -143,25 +143,4 @@ Vector MortarBasis::free_mask() const {
   return mask;
 }
 
-Matrix constrained(const Matrix &matrix, Vector mask) {
-  const double *by_column = matrix.with_ghosts(mask.data());
-  const LocalRows &rows = matrix.rows();
-  return {matrix.range(), matrix.domain(), [&](int i, Rows &row) {
-            if (mask[i] == 0)
-              return row.add(matrix.range().first() + i, 1);
-            for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
-              if (by_column[rows.columns[k]] != 0)
-                row.add(matrix.global_column(rows.columns[k]), rows.values[k]);
-          }};
-}
-
-Rows rows_of(const Matrix &matrix) {
-  Rows rows;
-  for (int i = 0; i < matrix.range().n_owned(); ++i) {
-    matrix.append_row(i, 1, rows);
-    rows.end_row();
-  }
-  return rows;
-}
-
 } // namespace faultnet

@@ -57,10 +57,4 @@ private:
   unsigned n;
 };
 
-/// `matrix` with the rows and columns whose `mask` is zero replaced by those of the identity.
-Matrix constrained(const Matrix &matrix, Vector mask);
-
-/// A copy of the rows of a matrix on one rank.
-Rows rows_of(const Matrix &matrix);
-
 } // namespace faultnet

@@ -17,6 +17,8 @@ struct RateProblem {
   InterfaceLaw *law = nullptr;
   /// The error, in Pa, that fault tractions may have.
   double tolerance = 0;
+  /// If not, the first guess of the increment is zero, whatever the solution holds.
+  bool has_guess = true;
 };
 
 /// Also the first guess.
@@ -26,6 +28,10 @@ struct RateSolution {
 };
 
 struct SolveReport {
+  static constexpr const char *law_failed = "the friction law gave no usable value";
+  static constexpr const char *not_converged = "the solver did not converge";
+  static constexpr const char *singular = "a matrix was singular";
+
   unsigned n_iterations = 0;
   /// Null after success.
   const char *failure = nullptr;
@@ -51,10 +57,6 @@ public:
 
   /// All that later solves depend on, so that a resumed run repeats them to the bit.
   virtual void keep(Archive archive) = 0;
-
-protected:
-  static constexpr const char *law_failed = "the friction law gave no usable value";
-  static constexpr const char *not_converged = "the solver did not converge";
 };
 
 } // namespace faultnet

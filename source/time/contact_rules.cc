@@ -16,7 +16,7 @@ constexpr double firm_cover = 0.25;
 ContactRules::ContactRules(const Model &model)
     : offsets(model.mortar.is_held.size()), model(model), faults(model.faults),
       n(faults.n_components), neighbours(faults.n_nodes), settled_tractions(offsets),
-      frozen_stress(faults.given_normal_stress), pore_pressure(faults.n_nodes) {
+      frozen_stress(faults.given_normal_stress), nodes_in_tension(faults.friction.size(), -1) {
   for (const FaultTraces &fault : model.traces.faults)
     for (std::size_t f = 0; f < fault.lower.n_faces(); ++f)
       for (unsigned i = 0; i < fault.lower.nodes_per_face; ++i) {
@@ -43,11 +43,10 @@ double ContactRules::mean_nearby(const ContactMap &map, unsigned node, unsigned 
   return area > 0 ? sum / area : 0;
 }
 
-void ContactRules::for_step(const State &old, const ContactStep &step, InterfaceLaw &law) {
-  is_settling = false;
-  pore_pressure = faults.pore_pressure(step.time);
-  faults.set_driven_jump(step.time, law.targets);
-  for (unsigned node = 0; node < faults.n_nodes; ++node) {
+void ContactRules::for_step(std::size_t fault, const State &old, const ContactStep &step,
+                            InterfaceLaw &law) {
+  faults.set_driven_jump(fault, step.time, law.targets);
+  for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node) {
     for (unsigned k = 0, row = node * n; k < faults.n_tangents; ++k, ++row) {
       law.kinds[row] =
           faults.drive[node] == Faults::Drive::friction ? Kind::friction : Kind::spring;
@@ -55,17 +54,16 @@ void ContactRules::for_step(const State &old, const ContactStep &step, Interface
     }
     if (n > 1)
       for_normal_row(node, old, step, law);
-  }
-  for_held_and_uncovered(step.map, law);
-  for (const unsigned row : faults.opening_rows) {
-    offsets[row] *= step.mean_factor;
-    law.compliances[row] /= step.mean_factor;
+    for_held_and_uncovered(node, step.map, law);
+    if (const std::size_t row = node * n + faults.n_tangents; faults.options[fault].opens) {
+      offsets[row] *= step.mean_factor;
+      law.compliances[row] /= step.mean_factor;
+    }
   }
 }
 
 void ContactRules::for_settling(const State &old, const ContactStep &step, bool locks_all,
                                 InterfaceLaw &law) {
-  is_settling = true;
   for (unsigned node = 0; node < faults.n_nodes; ++node) {
     // A boundary's reaction hides the force on a held row, so it takes its neighbours' traction.
     for (unsigned k = 0; k < n; ++k)
@@ -77,8 +75,8 @@ void ContactRules::for_settling(const State &old, const ContactStep &step, bool 
                 is_locked ? Kind::spring : Kind::absent);
     if (n > 1)
       for_normal_row(node, old, step, law);
+    for_held_and_uncovered(node, step.map, law);
   }
-  for_held_and_uncovered(step.map, law);
 }
 
 void ContactRules::for_normal_row(unsigned node, const State &old, const ContactStep &step,
@@ -101,10 +99,9 @@ void ContactRules::for_normal_row(unsigned node, const State &old, const Contact
     else
       offsets[row] = area * settled_tractions[row];
   } else if (faults.options_at(node).opens && !is_settling) {
-
     law.kinds[row] = Kind::unilateral;
     law.targets[row] = -std::max(gap, 0.) / step.duration;
-    offsets[row] = -area * (faults.prestress[row] + pore_pressure[node]);
+    offsets[row] = -area * (faults.prestress[row] + step.pore_pressure[node]);
   } else if (faults.moves[faults.fault_of[node]] != 0 && !is_settling) {
     // Only the gap's rate is constrained, so it drifts with slip, and is closed at that pace.
     law.targets[row] = -gap * std::min(0.2 / step.duration,
@@ -112,16 +109,15 @@ void ContactRules::for_normal_row(unsigned node, const State &old, const Contact
   }
 }
 
-void ContactRules::for_held_and_uncovered(const ContactMap &map, InterfaceLaw &law) {
-  for (unsigned node = 0; node < faults.n_nodes; ++node)
-    for (unsigned k = 0, row = node * n; k < n; ++k, ++row)
-      if (map.areas[node] == 0 || is_held(row)) {
-        law.kinds[row] = Kind::absent;
-        offsets[row] = map.areas[node] * settled_tractions[row];
-      }
+void ContactRules::for_held_and_uncovered(unsigned node, const ContactMap &map, InterfaceLaw &law) {
+  for (unsigned k = 0, row = node * n; k < n; ++k, ++row)
+    if (map.areas[node] == 0 || is_held(row)) {
+      law.kinds[row] = Kind::absent;
+      offsets[row] = map.areas[node] * settled_tractions[row];
+    }
 }
 
-void ContactRules::freeze_pressure(const State &settled) {
+void ContactRules::end_settling(const State &settled) {
   const ContactMap &map = *settled.map;
   Vector pressure(faults.n_nodes, std::nan(""));
   std::vector<unsigned> known;
@@ -146,32 +142,44 @@ void ContactRules::freeze_pressure(const State &settled) {
   for (unsigned row = 0; row < settled_tractions.size(); ++row)
     if (is_firm(map, row / n, row % n))
       settled_tractions[row] = settled.force[row] / map.areas[row / n];
+  is_settling = false;
 }
 
-Vector ContactRules::normal_stress(const ContactMap &map, const Vector &force, double time) {
-  pore_pressure = faults.pore_pressure(time);
+Vector ContactRules::normal_stress(const ContactMap &map, const Vector &force,
+                                   const Vector &pore_pressure) {
+  Vector stress(faults.n_nodes);
+  for (std::size_t f = 0; f < faults.friction.size(); ++f)
+    find_normal_stress(f, map, force, pore_pressure, stress);
+  return stress;
+}
+
+void ContactRules::find_normal_stress(std::size_t fault, const ContactMap &map, const Vector &force,
+                                      const Vector &pore_pressure, Vector &stress) {
+  const Faults::Options &options = faults.options[fault];
   const auto contact_pressure = [&](unsigned node) {
     return -force[node * n + faults.n_tangents] / map.areas[node];
   };
-  Vector stress(faults.n_nodes);
-  for (unsigned node = 0; node < faults.n_nodes; ++node) {
+  for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node) {
     stress[node] = frozen_stress[node] - pore_pressure[node];
     // On an open fault the terms cancel, but for round-off.
     const double size = std::abs(frozen_stress[node]) + std::abs(pore_pressure[node]);
-    if (faults.options_at(node).normal_stress == Faults::NormalStress::coupled) {
+    if (options.normal_stress == Faults::NormalStress::coupled) {
       // A fading node's spring cannot tell when the fault opens.
-      const bool knows = faults.options_at(node).opens
+      const bool knows = options.opens
                              ? is_firm(map, node, faults.n_tangents)
                              : map.areas[node] > 0 && !is_held(node * n + faults.n_tangents);
       stress[node] += knows ? contact_pressure(node)
                             : mean_nearby(map, node, faults.n_tangents, contact_pressure);
     }
-    if (stress[node] < 0 && node_in_tension < 0 && !faults.options_at(node).opens &&
+    if (stress[node] < 0 && nodes_in_tension[fault] < 0 && !options.opens &&
         faults.drive[node] == Faults::Drive::friction)
-      node_in_tension = static_cast<int>(node);
+      nodes_in_tension[fault] = static_cast<int>(node);
     stress[node] = stress[node] > 1e-14 * size ? stress[node] : 0;
   }
-  return stress;
+}
+
+int ContactRules::node_in_tension() const {
+  return *std::max_element(nodes_in_tension.begin(), nodes_in_tension.end());
 }
 
 } // namespace faultnet

@@ -12,7 +12,8 @@ struct ContactStep {
   double duration;
   /// The gap at the end is `gaps` (on normal rows) plus this factor times the new jump.
   double displacement_factor;
-  Vector gaps;
+  const Vector &gaps;
+  Vector pore_pressure;
   /// What the solver's force on a row that may open is to the step's mean force.
   double mean_factor = 1;
 };
@@ -23,23 +24,27 @@ class ContactRules {
 public:
   explicit ContactRules(const Model &model);
 
-  /// Sets the kinds, targets and compliances of `law`, and the offsets.
-  void for_step(const State &old, const ContactStep &step, InterfaceLaw &law);
+  /// Set the kinds, targets and compliances of `law`, and the offsets. Threads may prepare
+  /// different faults for a step at once.
+  void for_step(std::size_t fault, const State &old, const ContactStep &step, InterfaceLaw &law);
   void for_settling(const State &old, const ContactStep &step, bool locks_all, InterfaceLaw &law);
 
-  /// Takes the tractions of the initial equilibrium.
-  void freeze_pressure(const State &settled);
+  /// Keeps the tractions of the initial equilibrium. Steps come after this.
+  void end_settling(const State &settled);
 
-  /// The effective normal stress by node, not negative.
-  Vector normal_stress(const ContactMap &map, const Vector &force, double time);
+  /// The effective normal stress by node, not negative, on all faults or on one.
+  Vector normal_stress(const ContactMap &map, const Vector &force, const Vector &pore_pressure);
+  void find_normal_stress(std::size_t fault, const ContactMap &map, const Vector &force,
+                          const Vector &pore_pressure, Vector &stress);
+
+  /// A node that has been found in tension, or -1.
+  int node_in_tension() const;
 
   Vector offsets;
-  /// The first node that was found in tension, or -1.
-  int node_in_tension = -1;
 
 private:
   void for_normal_row(unsigned node, const State &old, const ContactStep &step, InterfaceLaw &law);
-  void for_held_and_uncovered(const ContactMap &map, InterfaceLaw &law);
+  void for_held_and_uncovered(unsigned node, const ContactMap &map, InterfaceLaw &law);
   bool is_held(unsigned row) const {
     return (is_settling ? model.mortar.is_held_while_settling : model.mortar.is_held)[row] != 0;
   }
@@ -57,7 +62,8 @@ private:
   /// that followed their neighbours would feed energy into undamped bodies.
   Vector settled_tractions;
   Vector frozen_stress;
-  Vector pore_pressure;
+  /// By fault, the first one, or -1.
+  std::vector<int> nodes_in_tension;
   bool is_settling = true;
 };
 

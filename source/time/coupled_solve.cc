@@ -1,5 +1,6 @@
 #include "time/coupled_solve.h"
 
+#include "base/threads.h"
 #include "time/state_distance.h"
 
 #include <cmath>
@@ -37,81 +38,96 @@ CoupledSolve::CoupledSolve(const Settings &solver, const Model &model, ContactRu
         has_coupled_stress || options.normal_stress == Faults::NormalStress::coupled;
 }
 
-void CoupledSolve::prepare(const State &old, const ContactStep &step, RateProblem &problem) {
-  rules.for_step(old, step, law);
-  model.add_fault_force(step.map, rules.offsets, problem.residual);
-  if (!old.carried_force.empty())
-    model.traces.scatter_add(step.mean_factor - 1, old.carried_force, problem.residual);
-  problem.law = &law;
-  problem.tolerance = tolerance * model.stress_scale(old.normal_stress);
+void CoupledSolve::prepare(std::size_t fault, const State &old, const ContactStep &step,
+                           RateProblem &problem, State &next) {
+  const FaultTraces &traces = model.traces.faults[fault];
+  const Span nodes = traces.lower.entries();
+  rules.for_step(fault, old, step, law);
+  model.add_fault_force(traces, step.map, rules.offsets, problem.residual);
+  if (has_coupled_stress)
+    nodes.copy(old.normal_stress, next.normal_stress);
+  else
+    rules.find_normal_stress(fault, step.map, old.force, step.pore_pressure, next.normal_stress);
+  set_strengths(fault, step, next);
+  nodes.copy(old.slip_rate, next.slip_rate);
 
-  solution.increment.assign(problem.residual.size(), 0);
   Response &guess = solution.response;
-  guess.jump = old.jump.velocity;
-  guess.slip_rate = old.slip_rate;
-  guess.force = old.force;
-  for (const unsigned row : model.faults.opening_rows)
-    guess.force[row] *= step.mean_factor;
-  for (std::size_t row = 0; row < old.force.size(); ++row)
-    guess.force[row] =
-        law.kinds[row] == InterfaceLaw::Kind::absent ? 0 : guess.force[row] - rules.offsets[row];
+  const unsigned n = model.faults.n_components;
+  nodes.copy(old.slip_rate, guess.slip_rate);
+  traces.lower.entries(n).copy(old.jump.velocity, guess.jump);
+  const bool opens = model.faults.options[fault].opens;
+  for (auto [row, end] = traces.lower.entries(n); row < end; ++row) {
+    const double factor = opens && row % n == model.faults.n_tangents ? step.mean_factor : 1;
+    guess.force[row] = law.kinds[row] == InterfaceLaw::Kind::absent
+                           ? 0
+                           : factor * old.force[row] - rules.offsets[row];
+  }
+}
+
+void CoupledSolve::set_strengths(std::size_t fault, const ContactStep &step, const State &next) {
+  for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node)
+    law.strengths[node] = step.map.areas[node] * next.normal_stress[node];
 }
 
 // An impact gains no energy if its force acts through the whole step, as in the contact-implicit
-// scheme of Kane, Repetto, Ortiz and Marsden (1999).
-void CoupledSolve::take_forces(const State &old, const ContactStep &step, State &next) const {
-  next.force = solution.response.force;
-  for (std::size_t row = 0; row < next.force.size(); ++row)
-    next.force[row] += rules.offsets[row];
-  if (model.faults.opening_rows.empty())
-    return;
+// scheme of Kane, Repetto, Ortiz and Marsden (1999). So a row that may open keeps its mean force.
+void CoupledSolve::take_response(std::size_t fault, const ContactStep &step, State &next) const {
+  const TraceSide &side = model.traces.faults[fault].lower;
+  const unsigned n = model.faults.n_components;
+  side.entries().copy(solution.response.slip_rate, next.slip_rate);
+  for (auto [row, end] = side.entries(n); row < end; ++row)
+    next.force[row] = solution.response.force[row] + rules.offsets[row];
+  for (auto [row, end] = side.entries(n); row < end && model.faults.options[fault].opens; row += n)
+    next.force[row + model.faults.n_tangents] /= step.mean_factor;
+}
+
+void CoupledSolve::carry_forces(const State &old, const ContactStep &step, State &next) const {
   Vector carried(next.force.size());
-  for (const unsigned row : model.faults.opening_rows) {
-    carried[row] = next.force[row];
-    next.force[row] /= step.mean_factor;
-  }
+  for (const unsigned row : model.faults.opening_rows)
+    carried[row] = solution.response.force[row] + rules.offsets[row];
   next.carried_force =
       step.map.spread(carried, model.traces.points.size() * model.faults.n_components);
   for (std::size_t i = 0; i < old.carried_force.size(); ++i)
     next.carried_force[i] -= (step.mean_factor - 1) * old.carried_force[i];
 }
 
-SolveReport CoupledSolve::solve(const State &old, const ContactStep &step, RateProblem problem,
+SolveReport CoupledSolve::solve(const State &old, const ContactStep &step, RateProblem &problem,
                                 State &next) {
   constexpr unsigned max_iterations = 60;
-  prepare(old, step, problem);
-  next.normal_stress =
-      has_coupled_stress ? old.normal_stress : rules.normal_stress(step.map, old.force, step.time);
+  const std::size_t n_faults = model.faults.friction.size();
+  for (Vector State::*field :
+       {&State::force, &State::slip_rate, &State::normal_stress, &State::friction_state})
+    (next.*field).resize((old.*field).size());
+  run_in_parallel(n_faults, [&](std::size_t f) { prepare(f, old, step, problem, next); });
+  if (!old.carried_force.empty())
+    model.traces.scatter_add(step.mean_factor - 1, old.carried_force, problem.residual);
+  problem.law = &law;
+  problem.tolerance = tolerance * model.stress_scale(old.normal_stress);
   law.curves.set_normal_stress(next.normal_stress);
-  next.slip_rate = old.slip_rate;
-  next.friction_state = old.friction_state;
-  Vector relaxed;
-  for (unsigned iteration = 1;; ++iteration) {
-    for (unsigned node = 0; node < model.faults.n_nodes; ++node)
-      law.strengths[node] = step.map.areas[node] * next.normal_stress[node];
-    bool is_settled = true;
-    law.curves.start_step(old.slip_rate, old.friction_state, step.duration);
-    if (is_fixed_point) {
-      const Vector before = next.friction_state;
-      advance_state(old, step.duration, next);
-      relaxed = blend_states(model, before, next.friction_state, relaxation);
-      law.curves.freeze(relaxed);
-      is_settled = iteration > 1 &&
-                   state_distance(model, step.map, before, next.friction_state) <= state_tolerance;
-    }
+  law.curves.start_step(old.slip_rate, old.friction_state, step.duration);
+  if (is_fixed_point)
+    next.friction_state = old.friction_state;
 
-    SolveReport report = rate_solver->solve(problem, solution);
+  for (unsigned iteration = 1;; ++iteration) {
+    bool is_settled = !is_fixed_point || (update_frozen_state(old, step, next) && iteration > 1);
+    problem.has_guess = iteration > 1;
+    const SolveReport report = rate_solver->solve(problem, solution);
     next.iterations.solver += report.n_iterations;
     ++next.iterations.fixed_point;
     if (report.failure != nullptr)
       return report;
-    take_forces(old, step, next);
-    next.slip_rate = solution.response.slip_rate;
+    run_in_parallel(n_faults, [&](std::size_t f) {
+      take_response(f, step, next);
+      if (!is_fixed_point && !has_coupled_stress)
+        advance_state(f, old, next);
+    });
     is_settled =
         (!has_coupled_stress || update_normal_stress(step, 10 * problem.tolerance, next)) &&
         is_settled;
-    if (is_settled && !is_fixed_point)
-      advance_state(old, step.duration, next);
+    if (is_settled && !is_fixed_point && has_coupled_stress)
+      run_in_parallel(n_faults, [&](std::size_t f) { advance_state(f, old, next); });
+    if (is_settled && !model.faults.opening_rows.empty())
+      carry_forces(old, step, next);
     if (is_settled)
       return report;
     if (iteration == max_iterations)
@@ -120,29 +136,43 @@ SolveReport CoupledSolve::solve(const State &old, const ContactStep &step, RateP
 }
 
 // What is open, out of contact or not governed by friction keeps its state.
-void CoupledSolve::advance_state(const State &old, double duration, State &next) {
+void CoupledSolve::advance_state(std::size_t fault, const State &old, State &next) {
+  const FaultFriction &friction = model.faults.friction[fault];
+  Span{friction.first_state, friction.state_index(friction.first_node + friction.n_nodes)}.copy(
+      old.friction_state, next.friction_state);
   FrictionCurves::Nodes nodes;
   Vector rates;
-  for (unsigned node = 0; node < model.faults.n_nodes; ++node)
+  nodes.reserve(friction.n_nodes);
+  rates.reserve(friction.n_nodes);
+  for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node)
     if (law.has_friction(node) &&
-        (next.normal_stress[node] > 0 || !model.faults.options_at(node).opens)) {
+        (next.normal_stress[node] > 0 || !model.faults.options[fault].opens)) {
       nodes.push_back(node);
       rates.push_back(std::max(next.slip_rate[node], smallest_slip_rate));
     }
-  next.friction_state = old.friction_state;
-  law.curves.start_step(old.slip_rate, old.friction_state, duration);
   law.curves.advance(nodes, rates.data(), next.friction_state);
+}
+
+bool CoupledSolve::update_frozen_state(const State &old, const ContactStep &step, State &next) {
+  const Vector before = next.friction_state;
+  for (std::size_t f = 0; f < model.faults.friction.size(); ++f)
+    advance_state(f, old, next);
+  frozen_state = blend_states(model, before, next.friction_state, relaxation);
+  law.curves.freeze(frozen_state);
+  return state_distance(model, step.map, before, next.friction_state) <= state_tolerance;
 }
 
 bool CoupledSolve::update_normal_stress(const ContactStep &step, double stress_tolerance,
                                         State &next) {
-  const Vector stress = rules.normal_stress(step.map, next.force, step.time);
+  const Vector stress = rules.normal_stress(step.map, next.force, step.pore_pressure);
   bool is_settled = true;
   for (unsigned node = 0; node < model.faults.n_nodes; ++node)
     is_settled =
         is_settled && (!law.has_friction(node) ||
                        std::abs(stress[node] - next.normal_stress[node]) <= stress_tolerance);
   next.normal_stress = stress;
+  for (std::size_t f = 0; f < model.faults.friction.size(); ++f)
+    set_strengths(f, step, next);
   return is_settled;
 }
 

@@ -15,18 +15,22 @@ public:
 
   /// Fills in the faults' part of `next`, but for the jump of velocity and the increment of the
   /// bulk's, which are left in `solution`.
-  SolveReport solve(const State &old, const ContactStep &step, RateProblem problem, State &next);
+  SolveReport solve(const State &old, const ContactStep &step, RateProblem &problem, State &next);
 
   void keep(const Archive &archive) { rate_solver->keep(archive); }
 
   RateSolution solution;
 
 private:
-  void prepare(const State &old, const ContactStep &step, RateProblem &problem);
-  void take_forces(const State &old, const ContactStep &step, State &next) const;
-  void advance_state(const State &old, double duration, State &next);
-  /// Returns whether the normal stress has settled.
+  void prepare(std::size_t fault, const State &old, const ContactStep &step, RateProblem &problem,
+               State &next);
+  void set_strengths(std::size_t fault, const ContactStep &step, const State &next);
+  void take_response(std::size_t fault, const ContactStep &step, State &next) const;
+  void carry_forces(const State &old, const ContactStep &step, State &next) const;
+  void advance_state(std::size_t fault, const State &old, State &next);
+  /// Each returns whether its part has settled.
   bool update_normal_stress(const ContactStep &step, double tolerance, State &next);
+  bool update_frozen_state(const State &old, const ContactStep &step, State &next);
 
   const Model &model;
   ContactRules &rules;
@@ -35,6 +39,7 @@ private:
   bool is_fixed_point;
   bool has_coupled_stress = false;
   double relaxation, state_tolerance, tolerance;
+  Vector frozen_state;
 };
 
 } // namespace faultnet

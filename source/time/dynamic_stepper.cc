@@ -6,25 +6,10 @@
 #include <cmath>
 
 namespace faultnet {
-namespace {
-
-/// The work of a force over a step, by the trapezoidal rule.
-double work_of(const Vector &old_force, const Vector &new_force, const Vector &distance) {
-  return (local_dot(old_force.data(), distance.data(), distance.size()) +
-          local_dot(new_force.data(), distance.data(), distance.size())) /
-         2;
-}
-
-Vector difference(Vector a, const Vector &b) {
-  std::transform(a.begin(), a.end(), b.begin(), a.begin(), std::minus<>());
-  return a;
-}
-
-} // namespace
 
 DynamicStepper::DynamicStepper(const Model &model, const DynamicIntegrator &integrator,
                                CoupledSolve solve, bool predicts_contact, double end_time)
-    : integrator(integrator), model(model), coupled(std::move(solve)),
+    : integrator(integrator), model(model), bulk(model), coupled(std::move(solve)),
       predicts_contact(predicts_contact), end_time(end_time) {}
 
 // The trapezoidal rule never forgets a wrong first acceleration. A few backward Euler steps, too
@@ -33,8 +18,8 @@ StatePointer DynamicStepper::start(State settled) {
   constexpr unsigned n_steps = 3;
   const double instant = 1e-4 * model.crossing_time;
   settled.bulk.velocity = model.initial_velocity;
-  settled.jump.velocity = model.jump(*settled.map, settled.bulk.velocity);
-  compute_forces(settled);
+  model.find_jump(*settled.map, settled.bulk.velocity, settled.jump.velocity);
+  bulk.find_forces(settled, settled);
   State state = settled;
   for (unsigned k = 0; k < n_steps; ++k) {
     const Trial trial = take_stage(
@@ -48,13 +33,17 @@ StatePointer DynamicStepper::start(State settled) {
   state.friction_state = settled.friction_state;
   state.bulk.displacement = settled.bulk.displacement;
   state.jump.displacement = settled.jump.displacement;
-  state.bulk.velocity = state.bulk.combine({0, 1, -instant * n_steps}, {});
+  state.bulk.combine({0, 1, -instant * n_steps}, settled.bulk.velocity, {0, state.load.size()},
+                     state.bulk.velocity);
   model.boundary.set_velocities(0, state.bulk.velocity);
   for (Motion *motion : {&state.bulk, &state.jump})
-    for (const Combination &combination : integrator.first_memory())
-      motion->memory.push_back(motion->combine(combination, motion->velocity));
+    for (const Combination &combination : integrator.first_memory()) {
+      Vector first(motion->velocity.size());
+      motion->combine(combination, motion->velocity, {0, first.size()}, first);
+      motion->memory.push_back(std::move(first));
+    }
   state.load = model.load(0);
-  compute_forces(state);
+  bulk.find_forces(state, state);
   state.first_kinetic_energy = state.energy.kinetic;
   state.energy = {state.energy.kinetic};
   state.iterations = {};
@@ -80,56 +69,67 @@ Trial DynamicStepper::step(const StatePointer &old, double duration, double end)
   return trial;
 }
 
-std::shared_ptr<const ContactMap>
-DynamicStepper::contact_map(const State &old, const Vector &predicted_trace, Vector &gaps) const {
-  if (!model.faults.any_moves()) {
-    gaps = model.mortar.undeformed->jump(predicted_trace);
-    return model.mortar.undeformed;
+std::shared_ptr<State> DynamicStepper::new_state() {
+  for (const std::shared_ptr<State> &state : states)
+    if (state.use_count() == 1) {
+      state->iterations = {};
+      return state;
+    }
+  return states.emplace_back(std::make_shared<State>());
+}
+
+/// Sets the contact map, the predicted jump, and the gaps that would be left without any jump.
+void DynamicStepper::predict_contact(const State &old, const Stage &stage, State &next) {
+  const Vector &predicted = next.bulk.displacement;
+  const bool moves = model.faults.any_moves();
+  next.map = moves ? std::make_shared<ContactMap>(model.mortar.map(
+                         predicts_contact ? predicted : old.bulk.displacement, model.faults.moves))
+                   : model.mortar.undeformed;
+  // The map's gaps are those of the displacement that it was made from.
+  const bool is_current = moves && predicts_contact;
+  gaps.resize(old.force.size());
+  if (!is_current) {
+    Vector rest = predicted;
+    if (moves)
+      std::transform(rest.begin(), rest.end(), old.bulk.displacement.begin(), rest.begin(),
+                     std::minus<>());
+    model.find_jump(*next.map, rest, gaps);
   }
-  const Vector mapped =
-      predicts_contact ? predicted_trace : model.traces.gather(old.bulk.displacement);
-  auto map = std::make_shared<ContactMap>(model.mortar.map(mapped, model.faults.moves));
-  gaps = map->gaps_by_row();
-  if (!predicts_contact)
-    gaps = difference(gaps, map->jump(difference(mapped, predicted_trace)));
-  return map;
+  const unsigned n = model.faults.n_components;
+  model.find_jump(*next.map, next.bulk.velocity, problem.predicted_jump, [&](std::size_t f) {
+    for (auto [node, end] = model.traces.faults[f].lower.entries(); node < end; ++node) {
+      const std::size_t row = (node + 1) * n - 1;
+      gaps[row] = (is_current ? 0 : gaps[row]) + next.map->gaps[node] -
+                  stage.displacement.new_velocity * problem.predicted_jump[row];
+    }
+  });
 }
 
 Trial DynamicStepper::take_stage(const State &old, const Stage &stage, double end) {
-  const BulkMatrices &matrices = model.matrices;
-  const auto next = std::make_shared<State>();
+  const std::shared_ptr<State> next = new_state();
   next->time = end;
   const double load_time = std::min(end, end_time);
-  next->load = model.load(load_time);
-  Vector velocity = old.bulk.velocity;
-  model.boundary.set_velocities(load_time, velocity);
-  const Vector displacement = old.bulk.combine(stage.displacement, velocity);
-  const Vector acceleration = old.bulk.combine(stage.acceleration, velocity);
+  bulk.predict(old, stage, load_time, *next);
+  bulk.find_residual(*next, problem.residual);
+  predict_contact(old, stage, *next);
+  problem.factors = {stage.acceleration.new_velocity, 1, stage.displacement.new_velocity};
+  problem.map = next->map;
 
-  Vector gaps;
-  next->map = contact_map(old, model.traces.gather(displacement), gaps);
-  RateProblem problem{{stage.acceleration.new_velocity, 1, stage.displacement.new_velocity},
-                      next->map,
-                      next->load,
-                      model.jump(*next->map, velocity)};
-  matrices.stiffness.apply_add(-1, displacement.data(), problem.residual.data());
-  matrices.damping.apply_add(-1, velocity.data(), problem.residual.data());
-  matrices.mass.apply_add(-1, acceleration.data(), problem.residual.data());
-  for (std::size_t row = 0; row < gaps.size(); ++row)
-    gaps[row] -= stage.displacement.new_velocity * problem.predicted_jump[row];
-
-  const ContactStep contact{*next->map,      load_time,
-                            stage.duration,  stage.displacement.new_velocity,
-                            std::move(gaps), 1 + std::max(-stage.acceleration.acceleration, 0.)};
-  const SolveReport report = coupled.solve(old, contact, std::move(problem), *next);
+  const ContactStep contact{*next->map,
+                            load_time,
+                            stage.duration,
+                            stage.displacement.new_velocity,
+                            gaps,
+                            model.faults.pore_pressure(load_time),
+                            1 + std::max(-stage.acceleration.acceleration, 0.)};
+  const SolveReport report = coupled.solve(old, contact, problem, *next);
   if (report.failure != nullptr)
     return {nullptr, report};
-  std::transform(velocity.begin(), velocity.end(), coupled.solution.increment.begin(),
-                 velocity.begin(), std::plus<>());
-  next->bulk = old.bulk.advanced(stage, std::move(velocity));
-  complete_jump(old, stage, *next);
-  compute_forces(*next);
-  update_budget(old, *next);
+  bulk.correct(old, stage, coupled.solution.increment, *next);
+  bulk.find_forces(old, *next);
+  complete_faults(old, stage, contact, *next);
+  next->first_kinetic_energy = old.first_kinetic_energy;
+  next->close_budget(model);
   const bool is_finite =
       std::isfinite(next->energy.residual) &&
       std::isfinite(local_dot(next->friction_state.data(), next->friction_state.data(),
@@ -139,11 +139,11 @@ Trial DynamicStepper::take_stage(const State &old, const Stage &stage, double en
 }
 
 // The solver knows the jump only on rows with a law.
-void DynamicStepper::complete_jump(const State &old, const Stage &stage, State &next) const {
+void DynamicStepper::complete_jump(std::size_t fault, State &next) const {
   const Faults &faults = model.faults;
   const unsigned n = faults.n_components;
-  Vector jump = model.jump(*next.map, next.bulk.velocity);
-  for (unsigned node = 0; node < faults.n_nodes; ++node) {
+  Vector &jump = next.jump.velocity;
+  for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node) {
     bool has_friction = false;
     double square = 0;
     for (unsigned k = 0, row = node * n; k < n; ++k, ++row) {
@@ -157,60 +157,40 @@ void DynamicStepper::complete_jump(const State &old, const Stage &stage, State &
     if (!has_friction)
       next.slip_rate[node] = std::sqrt(square);
   }
-  next.jump = old.jump.advanced(stage, std::move(jump));
 }
 
-/// Also the kinetic energy. The state's load must be that of the weight and the tractions alone.
-void DynamicStepper::compute_forces(State &state) const {
-  const BulkMatrices &matrices = model.matrices;
-  const std::size_t n = state.load.size();
-  state.elastic_force.resize(n);
-  state.damping_force.resize(n);
-  matrices.stiffness.apply(state.bulk.displacement.data(), state.elastic_force.data());
-  matrices.damping.apply(state.bulk.velocity.data(), state.damping_force.data());
-  Vector work(n);
-  matrices.mass.apply(state.bulk.velocity.data(), work.data());
-  state.energy.kinetic = model.bodies.dofs.dot(work, state.bulk.velocity) / 2;
-
-  std::fill(work.begin(), work.end(), 0.);
-  Vector force = state.force;
-  if (!state.carried_force.empty()) {
-    for (const unsigned row : model.faults.opening_rows)
-      force[row] = 0;
-    model.traces.scatter_add(-1, state.carried_force, work);
-  }
-  model.add_fault_force(*state.map, force, work);
-  const double *acceleration = matrices.mass.with_ghosts(state.bulk.acceleration.data());
-  for (const int dof : model.boundary.held_dofs)
-    state.load[dof] = matrices.mass.rows().dot(dof, acceleration) + state.damping_force[dof] +
-                      state.elastic_force[dof] - work[dof];
-}
-
-void DynamicStepper::update_budget(const State &old, State &next) const {
-  const Vector distance = difference(next.bulk.displacement, old.bulk.displacement);
-  std::array<double, 3> sums = {work_of(old.elastic_force, next.elastic_force, distance),
-                                work_of(old.damping_force, next.damping_force, distance),
-                                work_of(old.load, next.load, distance)};
-  model.ranks().sum(sums.data(), sums.size());
-
+// By the trapezoidal rule, but a row that may open has its mean force already.
+DynamicStepper::Works DynamicStepper::works_on(std::size_t fault, const State &old,
+                                               const ContactStep &step, const State &next) const {
   const Faults &faults = model.faults;
-  const Vector slip = difference(next.jump.displacement, old.jump.displacement);
-  const Vector pore_pressure = faults.pore_pressure(std::min(next.time, end_time));
+  const bool opens = faults.options[fault].opens;
+  double of_force = 0;
   double of_prestress = 0;
-  for (unsigned node = 0; node < faults.n_nodes; ++node)
-    for (unsigned k = 0, row = node * faults.n_components; k < faults.n_components; ++k, ++row)
+  for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node)
+    for (unsigned k = 0, row = node * faults.n_components; k < faults.n_components; ++k, ++row) {
+      const bool is_normal = k == faults.n_tangents;
+      const double slip = next.jump.displacement[row] - old.jump.displacement[row];
+      of_force += ((opens && is_normal ? next : old).force[row] + next.force[row]) / 2 * slip;
       of_prestress += next.map->areas[node] *
-                      (faults.prestress[row] + (k == faults.n_tangents ? pore_pressure[node] : 0)) *
-                      slip[row];
-  Vector old_force = old.force;
-  for (const unsigned row : faults.opening_rows)
-    old_force[row] = next.force[row];
-  next.energy.strain = old.energy.strain + sums[0];
-  next.energy.damping = old.energy.damping + sums[1];
-  next.energy.work = old.energy.work + sums[2] + of_prestress;
-  next.energy.friction = old.energy.friction + work_of(old_force, next.force, slip) + of_prestress;
-  next.first_kinetic_energy = old.first_kinetic_energy;
-  next.close_budget(model);
+                      (faults.prestress[row] + (is_normal ? step.pore_pressure[node] : 0)) * slip;
+    }
+  return {of_force + of_prestress, of_prestress};
+}
+
+void DynamicStepper::complete_faults(const State &old, const Stage &stage, const ContactStep &step,
+                                     State &next) const {
+  std::vector<Works> works(model.traces.faults.size());
+  next.jump.resize(old.force.size(), stage.memory.size());
+  model.find_jump(*next.map, next.bulk.velocity, next.jump.velocity, [&](std::size_t f) {
+    complete_jump(f, next);
+    next.jump.follow(old.jump, stage,
+                     model.traces.faults[f].lower.entries(model.faults.n_components));
+    works[f] = works_on(f, old, step, next);
+  });
+  for (const Works &part : works) {
+    next.energy.friction += part.friction;
+    next.energy.work += part.prestress;
+  }
 }
 
 } // namespace faultnet

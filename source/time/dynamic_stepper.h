@@ -1,5 +1,6 @@
 #pragma once
 
+#include "time/bulk_step.h"
 #include "time/coupled_solve.h"
 
 namespace faultnet {
@@ -29,17 +30,30 @@ public:
 
 private:
   Trial take_stage(const State &old, const Stage &stage, double end);
-  std::shared_ptr<const ContactMap> contact_map(const State &old, const Vector &predicted_trace,
-                                                Vector &gaps) const;
-  void complete_jump(const State &old, const Stage &stage, State &next) const;
-  void compute_forces(State &state) const;
-  void update_budget(const State &old, State &next) const;
+  std::shared_ptr<State> new_state();
+  void predict_contact(const State &old, const Stage &stage, State &next);
+  void complete_jump(std::size_t fault, State &next) const;
+
+  /// What friction and the prestress have done on one fault.
+  struct alignas(64) Works {
+    double friction;
+    double prestress;
+  };
+  Works works_on(std::size_t fault, const State &old, const ContactStep &step,
+                 const State &next) const;
+  void complete_faults(const State &old, const Stage &stage, const ContactStep &step,
+                       State &next) const;
 
   const Model &model;
+  BulkStep bulk;
   CoupledSolve coupled;
   bool predicts_contact;
   /// Step doubling looks past it, where the loads need not be defined.
   double end_time;
+  /// States are used again, so that their vectors stay in the caches of the threads that fill them.
+  std::vector<std::shared_ptr<State>> states;
+  RateProblem problem;
+  Vector gaps;
 };
 
 } // namespace faultnet

@@ -1,3 +1,4 @@
+#include "base/threads.h"
 #include "time/state_distance.h"
 #include "time/step_controls.h"
 
@@ -11,6 +12,8 @@ namespace {
 /// An error in a wave's phase passes, while one in strength or load decides when a fault fails.
 /// So waves are measured against the whole normal stress, not against 1% of it.
 constexpr double wave_allowance = 100;
+
+constexpr unsigned no_node = ~0U;
 
 /// One source of error in a step.
 struct Estimate {
@@ -47,17 +50,19 @@ public:
     const double allowed = limits.tolerance * model.stress_scale(current->normal_stress);
     for (n_rejected = 0;; ++n_rejected) {
       const double length = limits.fit(current->time, rung_below(duration));
-      Estimate worst{limits.load_error(current->time, length) / allowed, 2, fastest_node(*current),
+      Estimate worst{limits.load_error(current->time, length) / allowed, 2, no_node,
                      "a load changed too abruptly"};
       // A jump in a traction looks the same at any step size, and no wave would see a shorter one.
       worst.error = length < 1e-3 * model.crossing_time ? 0 : worst.error;
       const Trial trial = worst.error <= 2 ? try_step(current, length) : Trial();
       if (trial.report.failure != nullptr)
         worst = {8, 2, trial.report.failed_node, trial.report.failure};
-      if (trial.state)
-        for (const Estimate &other : {state_error(*trial.state, allowed),
-                                      bulk_error(*trial.state, wave_allowance * allowed)})
+      if (trial.state) {
+        const unsigned fastest = fastest_node(*trial.state);
+        for (const Estimate &other : {state_error(*trial.state, fastest, allowed),
+                                      bulk_error(*trial.state, fastest, wave_allowance * allowed)})
           worst = other.factor() < worst.factor() ? other : worst;
+      }
 
       // Rounding down to a rung is the margin of safety.
       duration = length * std::clamp(worst.factor(), 0.1, n_rejected > 0 ? 1. : 2.);
@@ -67,7 +72,8 @@ public:
         current = trial.state;
         return;
       }
-      limits.check(*current, duration, worst.node, worst.reason);
+      limits.check(*current, duration, worst.node == no_node ? fastest_node(*current) : worst.node,
+                   worst.reason);
     }
   }
 
@@ -91,8 +97,8 @@ private:
 
   /// The root-mean-square stress of the displacement's highest divided difference. Differences of
   /// the velocity would insist on resolving waves however faint.
-  Estimate bulk_error(const State &next, double allowed) const {
-    Estimate estimate{0, stepper.integrator.order(), fastest_node(next),
+  Estimate bulk_error(const State &next, unsigned fastest, double allowed) const {
+    Estimate estimate{0, stepper.integrator.order(), fastest,
                       "the bodies' motion was not resolved"};
     if (!earlier.back())
       return estimate;
@@ -102,26 +108,29 @@ private:
       ages.push_back(ages.back() + states.back()->time_step / next.time_step);
       states.push_back(state.get());
     }
-    const std::size_t n = next.elastic_force.size();
-    Vector displacement(n);
-    Vector force(n);
-    for (std::size_t k = 1; k < states.size(); ++k) {
-      double weight = stepper.integrator.error_constant() * std::tgamma(states.size());
+    Vector weights(states.size(), stepper.integrator.error_constant() * std::tgamma(states.size()));
+    for (std::size_t k = 1; k < states.size(); ++k)
       for (std::size_t other = 0; other < states.size(); ++other)
-        weight /= other == k ? 1 : ages[k] - ages[other];
+        weights[k] /= other == k ? 1 : ages[k] - ages[other];
+    const auto [square] = sum_over_chunks(next.load.size(), [&](Span span) {
+      const auto [first, end] = span;
+      std::array<double, chunk_size> displacement{};
+      std::array<double, chunk_size> force{};
       // The weights add up to zero, so differences from the newest state serve.
-      for (std::size_t i = 0; i < n; ++i) {
-        displacement[i] += weight * (states[k]->bulk.displacement[i] - next.bulk.displacement[i]);
-        force[i] += weight * (states[k]->elastic_force[i] - next.elastic_force[i]);
-      }
-    }
-    estimate.error =
-        std::sqrt(std::abs(model.bodies.dofs.dot(displacement, force)) / compliance) / allowed;
+      for (std::size_t k = 1; k < states.size(); ++k)
+        for (std::size_t i = first; i < end; ++i) {
+          displacement[i - first] +=
+              weights[k] * (states[k]->bulk.displacement[i] - next.bulk.displacement[i]);
+          force[i - first] += weights[k] * (states[k]->elastic_force[i] - next.elastic_force[i]);
+        }
+      return std::array{local_dot(displacement.data(), force.data(), end - first)};
+    });
+    estimate.error = std::sqrt(std::abs(model.ranks().sum(square)) / compliance) / allowed;
     return estimate;
   }
 
   /// Takes the state over the last two steps at once, with the slip rates that are known by now.
-  Estimate state_error(const State &next, double allowed) {
+  Estimate state_error(const State &next, unsigned fastest, double allowed) {
     Estimate estimate{0, state_order, 0, "the friction state was not resolved"};
     if (!earlier.front())
       return estimate;
@@ -129,10 +138,10 @@ private:
     FrictionCurves::Nodes nodes;
     Vector rates;
     // A node that slipped a million times slower than the fastest adds nothing.
-    const double negligible = 1e-6 * next.slip_rate[fastest_node(next)];
+    const double negligible = 1e-6 * next.slip_rate[fastest];
     for (unsigned node = 0; node < model.faults.n_nodes; ++node)
-      if (evolved(node, start, *current) && evolved(node, *current, next) &&
-          next.slip_rate[node] > negligible) {
+      if (next.slip_rate[node] > negligible && evolved(node, start, *current) &&
+          evolved(node, *current, next)) {
         nodes.push_back(node);
         rates.push_back(std::max(next.slip_rate[node], smallest_slip_rate));
       }
@@ -150,22 +159,26 @@ private:
 
     // By fault, the root mean square.
     Vector squares(model.faults.friction.size());
-    Vector areas(squares.size());
     for (std::size_t i = 0; i < nodes.size(); ++i)
       squares[model.faults.fault_of[nodes[i]]] += next.map->areas[nodes[i]] * errors[i] * errors[i];
-    for (unsigned node = 0; node < model.faults.n_nodes; ++node)
-      areas[model.faults.fault_of[node]] +=
-          model.faults.drive[node] == Faults::Drive::friction ? next.map->areas[node] : 0;
     const double ratio = current->time_step / next.time_step;
     const double excess =
         std::pow(1 + ratio, state_order + 1) - std::pow(ratio, state_order + 1) - 1;
     for (std::size_t f = 0; f < squares.size(); ++f)
       if (squares[f] != 0)
         estimate.error =
-            std::max(std::sqrt(squares[f] / areas[f]) / excess / allowed, estimate.error);
+            std::max(std::sqrt(squares[f] / frictional_area(f, *next.map)) / excess / allowed,
+                     estimate.error);
     if (!nodes.empty())
       estimate.node = nodes[std::max_element(errors.begin(), errors.end()) - errors.begin()];
     return estimate;
+  }
+
+  double frictional_area(std::size_t fault, const ContactMap &map) const {
+    double area = 0;
+    for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node)
+      area += model.faults.drive[node] == Faults::Drive::friction ? map.areas[node] : 0;
+    return area;
   }
 
   bool evolved(unsigned node, const State &before, const State &after) const {

@@ -59,7 +59,7 @@ void settle(const Settings &top_level, const Model &model, ContactRules &rules,
   Vector gaps = locks_all ? state.map->gaps_by_row() : Vector(state.force.size());
   double last_imbalance = std::numeric_limits<double>::infinity();
   for (unsigned pass = 0; pass < 50; ++pass) {
-    rules.for_settling(state, {*state.map, 0, 1, 1, gaps}, locks_all, law);
+    rules.for_settling(state, {*state.map, 0, 1, 1, gaps, {}}, locks_all, law);
     problem.residual = state.load;
     matrices.stiffness.apply_add(-1, state.bulk.displacement.data(), problem.residual.data());
     model.add_fault_force(*state.map, rules.offsets, problem.residual);
@@ -173,12 +173,12 @@ State initial_state(const Settings &top_level, const Model &model, ContactRules 
 
   // The first step sees the settled geometry, and would ring if the forces did not fit it.
   if (!is_quasi_dynamic && model.faults.any_moves()) {
-    state.map = std::make_shared<ContactMap>(
-        model.mortar.map(model.traces.gather(state.bulk.displacement), model.faults.moves));
+    state.map =
+        std::make_shared<ContactMap>(model.mortar.map(state.bulk.displacement, model.faults.moves));
     settle(top_level, model, rules, make_solver, true, state);
   }
-  rules.freeze_pressure(state);
-  state.normal_stress = rules.normal_stress(*state.map, state.force, 0);
+  rules.end_settling(state);
+  state.normal_stress = rules.normal_stress(*state.map, state.force, model.faults.pore_pressure(0));
   complete_friction_state(
       top_level, model, is_quasi_dynamic ? radiation_damping(model) : Vector(model.faults.n_nodes),
       state);

@@ -61,7 +61,7 @@ public:
     const ContactMap &map = *state.map;
     forces = statics.forces(y.data());
     std::copy_n(forces.begin(), state.force.size(), state.force.begin());
-    state.normal_stress = rules.normal_stress(map, state.force, state.time);
+    state.normal_stress = rules.normal_stress(map, state.force, faults.pore_pressure(state.time));
     state.friction_state = friction_state(y);
     for (const unsigned node : nodes) {
       law.strengths[node] = map.areas[node] * state.normal_stress[node];

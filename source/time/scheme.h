@@ -22,7 +22,7 @@ public:
   void start(const Settings &top_level, const Model &model);
 
   Evolution &evolution() { return *run; }
-  int node_in_tension() const { return rules->node_in_tension; }
+  int node_in_tension() const { return rules->node_in_tension(); }
 
 private:
   void check_quasi_dynamic(const Settings &top_level, const Model &model) const;

@@ -5,31 +5,37 @@
 
 namespace faultnet {
 
-Vector Motion::combine(const Combination &combination, const Vector &new_velocity) const {
-  Vector sum(velocity.size());
+void Motion::resize(std::size_t size, std::size_t n_memories) {
+  for (Vector *vector : {&displacement, &velocity, &acceleration})
+    vector->resize(size);
+  memory.resize(n_memories);
+  for (Vector &vector : memory)
+    vector.resize(size);
+}
+
+void Motion::combine(const Combination &combination, const Vector &new_velocity, Span span,
+                     Vector &sum) const {
   const auto add = [&](double factor, const Vector &term) {
     if (factor != 0)
-      for (std::size_t i = 0; i < sum.size(); ++i)
+      for (std::size_t i = span.first; i < span.end; ++i)
         sum[i] += factor * term[i];
   };
   // The velocities often cancel, so they come first.
-  add(combination.new_velocity, new_velocity);
-  add(combination.velocity, velocity);
+  const double of_new = combination.new_velocity;
+  const double of_old = combination.velocity;
+  for (std::size_t i = span.first; i < span.end; ++i)
+    sum[i] = of_new * new_velocity[i] + of_old * velocity[i];
   add(combination.acceleration, acceleration);
   for (std::size_t k = 0; k < combination.memory.size(); ++k)
     add(combination.memory[k], memory.at(k));
   add(combination.displacement, displacement);
-  return sum;
 }
 
-Motion Motion::advanced(const Stage &stage, Vector new_velocity) const {
-  Motion next;
-  next.displacement = combine(stage.displacement, new_velocity);
-  next.acceleration = combine(stage.acceleration, new_velocity);
-  for (const Combination &combination : stage.memory)
-    next.memory.push_back(combine(combination, new_velocity));
-  next.velocity = std::move(new_velocity);
-  return next;
+void Motion::follow(const Motion &old, const Stage &stage, Span span) {
+  old.combine(stage.displacement, velocity, span, displacement);
+  old.combine(stage.acceleration, velocity, span, acceleration);
+  for (std::size_t k = 0; k < memory.size(); ++k)
+    old.combine(stage.memory[k], velocity, span, memory[k]);
 }
 
 void Motion::keep(Archive archive) {

@@ -22,8 +22,12 @@ struct Motion {
   Motion() = default;
   explicit Motion(std::size_t size) : displacement(size), velocity(size), acceleration(size) {}
 
-  Vector combine(const Combination &combination, const Vector &new_velocity) const;
-  Motion advanced(const Stage &stage, Vector new_velocity) const;
+  void resize(std::size_t size, std::size_t n_memories);
+  /// Writes a span of `sum`.
+  void combine(const Combination &combination, const Vector &new_velocity, Span span,
+               Vector &sum) const;
+  /// Sets a span of the other vectors at the end of a stage from `old`, given the velocity.
+  void follow(const Motion &old, const Stage &stage, Span span);
   void keep(Archive archive);
 
   Vector displacement, velocity, acceleration;

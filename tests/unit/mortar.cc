@@ -59,15 +59,15 @@ TEST_CASE(
     const double angle = n == 3 ? uniform(random) : 0;
     const Point shift = {uniform(random), n == 3 ? uniform(random) / 2 : 0, 0};
     std::vector<Point> positions = traces.points;
-    Vector displacement(positions.size() * n);
-    Vector linear(displacement.size());
+    Vector displacement(rig.model.weight.size());
+    Vector linear(positions.size() * n);
     for (std::size_t i = 0; i < positions.size(); ++i) {
       Point &p = positions[i];
       if (i >= traces.n_fault_nodes)
         p = {std::cos(angle) * p[0] - std::sin(angle) * p[1] + shift[0],
              std::sin(angle) * p[0] + std::cos(angle) * p[1] + shift[1], p[2]};
       for (unsigned c = 0; c < n; ++c) {
-        displacement[i * n + c] = p[c] - traces.points[i][c];
+        displacement[traces.bulk_nodes[i] * n + c] = p[c] - traces.points[i][c];
         linear[i * n + c] = dot(p, {1. + c, 0.3, -2}) + c;
       }
     }

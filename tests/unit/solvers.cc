@@ -17,13 +17,16 @@ struct Step {
         law(model.faults.friction, model.faults.n_nodes, model.faults.n_components),
         state(rig.state()) {
     const unsigned n = model.faults.n_components;
-    Vector displacement(model.traces.points.size() * n);
+    Vector displacement(state.load.size());
     for (std::size_t i = model.faults.n_nodes; i < model.traces.points.size(); ++i)
-      displacement[i * n] = shift;
+      displacement[std::size_t{n} * model.traces.bulk_nodes[i]] = shift;
     const auto map =
         std::make_shared<ContactMap>(model.mortar.map(displacement, model.faults.moves));
-    ContactRules(model).for_step(
-        state, {*map, 0, duration, duration / 2, Vector(state.force.size())}, law);
+    ContactRules rules(model);
+    rules.end_settling(state);
+    for (std::size_t f = 0; f < model.faults.friction.size(); ++f)
+      rules.for_step(f, state, {*map, 0, duration, duration / 2, Vector(state.force.size()), {}},
+                     law);
     law.curves.freeze(state.friction_state);
     law.curves.set_normal_stress(state.normal_stress);
 

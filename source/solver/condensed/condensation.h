@@ -1,8 +1,6 @@
 #pragma once
 
-#include "algebra/cholesky.h"
-#include "solver/interface_law.h"
-#include "solver/rate_solver.h"
+#include "solver/condensed/step_matrix.h"
 #include "solver/set_up_cache.h"
 
 namespace faultnet {
@@ -12,7 +10,7 @@ namespace faultnet {
 /// rest of the model is condensed to a dense compliance.
 class Condensation {
 public:
-  Condensation(const SolverContext &context, const Linearization &lagged,
+  Condensation(StepMatrix &matrix, const Linearization &lagged,
                const std::vector<unsigned> &active_rows);
 
   double memory() const { return static_cast<double>(sparse.memory() + 2 * compliance.memory()); }
@@ -23,6 +21,8 @@ public:
   /// The quiet rows' lagged stiffness. Zero on the others.
   NodeBlocks stiffness;
   Cholesky sparse;
+  /// By part of the factorization: the traces' free entries, and their places in it.
+  std::array<std::vector<std::pair<int, int>>, 3> trace_places;
   DenseMatrix compliance;
   DenseMatrix dense;
 };

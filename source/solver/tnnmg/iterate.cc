@@ -23,7 +23,8 @@ Iterate::Iterate(const SolverContext &context, LevelOperator &matrix, const Rate
                  RateSolution &solution)
     : model(context.model), basis(context, problem.map), matrix(matrix), problem(problem),
       solution(solution), response(solution.response), n(model.faults.n_components),
-      is_free(basis.free_mask()), is_nodal(is_free), x(solution.increment), b(problem.residual),
+      is_free(basis.free_mask()), is_nodal(is_free),
+      x(problem.has_guess ? solution.increment : Vector(is_free.size())), b(problem.residual),
       residual(b.size()), own(model.faults.n_nodes, 1), trial(response.jump.size()), one_node(1) {
   basis.transpose_in_place(b);
   for (const auto &[node, dof] : basis.nodes) {

@@ -78,7 +78,7 @@ public:
     try {
       report = run(iterate, entry);
     } catch (const NotPositiveDefinite &) {
-      report.failure = "a matrix was singular";
+      report.failure = SolveReport::singular;
       entry.map = nullptr;
     }
     iterate.write_solution();
@@ -111,9 +111,10 @@ private:
     for (bool is_done = false;;) {
       // The last pass brings the faults' forces in line with the last correction.
       if (const int failed = iterate.smooth(is_done); failed >= 0)
-        return {report.n_iterations, law_failed, static_cast<unsigned>(failed)};
+        return {report.n_iterations, SolveReport::law_failed, static_cast<unsigned>(failed)};
       if (is_done)
-        return change <= tolerance ? report : SolveReport{report.n_iterations, not_converged};
+        return change <= tolerance ? report
+                                   : SolveReport{report.n_iterations, SolveReport::not_converged};
       const Vector gradient = iterate.linearize_and_truncate();
       refresh(iterate, entry, n_slow % 3 == 2);
       n_slow += n_slow % 3 == 2 ? 1 : 0;

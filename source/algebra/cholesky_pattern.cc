@@ -1,0 +1,93 @@
+#include "algebra/cholesky_pattern.h"
+
+#include "algebra/cholmod_factor.h"
+
+#include <algorithm>
+#include <metis.h>
+#include <utility>
+
+namespace faultnet {
+namespace {
+
+/// For each node 0 or 1 for its half of the graph, or 2 for the separator.
+std::vector<int> bisect(const Rows &graph) {
+  idx_t n = graph.size();
+  // Smaller factors are solved faster than they are handed to a thread.
+  if (n < 1500)
+    return std::vector<int>(n);
+  std::array<idx_t, METIS_NOPTIONS> options{};
+  METIS_SetDefaultOptions(options.data());
+  // The larger half sets the time, so they may differ by 2%, not by the usual 20%.
+  options[METIS_OPTION_UFACTOR] = 20;
+  std::vector<idx_t> starts(graph.starts.begin(), graph.starts.end());
+  std::vector<idx_t> neighbours(graph.columns.begin(), graph.columns.end());
+  std::vector<idx_t> parts(n);
+  idx_t n_separating = 0;
+  if (METIS_ComputeVertexSeparator(&n, starts.data(), neighbours.data(), nullptr, options.data(),
+                                   &n_separating, parts.data()) != METIS_OK)
+    throw std::bad_alloc();
+  return {parts.begin(), parts.end()};
+}
+
+} // namespace
+
+CholeskyPattern::CholeskyPattern(const Rows &graph, int block_size)
+    : size(block_size), places(graph.size()) {
+  const std::vector<int> parts = bisect(graph);
+  for (const int node : CholmodFactor(graph).order(parts, size == 3)) {
+    places[node] = part_starts[3];
+    for (int c = 0; c < size; ++c)
+      order.push_back(node * size + c);
+    for (int later = parts[node] + 1; later < 4; ++later)
+      ++part_starts[later];
+  }
+  part_starts[4] = 2 * part_starts[3] - part_starts[2];
+  find_fill(graph);
+}
+
+Rows CholeskyPattern::graph_of(const Rows &matrix, int block_size) {
+  Rows graph;
+  std::vector<int> last_node(matrix.size() / block_size, -1);
+  for (int node = 0, first = 0; first < matrix.size(); ++node, first += block_size) {
+    last_node[node] = node;
+    for (int k = matrix.starts[first]; k < matrix.starts[first + block_size]; ++k)
+      if (const int other = matrix.columns[k] / block_size;
+          std::exchange(last_node[other], node) != node)
+        graph.columns.push_back(other);
+    graph.end_row();
+  }
+  return graph;
+}
+
+// A column has the rows of the matrix and those of its children in the elimination tree.
+void CholeskyPattern::find_fill(const Rows &graph) {
+  const int n = graph.size();
+  std::vector<int> marks(n, -1);
+  std::vector<int> first_child(n, -1);
+  std::vector<int> next_child(n, -1);
+  for (int j = 0; j < n; ++j) {
+    const auto add = [&](int i) {
+      if (i >= j && marks[i] != j) {
+        marks[i] = j;
+        rows.push_back(i);
+      }
+    };
+    add(j);
+    for (int child = first_child[j]; child >= 0; child = next_child[child])
+      for (std::size_t k = starts[child] + 2; k < starts[child + 1]; ++k)
+        add(rows[k]);
+    const int node = order[static_cast<std::size_t>(j) * size] / size;
+    for (int k = graph.starts[node]; k < graph.starts[node + 1]; ++k)
+      add(places[graph.columns[k]]);
+    std::sort(rows.data() + starts[j], rows.data() + rows.size());
+    starts.push_back(rows.size());
+    if (starts[j + 1] > starts[j] + 1)
+      next_child[j] = std::exchange(first_child[rows[starts[j] + 1]], j);
+  }
+  for (std::size_t k = starts[part_starts[1]]; k < starts[part_starts[2]]; ++k)
+    rows[k] += rows[k] >= part_starts[2] ? n - part_starts[2] : 0;
+  for (int &row : rows)
+    row *= size;
+}
+
+} // namespace faultnet

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "algebra/matrix.h"
+
+#include <array>
+
+namespace faultnet {
+
+/// Where a Cholesky factor has its blocks, of one node's unknowns each. The nodes come in three
+/// parts: two halves, which two threads can work on, and the separator between them.
+struct CholeskyPattern {
+  /// `graph` has a row for each node, with the other nodes that it is coupled to, each once.
+  CholeskyPattern(const Rows &graph, int block_size);
+
+  /// The graph of a matrix.
+  static Rows graph_of(const Rows &matrix, int block_size);
+
+  /// The first place of a part's unknowns and their end. Part 3 is a second copy of the separator,
+  /// for the second half to write to.
+  std::pair<int, int> unknowns_of(int part) const {
+    return {part_starts[part] * size, part_starts[part + 1] * size};
+  }
+
+  int place_of(int unknown) const { return places[unknown / size] * size + unknown % size; }
+
+  int size;
+  /// The unknown in each place of the factor, and the block of each node.
+  std::vector<int> order, places;
+  /// In blocks.
+  std::array<int, 5> part_starts{};
+  /// By block column, the diagonal block first. A row is the place of the block's first unknown.
+  std::vector<std::size_t> starts{0};
+  std::vector<int> rows;
+
+private:
+  void find_fill(const Rows &graph);
+};
+
+} // namespace faultnet

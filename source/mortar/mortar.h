@@ -1,0 +1,46 @@
+#pragma once
+
+#include "mortar/contact_map.h"
+
+namespace faultnet {
+
+/// Builds contact maps, with nodal normals on the displaced geometry.
+class Mortar {
+public:
+  /// For each component of each fault node, `held` is 0 if no boundary prescribes it, 1 if one does
+  /// after the initial equilibrium, and 2 if one always does.
+  /// Throws an InputError if the sides of a fault do not touch.
+  Mortar(const Traces &traces, const Vector &held, const Settings &geometry);
+
+  /// For a displacement of the bulk. Faults that do not `move` keep their first contact.
+  /// Collective.
+  ContactMap map(const Vector &displacement, const std::vector<char> &moves) const;
+
+  /// Of each fault node's part of the fault, in contact or not.
+  Vector full_areas;
+  /// The same for the nodes of both sides.
+  Vector trace_areas;
+  /// The distance between fault nodes.
+  Vector spacings;
+  /// The rows that a boundary condition governs, so that the fault must leave them alone.
+  std::vector<char> is_held, is_held_while_settling;
+  std::shared_ptr<const ContactMap> undeformed;
+
+private:
+  void find_normals(const TraceSide &side) const;
+  void displace(const FaultTraces &fault, bool moves) const;
+  Rows map_fault(const FaultTraces &fault, ContactMap &map) const;
+  void choose_frame(unsigned node, Point normal, const double *held);
+  void write_axes(unsigned node, const Point &normal, double *axes) const;
+  void check_contact(const ContactMap &map, const Settings &geometry) const;
+
+  const Traces &traces;
+  /// The undeformed tangents and normal of each fault node.
+  std::vector<std::array<Point, 3>> frames;
+  Vector first_gaps;
+  /// For the map in progress: the trace nodes, where their contact is taken to be, and the normals.
+  mutable std::vector<Point> displaced, positions, normals;
+  mutable Vector shifts;
+};
+
+} // namespace faultnet

@@ -1,0 +1,222 @@
+#include "solver/condensed/fault_iterate.h"
+
+#include "base/threads.h"
+
+#include <cmath>
+
+namespace faultnet {
+namespace {
+
+using Kind = InterfaceLaw::Kind;
+
+void merge(const FaultIterate::Findings &part, FaultIterate::Findings &all) {
+  if (!all.has_law_failed && (part.has_law_failed || part.error > all.error))
+    all.worst_node = part.worst_node;
+  all.error = std::max(all.error, part.error);
+  all.has_law_failed = all.has_law_failed || part.has_law_failed;
+  all.has_contact_changed = all.has_contact_changed || part.has_contact_changed;
+  all.drifts.insert(all.drifts.end(), part.drifts.begin(), part.drifts.end());
+}
+
+} // namespace
+
+FaultIterate::FaultIterate(const Model &model, const ActiveRows &active)
+    : leftover(model.traces.points.size() * model.faults.n_components), motion(leftover),
+      model(model), active(active), n(model.faults.n_components), parts(model.traces.faults.size()),
+      force(model.faults.prestress.size()), unsent(force), jump(force), trial(force),
+      stretch(force), change(force) {}
+
+void FaultIterate::start(const RateProblem &rate_problem, Response &first_guess, Entry &lagged) {
+  problem = &rate_problem;
+  response = &first_guess;
+  entry = &lagged;
+}
+
+void FaultIterate::take_first_guess(std::size_t f) {
+  const FaultTraces &fault = model.traces.faults[f];
+  const Span rows = fault.lower.entries(n);
+  rows.copy(response->force, force);
+  rows.copy(response->force, unsent);
+  rows.copy(problem->predicted_jump, jump);
+  fault.clear(leftover, n);
+  sort_nodes(f);
+}
+
+void FaultIterate::sort_nodes() {
+  for (std::size_t f = 0; f < parts.size(); ++f)
+    sort_nodes(f);
+}
+
+void FaultIterate::sort_nodes(std::size_t fault) {
+  Part &part = parts[fault];
+  part.quiet_nodes.clear();
+  part.active_nodes.clear();
+  for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node)
+    if (problem->law->has_friction(node))
+      (active.contains(std::size_t{node} * n) ? part.active_nodes : part.quiet_nodes)
+          .push_back(node);
+}
+
+FaultIterate::Findings FaultIterate::project(bool is_first) {
+  run_in_parallel(parts.size(), [&](std::size_t f) {
+    const FaultTraces &fault = model.traces.faults[f];
+    Part &part = parts[f];
+    is_first ? take_first_guess(f) : respond(fault);
+    Findings &findings = part.findings = {};
+    const InterfaceLaw &law = *problem->law;
+    for (auto [node, end] = fault.lower.entries(); node < end; ++node) {
+      for (unsigned row = node * n; row < (node + 1) * n; ++row) {
+        trial[row] = jump[row] + entry->own[node] * force[row];
+        if (law.kinds[row] != Kind::friction)
+          law.project_row(row, entry->own[node], trial[row], *response);
+      }
+      if (entry->map && (entry->map->areas[node] > 0) != (problem->map->areas[node] > 0))
+        findings.has_contact_changed = true;
+    }
+    const bool with_active = !is_first || !entry->map;
+    if (project_friction(part.quiet_nodes, findings) &&
+        (!with_active || project_friction(part.active_nodes, findings)) && !is_first)
+      measure(fault, findings);
+  });
+  Findings all;
+  for (const Part &part : parts)
+    merge(part.findings, all);
+  return all;
+}
+
+bool FaultIterate::project_friction(const FrictionCurves::Nodes &nodes, Findings &findings) {
+  const int failed = problem->law->project_friction(nodes, entry->own, trial, *response);
+  if (failed >= 0) {
+    findings.has_law_failed = true;
+    findings.worst_node = failed;
+  }
+  return failed < 0;
+}
+
+void FaultIterate::measure_row(unsigned row, unsigned node, Findings &findings) const {
+  const double error = std::abs(response->force[row] - force[row]);
+  const double allowed = problem->tolerance * model.mortar.full_areas[node];
+  if (!(error <= findings.error * allowed)) {
+    findings.error = std::isnan(error) ? 1e300 : error / allowed;
+    findings.worst_node = node;
+  }
+}
+
+void FaultIterate::measure(const FaultTraces &fault, Findings &findings) const {
+  for (auto [node, end] = fault.lower.entries(); node < end; ++node)
+    for (unsigned row = node * n; row < (node + 1) * n; ++row) {
+      measure_row(row, node, findings);
+      if (!active.contains(row) &&
+          entry->compliance.diagonal[row] != response->compliance.diagonal[row])
+        if (const double by = drift(entry->compliance, response->compliance, row, entry->own[node]);
+            by > 0.02)
+          findings.drifts.emplace_back(row, by);
+    }
+  for (const TraceSide *side : {&fault.lower, &fault.upper})
+    for (auto [node, end] = side->entries(); node < end; ++node) {
+      const double allowed = problem->tolerance * model.mortar.trace_areas[node];
+      for (unsigned i = node * n; i < (node + 1) * n; ++i)
+        if (std::abs(leftover[i]) > findings.error * allowed)
+          findings.error = std::abs(leftover[i]) / allowed;
+    }
+}
+
+SolveReport FaultIterate::solve_active_rows() {
+  constexpr unsigned max_iterations = 50;
+  double previous = std::numeric_limits<double>::infinity();
+  for (unsigned iteration = 0;; ++iteration) {
+    Findings findings;
+    for (const unsigned row : active.list())
+      measure_row(row, row / n, findings);
+    if (findings.error <= 0.3)
+      return {iteration};
+    if (iteration == max_iterations)
+      return {iteration, SolveReport::not_converged, findings.worst_node};
+    refresh_dense(findings.error > 0.3 * previous);
+    previous = findings.error;
+    newton_step(findings);
+    if (findings.has_law_failed)
+      return {iteration + 1, SolveReport::law_failed, findings.worst_node};
+  }
+}
+
+void FaultIterate::refresh_dense(bool is_slow) {
+  const std::vector<unsigned> &rows = active.list();
+  double largest = entry->dense_compliance.diagonal.empty() ? 1e300 : 0;
+  for (std::size_t i = 0; i < rows.size() && largest < 1; ++i)
+    largest = std::max(largest, drift(entry->dense_compliance, response->compliance, rows[i],
+                                      entry->own[rows[i] / n]));
+  if (largest > (is_slow ? 0.01 : 0.5)) {
+    entry->dense_compliance = response->compliance;
+    entry->set_up->factorize_dense(entry->dense_compliance, rows);
+  }
+}
+
+void FaultIterate::newton_step(Findings &findings) {
+  const std::vector<unsigned> &rows = active.list();
+  step.resize(rows.size());
+  for (std::size_t i = 0; i < step.size(); ++i)
+    step[i] = pull(entry->dense_compliance, rows[i]);
+  entry->set_up->dense.solve(step.data());
+  answer.assign(step.size(), 0);
+  entry->set_up->compliance.apply_symmetric_add(1, step.data(), answer.data());
+  for (std::size_t i = 0; i < step.size(); ++i) {
+    const unsigned row = rows[i];
+    const double own = entry->own[row / n];
+    force[row] += step[i];
+    unsent[row] += step[i];
+    trial[row] += own * step[i] - answer[i];
+    if (problem->law->kinds[row] != Kind::friction)
+      problem->law->project_row(row, own, trial[row], *response);
+  }
+  for (const Part &part : parts)
+    if (!project_friction(part.active_nodes, findings))
+      return;
+}
+
+/// The right-hand side that takes a row to the line through its response with a lagged slope.
+double FaultIterate::pull(const NodeBlocks &compliance, std::size_t row) const {
+  const auto distance = [&](std::size_t r) { return response->force[r] - force[r]; };
+  return (entry->own[row / n] + compliance.diagonal[row]) * distance(row) +
+         (compliance.off_diagonal(row) != 0
+              ? compliance.coupling[row] * distance(NodeBlocks::partner(row))
+              : 0);
+}
+
+void FaultIterate::load() {
+  run_in_parallel(parts.size(), [&](std::size_t f) {
+    const NodeBlocks &stiffness = entry->set_up->stiffness;
+    const FaultTraces &fault = model.traces.faults[f];
+    const Span rows = fault.lower.entries(n);
+    for (std::size_t row = rows.first; row < rows.end; ++row)
+      stretch[row] = stiffness.diagonal[row] != 0 ? pull(entry->compliance, row) : 0;
+    for (std::size_t row = rows.first; row < rows.end; ++row)
+      change[row] = stiffness.times(row, stretch);
+    problem->map->add_spread(fault, 1, unsent, leftover);
+    rows.clear(unsent);
+    entry->map->add_spread(fault, 1, change, leftover);
+  });
+}
+
+void FaultIterate::respond(const FaultTraces &fault) {
+  const NodeBlocks &stiffness = entry->set_up->stiffness;
+  entry->map->add_jump(fault, motion, stretch);
+  problem->map->add_jump(fault, motion, jump);
+  for (auto [row, end] = fault.lower.entries(n); row < end; ++row) {
+    change[row] = stiffness.times(row, stretch);
+    force[row] += change[row];
+  }
+  fault.clear(leftover, n);
+  problem->map->add_spread(fault, 1, change, leftover);
+  entry->map->add_spread(fault, -1, change, leftover);
+}
+
+// The forces that the bulk bears, except that a free row has none at all.
+void FaultIterate::write_forces() {
+  run_in_parallel(parts.size(), [&](std::size_t f) {
+    for (auto [row, end] = model.traces.faults[f].lower.entries(n); row < end; ++row)
+      response->force[row] = response->force[row] == 0 ? 0 : force[row];
+  });
+}
+
+} // namespace faultnet

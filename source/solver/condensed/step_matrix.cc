@@ -1,0 +1,105 @@
+#include "solver/condensed/step_matrix.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace faultnet {
+
+StepMatrix::StepMatrix(const SolverContext &context)
+    : context(context), n(context.model.matrices.n_components) {}
+
+bool StepMatrix::is_held(int node) const {
+  const char *held = &context.held[static_cast<std::size_t>(node) * n];
+  return std::count(held, held + n, 0) == 0;
+}
+
+void StepMatrix::append_jump(const ContactMap &map, unsigned row, Rows &jumps) const {
+  const unsigned node = row / n;
+  const auto add = [&](unsigned trace_node, double weight) {
+    for (int c = 0; c < n; ++c)
+      if (const int dof = context.model.traces.bulk_nodes[trace_node] * n + c;
+          context.held[dof] == 0)
+        jumps.add(dof, weight * map.axis(row)[c]);
+  };
+  if (map.areas[node] > 0)
+    add(node, -1);
+  for (int k = map.weights.starts[node]; k < map.weights.starts[node + 1]; ++k)
+    add(map.weights.columns[k], map.weights.values[k]);
+  jumps.end_row();
+}
+
+Rows StepMatrix::find_ties(const ContactMap &map, const NodeBlocks &stiffness) const {
+  const std::vector<int> &bulk_nodes = context.model.traces.bulk_nodes;
+  Rows found;
+  for (std::size_t node = 0; node < map.n_nodes(); ++node) {
+    if (const double *rows = &stiffness.diagonal[node * n]; std::count(rows, rows + n, 0.) == n)
+      continue;
+    found.add(bulk_nodes[node], 1);
+    for (int k = map.weights.starts[node]; k < map.weights.starts[node + 1]; ++k)
+      found.add(bulk_nodes[map.weights.columns[k]], 1);
+    found.end_row();
+  }
+  return found;
+}
+
+Rows StepMatrix::coupled_graph() const {
+  const int n_nodes = context.model.bodies.nodes.size();
+  const Rows by_node = transpose(ties, n_nodes);
+  const LocalRows &bulk = context.model.matrices.stiffness.rows();
+  std::vector<int> last_node(n_nodes, -1);
+  Rows graph;
+  for (int node = 0, dof = 0; node < n_nodes; ++node, dof += n, graph.end_row()) {
+    if (is_held(node))
+      continue;
+    last_node[node] = node;
+    const auto add = [&](int other) {
+      if (std::exchange(last_node[other], node) != node && !is_held(other))
+        graph.columns.push_back(other);
+    };
+    for (int k = bulk.starts[dof]; k < bulk.starts[dof + 1]; k += n)
+      add(bulk.columns[k] / n);
+    for (int k = by_node.starts[node]; k < by_node.starts[node + 1]; ++k)
+      for (int i = ties.starts[by_node.columns[k]]; i < ties.starts[by_node.columns[k] + 1]; ++i)
+        add(ties.columns[i]);
+  }
+  return graph;
+}
+
+Cholesky StepMatrix::factorize(const MatrixFactors &factors, const ContactMap &map,
+                               const NodeBlocks &stiffness) {
+  if (Rows found = find_ties(map, stiffness);
+      !pattern || found.starts != ties.starts || found.columns != ties.columns) {
+    ties = std::move(found);
+    pattern = std::make_shared<CholeskyPattern>(coupled_graph(), n);
+  }
+  Rows jumps;
+  for (unsigned row = 0; row < stiffness.diagonal.size(); ++row)
+    append_jump(map, row, jumps);
+  const Rows by_dof = transpose(jumps, static_cast<int>(context.held.size()));
+
+  const BulkMatrices &bulk = context.model.matrices;
+  return {pattern, [&](int dof, Rows &row) {
+            if (context.held[dof] != 0)
+              return row.add(dof, 1);
+            const auto add_bulk = [&](double factor, const LocalRows &part) {
+              for (int k = part.starts[dof]; k < part.starts[dof + 1]; ++k)
+                if (context.held[part.columns[k]] == 0)
+                  row.add(part.columns[k], factor * part.values[k]);
+            };
+            const auto add_jump = [&](double factor, std::size_t of) {
+              for (int k = jumps.starts[of]; k < jumps.starts[of + 1] && factor != 0; ++k)
+                row.add(jumps.columns[k], factor * jumps.values[k]);
+            };
+            add_bulk(factors.stiffness, bulk.stiffness.rows());
+            add_bulk(factors.mass, bulk.mass.rows());
+            add_bulk(factors.damping, bulk.damping.rows());
+            for (int k = by_dof.starts[dof]; k < by_dof.starts[dof + 1]; ++k) {
+              const int own = by_dof.columns[k];
+              add_jump(by_dof.values[k] * stiffness.diagonal[own], own);
+              if (stiffness.off_diagonal(own) != 0)
+                add_jump(by_dof.values[k] * stiffness.coupling[own], NodeBlocks::partner(own));
+            }
+          }};
+}
+
+} // namespace faultnet

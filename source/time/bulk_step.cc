@@ -1,0 +1,118 @@
+#include "time/bulk_step.h"
+
+#include "base/profile.h"
+#include "base/threads.h"
+
+namespace faultnet {
+namespace {
+
+/// Calls visit(dof) for the held unknowns of a chunk.
+template <typename Visitor>
+void for_each_held(const Model &model, Span span, const Visitor &visit) {
+  const std::vector<int> &dofs = model.boundary.held_dofs;
+  for (auto dof = std::lower_bound(dofs.begin(), dofs.end(), span.first);
+       dof != dofs.end() && *dof < static_cast<int>(span.end); ++dof)
+    visit(*dof);
+}
+
+} // namespace
+
+BulkStep::BulkStep(const Model &model)
+    : model(model), held_velocities(model.weight.size()), contact_forces(held_velocities) {
+  const Vector held =
+      model.traces.gather(Vector(model.boundary.held.begin(), model.boundary.held.end()));
+  holds_traces = std::count(held.begin(), held.end(), 1.) > 0;
+}
+
+void BulkStep::predict(const State &old, const Stage &stage, double load_time, State &next) {
+  const std::size_t n = model.weight.size();
+  model.boundary.set_velocities(load_time, held_velocities);
+  next.load.resize(n);
+  next.bulk.resize(n, stage.memory.size());
+  for_each_chunk(n, [&](Span span) {
+    span.copy(model.weight, next.load);
+    span.copy(old.bulk.velocity, next.bulk.velocity);
+    for_each_held(model, span, [&](int dof) { next.bulk.velocity[dof] = held_velocities[dof]; });
+    next.bulk.follow(old.bulk, stage, span);
+  });
+  model.boundary.add_tractions(load_time, next.load);
+}
+
+void BulkStep::find_residual(const State &predicted, Vector &residual) const {
+  const Timed timed(Activity::products);
+  const Matrix::Product elastic(model.matrices.stiffness, predicted.bulk.displacement.data());
+  const Matrix::Product damping(model.matrices.damping, predicted.bulk.velocity.data());
+  const Matrix::Product inertia(model.matrices.mass, predicted.bulk.acceleration.data());
+  residual.resize(predicted.load.size());
+  for_each_chunk(residual.size(), [&](Span span) {
+    span.copy(predicted.load, residual);
+    for (const Matrix::Product *force : {&elastic, &damping, &inertia})
+      force->add(span, -1, &residual[span.first]);
+  });
+}
+
+void BulkStep::correct(const State &old, const Stage &stage, const Vector &increment,
+                       State &next) const {
+  for_each_chunk(increment.size(), [&](Span span) {
+    for (std::size_t i = span.first; i < span.end; ++i)
+      next.bulk.velocity[i] += increment[i];
+    next.bulk.follow(old.bulk, stage, span);
+  });
+}
+
+void BulkStep::find_contact_reactions(const State &state) {
+  std::fill(contact_forces.begin(), contact_forces.end(), 0.);
+  Vector force = state.force;
+  if (!state.carried_force.empty()) {
+    for (const unsigned row : model.faults.opening_rows)
+      force[row] = 0;
+    model.traces.scatter_add(-1, state.carried_force, contact_forces);
+  }
+  model.add_fault_force(*state.map, force, contact_forces);
+}
+
+void BulkStep::find_forces(const State &old, State &next) {
+  const Timed timed(Activity::products);
+  const BulkMatrices &matrices = model.matrices;
+  const Motion &motion = next.bulk;
+  if (holds_traces)
+    find_contact_reactions(next);
+  // A matrix has one copy for the entries of other ranks, and the mass is needed twice.
+  const double *ghosted = matrices.mass.with_ghosts(next.bulk.acceleration.data());
+  const Vector copy(ghosted,
+                    ghosted + (model.ranks().size() > 1 ? matrices.mass.n_local_columns() : 0));
+  const double *acceleration = copy.empty() ? ghosted : copy.data();
+  const Matrix::Product elastic(matrices.stiffness, motion.displacement.data());
+  const Matrix::Product damping(matrices.damping, motion.velocity.data());
+  const Matrix::Product momentum(matrices.mass, motion.velocity.data());
+  next.elastic_force.resize(next.load.size());
+  next.damping_force.resize(next.load.size());
+
+  auto sums = sum_over_chunks(next.load.size(), [&](Span span) {
+    elastic.write(span, &next.elastic_force[span.first]);
+    damping.write(span, &next.damping_force[span.first]);
+    for_each_held(model, span, [&](int dof) {
+      next.load[dof] = matrices.mass.rows().dot(dof, acceleration) + next.damping_force[dof] +
+                       next.elastic_force[dof] - contact_forces[dof];
+    });
+    std::array<double, chunk_size> part{};
+    const auto times_part = [&](const Vector &other) {
+      return local_dot(&other[span.first], part.data(), span.size());
+    };
+    momentum.write(span, part.data());
+    const double kinetic = times_part(motion.velocity) / 2;
+    for (std::size_t i = span.first; i < span.end; ++i)
+      part[i - span.first] = motion.displacement[i] - old.bulk.displacement[i];
+    // By the trapezoidal rule.
+    const auto work_of = [&](Vector State::*force) {
+      return (times_part(old.*force) + times_part(next.*force)) / 2;
+    };
+    return std::array{kinetic, work_of(&State::elastic_force), work_of(&State::damping_force),
+                      work_of(&State::load)};
+  });
+  model.ranks().sum(sums.data(), sums.size());
+  next.energy = {sums[0], old.energy.strain + sums[1], old.energy.work + sums[3],
+                 old.energy.friction, old.energy.damping + sums[2]};
+}
+
+} // namespace faultnet
