@@ -160,6 +160,23 @@ Matrix Matrix::sum(const std::vector<std::pair<double, Matrix>> &terms) {
           }};
 }
 
+Matrix Matrix::sum_within_first(const std::vector<std::pair<double, Matrix>> &terms) {
+  const Matrix &first = terms.front().second;
+  auto filled = std::make_shared<Epetra_CrsMatrix>(Copy, first.matrix->Graph());
+  check(filled->FillComplete(first.domain().map(), first.range().map()));
+  Matrix result(first.range(), first.domain(), filled);
+  const LocalRows &sum = result.local;
+  for (int i = 0; i < first.range().n_owned(); ++i)
+    for (const auto &[factor, term] : terms)
+      // All rows are sorted in the same way.
+      for (int k = term.local.starts[i], place = sum.starts[i]; k < term.local.starts[i + 1]; ++k) {
+        while (first.global_column(sum.columns[place]) != term.global_column(term.local.columns[k]))
+          ++place;
+        sum.values[place] += factor * term.local.values[k];
+      }
+  return result.assume_blocks(first.block_size, first.has_scalar_blocks);
+}
+
 Matrix Matrix::operator*(const Matrix &right) const {
   const auto is_empty = [](const Matrix &m) { return m.matrix->NumGlobalNonzeros64() == 0; };
   if (is_empty(*this) || is_empty(right))

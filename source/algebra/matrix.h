@@ -66,6 +66,9 @@ public:
   /// The sum of factor * matrix.
   static Matrix sum(const std::vector<std::pair<double, Matrix>> &terms);
 
+  /// The same, faster and with one pattern for both, if the first term has the entries of all.
+  static Matrix sum_within_first(const std::vector<std::pair<double, Matrix>> &terms);
+
   Matrix operator*(const Matrix &right) const;
   Matrix transposed() const;
 

@@ -1,7 +1,7 @@
 #include "bulk/bulk_matrices.h"
 
+#include "algebra/block_assembler.h"
 #include "base/point_arithmetic.h"
-#include "bulk/block_assembler.h"
 
 namespace faultnet {
 namespace {
@@ -112,9 +112,8 @@ BulkMatrices::BulkMatrices(const Bodies &bodies,
 }
 
 Matrix BulkMatrices::combination(const MatrixFactors &factors) const {
-  return Matrix::sum(
-             {{factors.stiffness, stiffness}, {factors.mass, mass}, {factors.damping, damping}})
-      .assume_blocks(n_components);
+  return Matrix::sum_within_first(
+      {{factors.stiffness, stiffness}, {factors.mass, mass}, {factors.damping, damping}});
 }
 
 } // namespace faultnet

@@ -1,7 +1,7 @@
 #include "algebra/cholesky.h"
 #include "algebra/cholmod_factor.h"
 #include "algebra/compressed.h"
-#include "solver/mortar_basis.h"
+#include "algebra/galerkin.h"
 #include "support/rig.h"
 
 #include <random>
@@ -56,6 +56,29 @@ TEST_CASE("Block products and Cholesky solves agree with plain rows") {
     complement.apply_add(1, inverse.column(j), column.data());
     CHECK(largest_difference(column, unit) < 1e-10);
   }
+}
+
+TEST_CASE("Galerkin products and sums by blocks agree with Trilinos and with plain rows") {
+  const Overrides kind = GENERATE(Overrides{"Deformation=antiplane"}, Overrides{"Dimension=2"},
+                                  Overrides{"Dimension=3"});
+  const Rig rig(blocks,
+                kind + Overrides{"Mesh/Global refinements=1", "Boundary left/Absorbing=true"});
+  const BulkMatrices &bulk = rig.model.matrices;
+  const Matrix plain = Matrix::sum({{2, bulk.stiffness}, {3e3, bulk.mass}, {50, bulk.damping}});
+  std::mt19937 random(4);
+  const Layout coarse(rig.model.ranks(), 7 * bulk.n_components);
+  const Matrix prolongation(plain.range(), coarse, [&](int /*row*/, Rows &row) {
+    for (auto k = random() % 4; k > 0; --k)
+      row.add(static_cast<int>(random() % coarse.size()), random_vector(1, random)[0]);
+  });
+  const Vector x = random_vector(coarse.size(), random);
+  Vector expected(x.size());
+  Vector found(x.size());
+  (prolongation.transposed() * (plain * prolongation)).apply(x.data(), expected.data());
+  galerkin_product({{bulk.combination({3e3, 50, 2}), prolongation}}, bulk.n_components)
+      .apply(x.data(), found.data());
+  CHECK(largest_difference(found, expected) <
+        1e-12 * largest_difference(expected, Vector(x.size())));
 }
 
 TEST_CASE("A compressed matrix keeps its products, smooth or not") {

@@ -1,4 +1,5 @@
 #include "algebra/cholesky.h"
+#include "algebra/galerkin.h"
 #include "solver/tnnmg/correction.h"
 
 #include <deal.II/lac/vector.h>
@@ -205,28 +206,24 @@ private:
           basis.is_free[dof + k] = 0;
 
     const Matrix to_nodal = basis.to_nodal;
-    const Matrix hessian = mortar.place(stiffness);
+    const int size = static_cast<int>(n);
+    const Matrix hessian = mortar.place(stiffness).in_blocks(size);
     if (sequence.empty())
       return constrained(
-          Matrix::sum({{1, to_nodal.transposed() * (input.bulk * to_nodal)}, {1, hessian}}),
+          Matrix::sum({{1, galerkin_product({{input.bulk, to_nodal}}, size)}, {1, hessian}}),
           basis.is_free);
     for (const Coarsening &coarsening : sequence) {
-      const Matrix prolongation = coarsen(coarsening, static_cast<int>(n), basis);
-      const Matrix restriction = prolongation.transposed();
-      const Matrix galerkin = [&] {
-        if (!levels.coarse.empty())
-          return restriction * (levels.coarse.front().parts[0] * prolongation);
-        const Matrix nodal = to_nodal * prolongation;
-        return Matrix::sum({{1, nodal.transposed() * (input.bulk * nodal)},
-                            {1, restriction * (hessian * prolongation)}});
-      }();
-      levels.coarse
-          .insert(levels.coarse.begin(),
-                  LevelOperator({galerkin.in_blocks(static_cast<int>(n))}, static_cast<int>(n)))
-          ->mask = basis.is_free;
+      const Matrix prolongation = coarsen(coarsening, size, basis);
+      const Matrix galerkin =
+          levels.coarse.empty()
+              ? galerkin_product({{input.bulk, to_nodal * prolongation}, {hessian, prolongation}},
+                                 size)
+              : galerkin_product({{levels.coarse.front().parts[0], prolongation}}, size);
+      levels.coarse.insert(levels.coarse.begin(), LevelOperator({galerkin}, size))->mask =
+          basis.is_free;
       levels.coarse.front().update();
       levels.prolongations.insert(levels.prolongations.begin(), prolongation);
-      levels.restrictions.insert(levels.restrictions.begin(), restriction);
+      levels.restrictions.insert(levels.restrictions.begin(), prolongation.transposed());
     }
     return constrained(levels.coarse.front().parts[0], basis.is_free);
   }

@@ -4,7 +4,7 @@
 
 namespace faultnet {
 
-/// Sums the cells' contributions to a matrix with one square block per pair of nodes.
+/// Sums contributions to a matrix with one square block per pair of nodes.
 class BlockAssembler {
 public:
   /// With `is_scalar`, each block is one number times the identity.
@@ -12,6 +12,9 @@ public:
 
   /// `blocks` is ordered by row node, column node, row component and column component.
   void add(const std::vector<int> &cell_nodes, const std::vector<double> &blocks);
+
+  /// One block, for a pair of nodes. Its row may belong to another rank.
+  void add(int row, int column, const double *block);
 
   /// Collective.
   Matrix finish(const Layout &dofs);

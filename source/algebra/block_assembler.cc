@@ -1,4 +1,4 @@
-#include "bulk/block_assembler.h"
+#include "algebra/block_assembler.h"
 
 #include <algorithm>
 
@@ -20,14 +20,18 @@ void BlockAssembler::add_owned(int row, int column, const double *block) {
     target.blocks[start + k] += block[k];
 }
 
+void BlockAssembler::add(int row, int column, const double *block) {
+  if (nodes.owns(row))
+    add_owned(row, column, block);
+  else
+    std::copy_n(block, block_size, remote.emplace_back(Remote{row, column, {}}).block.begin());
+}
+
 void BlockAssembler::add(const std::vector<int> &cell_nodes, const std::vector<double> &blocks) {
   const double *block = blocks.data();
   for (const int row : cell_nodes)
     for (const int column : cell_nodes) {
-      if (nodes.owns(row))
-        add_owned(row, column, block);
-      else
-        std::copy_n(block, block_size, remote.emplace_back(Remote{row, column, {}}).block.begin());
+      add(row, column, block);
       block += block_size;
     }
 }
