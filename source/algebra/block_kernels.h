@@ -36,6 +36,13 @@ inline void add_block_row(const LocalRows &rows, int first, const double *x,
     Pair pairs[n] = {}; // NOLINT(modernize-avoid-c-arrays): a template would drop the attributes.
     for (std::ptrdiff_t k = 0; k < length; k += n) {
       const double *source = x + columns[k];
+      // Three short rows at a time look random to the hardware, so those to come are asked for.
+      if constexpr (n == 3) {
+        const std::ptrdiff_t ahead = length * n * 3;
+        __builtin_prefetch(values + ahead + n * k);
+        __builtin_prefetch(values + ahead + n * k + 4);
+        __builtin_prefetch(columns + ahead + k);
+      }
       for (int r = 0; r < n; ++r) {
         pairs[r] += *reinterpret_cast<const Pair *>(values + r * length + k) *
                     *reinterpret_cast<const Pair *>(source);

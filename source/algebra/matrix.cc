@@ -14,6 +14,7 @@
 #include <deque>
 #include <numeric>
 #include <stdexcept>
+#include <unordered_map>
 
 namespace faultnet {
 namespace {
@@ -54,7 +55,7 @@ std::shared_ptr<Epetra_CrsMatrix> build(const Layout &range, const Layout &domai
   std::deque<int> all_columns;
   std::deque<double> all_values;
   std::vector<int> starts{0};
-  std::vector<int> ghosts;
+  std::unordered_map<int, int> ghosts;
   const int first = domain.first();
   const int end = first + domain.n_owned();
   for (int i = 0; i < range.n_owned(); ++i) {
@@ -66,14 +67,16 @@ std::shared_ptr<Epetra_CrsMatrix> build(const Layout &range, const Layout &domai
       all_columns.push_back(column);
       all_values.push_back(value);
       if (column < first || column >= end)
-        ghosts.push_back(column);
+        ghosts.try_emplace(column);
     }
   }
-  std::sort(ghosts.begin(), ghosts.end());
-  ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
   std::vector<int> columns(domain.n_owned());
   std::iota(columns.begin(), columns.end(), domain.first());
-  columns.insert(columns.end(), ghosts.begin(), ghosts.end());
+  for (const auto &ghost : ghosts)
+    columns.push_back(ghost.first);
+  std::sort(columns.begin() + domain.n_owned(), columns.end());
+  for (int j = domain.n_owned(); j < static_cast<int>(columns.size()); ++j)
+    ghosts[columns[j]] = j;
   const Epetra_Map column_map = domain.communicator().size() == 1
                                     ? domain.map()
                                     : Epetra_Map(-1, static_cast<int>(columns.size()),
@@ -99,11 +102,7 @@ std::shared_ptr<Epetra_CrsMatrix> build(const Layout &range, const Layout &domai
     std::rotate(from, indices + owned, indices + later);
     std::rotate(values + starts[i], values + owned, values + later);
     std::transform(from, to, from, [&](int column) {
-      return column >= first && column < end
-                 ? column - first
-                 : end - first +
-                       static_cast<int>(std::lower_bound(ghosts.begin(), ghosts.end(), column) -
-                                        ghosts.begin());
+      return column >= first && column < end ? column - first : ghosts[column];
     });
   }
   check(matrix->ExpertStaticFillComplete(domain.map(), range.map()));
@@ -131,10 +130,6 @@ Matrix::Matrix(Layout range, Layout domain, std::shared_ptr<Epetra_CrsMatrix> fi
     : row_layout(std::move(range)), column_layout(std::move(domain)), matrix(std::move(filled)),
       global_columns(matrix->ColMap().MyGlobalElements()) {
   check(matrix->ExtractCrsDataPointers(local.starts, local.columns, local.values));
-  for (int i = 0; i < row_layout.n_owned() && matrix->Importer() != nullptr; ++i)
-    if (local.starts[i + 1] > local.starts[i] &&
-        local.columns[local.starts[i + 1] - 1] >= column_layout.n_owned())
-      rows_with_ghosts.push_back(i);
 }
 
 Matrix::Matrix(const Layout &range, const Layout &domain,
@@ -151,7 +146,7 @@ Matrix Matrix::diagonal(const Layout &layout, const Vector &entries) {
           }};
 }
 
-Matrix Matrix::sum(const std::vector<std::pair<double, Matrix>> &terms) {
+Matrix Matrix::sum(const Terms &terms) {
   const Matrix &first = terms.front().second;
   return {first.range(), first.domain(), [&](int i, Rows &row) {
             for (const auto &[factor, term] : terms)
@@ -160,7 +155,7 @@ Matrix Matrix::sum(const std::vector<std::pair<double, Matrix>> &terms) {
           }};
 }
 
-Matrix Matrix::sum_within_first(const std::vector<std::pair<double, Matrix>> &terms) {
+Matrix Matrix::sum_within_first(const Terms &terms) {
   const Matrix &first = terms.front().second;
   auto filled = std::make_shared<Epetra_CrsMatrix>(Copy, first.matrix->Graph());
   check(filled->FillComplete(first.domain().map(), first.range().map()));
@@ -226,7 +221,7 @@ double *Matrix::with_ghosts(double *x) const {
 }
 
 void Matrix::Product::add(Span rows, double factor, double *part) const {
-  if (matrix.n_entries() == 0)
+  if (matrix.local.starts[rows.first] == matrix.local.starts[rows.end])
     return;
   with_block_size(matrix.block_size, [&](auto n) {
     for (auto i = static_cast<int>(rows.first); i < static_cast<int>(rows.end); i += n) {
@@ -290,10 +285,12 @@ void Matrix::append_row(int row, double factor, Rows &rows) const {
 
 Vector Matrix::diagonal() const {
   Vector entries(range().n_owned());
-  for (int i = 0; i < range().n_owned(); ++i)
-    for (int k = local.starts[i]; k < local.starts[i + 1]; ++k)
-      if (local.columns[k] == i)
-        entries[i] = local.values[k];
+  for (int i = 0; i < range().n_owned(); ++i) {
+    int *const end = local.columns + local.starts[i + 1];
+    if (const int *column = std::lower_bound(local.columns + local.starts[i], end, i);
+        column != end && *column == i)
+      entries[i] = local.values[column - local.columns];
+  }
   return entries;
 }
 
@@ -303,23 +300,6 @@ double Matrix::n_global_entries() const {
 
 std::size_t Matrix::n_local_columns() const {
   return matrix->NumMyCols();
-}
-
-void Matrix::subtract_remote(const double *x, double *y) const {
-  const double *source = with_ghosts(const_cast<double *>(x));
-  for (const int i : rows_with_ghosts)
-    for (int k = local.starts[i + 1];
-         k-- > local.starts[i] && local.columns[k] >= domain().n_owned();)
-      y[i] -= local.values[k] * source[local.columns[k]];
-}
-
-Vector Matrix::remote_row_sums() const {
-  Vector sums(range().n_owned());
-  for (const int i : rows_with_ghosts)
-    for (int k = local.starts[i + 1];
-         k-- > local.starts[i] && local.columns[k] >= domain().n_owned();)
-      sums[i] += std::abs(local.values[k]);
-  return sums;
 }
 
 Matrix constrained(const Matrix &matrix, Vector mask) {

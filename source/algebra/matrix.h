@@ -55,6 +55,9 @@ struct LocalRows {
 /// An immutable distributed sparse matrix, stored by Trilinos. Copies share their entries.
 class Matrix {
 public:
+  /// Factors and matrices, to be added up.
+  using Terms = std::vector<std::pair<double, Matrix>>;
+
   /// From this rank's rows with global column numbers, which may repeat and come in any order.
   Matrix(const Layout &range, const Layout &domain, const Rows &rows);
 
@@ -63,11 +66,10 @@ public:
 
   static Matrix diagonal(const Layout &layout, const Vector &entries);
 
-  /// The sum of factor * matrix.
-  static Matrix sum(const std::vector<std::pair<double, Matrix>> &terms);
+  static Matrix sum(const Terms &terms);
 
   /// The same, faster and with one pattern for both, if the first term has the entries of all.
-  static Matrix sum_within_first(const std::vector<std::pair<double, Matrix>> &terms);
+  static Matrix sum_within_first(const Terms &terms);
 
   Matrix operator*(const Matrix &right) const;
   Matrix transposed() const;
@@ -118,12 +120,6 @@ public:
 
   Vector diagonal() const;
 
-  /// Subtracts from y what other ranks' entries of x contribute to A x.
-  void subtract_remote(const double *x, double *y) const;
-
-  /// For each row, the sum of the magnitudes in other ranks' columns.
-  Vector remote_row_sums() const;
-
   const Epetra_CrsMatrix &trilinos() const { return *matrix; }
 
 private:
@@ -136,7 +132,6 @@ private:
   LocalRows local;
   int block_size = 1;
   bool has_scalar_blocks = false;
-  std::vector<int> rows_with_ghosts;
   mutable Vector ghosted;
 };
 

@@ -17,9 +17,10 @@ Process::Process() {
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
   }
-  // Each step frees and takes vectors of the same sizes, which should not go back to the system.
-  mallopt(M_MMAP_THRESHOLD, 16 << 20);
-  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  // Steps and set-ups free and take arrays of the same sizes. Memory that went back to the system
+  // would have to be faulted in again, for which the ranks on one machine wait in turn.
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
   // The matrices are too small for a threaded BLAS to pay, and results would depend on its threads.
   if (void *setter = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
     reinterpret_cast<void (*)(int)>(setter)(1);

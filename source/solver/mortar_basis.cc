@@ -43,13 +43,15 @@ bool MortarBasis::are_close(const ContactMap &a, const ContactMap &b, double lim
   return true;
 }
 
-Matrix
-MortarBasis::surface_matrix(const std::function<void(unsigned, unsigned, Rows &)> &write) const {
+Matrix MortarBasis::surface_matrix(const std::function<void(unsigned, unsigned, Rows &)> &write,
+                                   bool adds_identity) const {
   std::vector<int> row_of(model.bodies.dofs.n_owned(), -1);
   for (const auto &[node, dof] : nodes)
     for (unsigned k = 0; k < n; ++k)
       row_of[dof + k] = static_cast<int>(node * n + k);
   return {model.bodies.dofs, model.bodies.dofs, [&](int dof, Rows &row) {
+            if (adds_identity)
+              row.add(model.bodies.dofs.first() + dof, 1);
             if (row_of[dof] >= 0)
               write(row_of[dof] / n, row_of[dof] % n, row);
           }};
@@ -75,12 +77,13 @@ void MortarBasis::for_each_change(unsigned node, unsigned c, const Visitor &add)
       add(map->weights.columns[i], d, map->weights.values[i] * projection[d]);
 }
 
-Matrix MortarBasis::change() const {
-  return surface_matrix([&](unsigned node, unsigned c, Rows &row) {
+Matrix MortarBasis::to_nodal() const {
+  const auto write_change = [&](unsigned node, unsigned c, Rows &row) {
     for_each_change(node, c, [&](unsigned other, unsigned d, double factor) {
       row.add(global_dof(other, d), factor);
     });
-  });
+  };
+  return surface_matrix(write_change, true);
 }
 
 Vector MortarBasis::to_nodal(const Vector &x) const {

@@ -10,8 +10,8 @@ class MortarBasis {
 public:
   MortarBasis(const SolverContext &context, std::shared_ptr<const ContactMap> map);
 
-  /// T - I, where T takes the new unknowns to nodal ones.
-  Matrix change() const;
+  /// T, which takes the new unknowns to nodal ones.
+  Matrix to_nodal() const;
 
   /// T x and its transpose, without a matrix. Collective.
   Vector to_nodal(const Vector &x) const;
@@ -46,7 +46,8 @@ private:
   template <typename Visitor>
   void for_each_change(unsigned node, unsigned c, const Visitor &add) const;
   /// A matrix whose only rows are those of the replaced nodes: write(node, k, row).
-  Matrix surface_matrix(const std::function<void(unsigned, unsigned, Rows &)> &write) const;
+  Matrix surface_matrix(const std::function<void(unsigned, unsigned, Rows &)> &write,
+                        bool adds_identity = false) const;
   int global_dof(unsigned trace_node, unsigned c) const {
     return static_cast<int>(model.traces.bulk_nodes[trace_node] * n + c);
   }

@@ -13,10 +13,8 @@ namespace faultnet {
 StaticResponse::StaticResponse(const Model &model, const State &settled)
     : n_components(model.bodies.n_components), to_nodal(model.matrices.mass), from_nodal(to_nodal),
       stiffness(to_nodal) {
-  const Layout &dofs = model.bodies.dofs;
   const MortarBasis basis(SolverContext(model), settled.map);
-  to_nodal =
-      Matrix::sum({{1, Matrix::diagonal(dofs, Vector(dofs.size(), 1))}, {1, basis.change()}});
+  to_nodal = basis.to_nodal();
   from_nodal = to_nodal.transposed();
   stiffness = from_nodal * (model.matrices.stiffness * to_nodal);
   choose_unknowns(model, basis);

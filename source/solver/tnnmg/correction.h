@@ -29,6 +29,7 @@ struct CorrectionInput {
   const Matrix &bulk;
   const Linearization &lagged;
   unsigned n_smoothing_steps;
+  bool is_single;
 };
 
 std::unique_ptr<Correction> make_geometric_multigrid(const CorrectionInput &input,

@@ -6,7 +6,7 @@
 #include <deal.II/multigrid/mg_base.h>
 #include <deal.II/multigrid/multigrid.h>
 
-#include <numeric>
+#include <utility>
 
 namespace faultnet {
 namespace {
@@ -23,6 +23,9 @@ struct Hierarchy {
   const LevelOperator *finest = nullptr;
   /// Between a level and the next finer one.
   std::vector<Matrix> prolongations, restrictions;
+  /// A forward sweep finds the product with its result on the way, and the cycle asks for it next.
+  mutable const LevelVector *swept = nullptr;
+  mutable Vector product;
 };
 
 class LevelMatrices : public dealii::MGMatrixBase<LevelVector> {
@@ -30,7 +33,10 @@ public:
   explicit LevelMatrices(const Hierarchy &levels) : levels(levels) {}
 
   void vmult(unsigned level, LevelVector &y, const LevelVector &x) const override {
-    levels.at(level).apply(x.data(), y.data());
+    if (std::exchange(levels.swept, nullptr) == &x)
+      std::copy(levels.product.begin(), levels.product.end(), y.begin());
+    else
+      levels.at(level).apply(x.data(), y.data());
   }
   void vmult_add(unsigned level, LevelVector &y, const LevelVector &x) const override {
     LevelVector product(y.size());
@@ -55,9 +61,7 @@ public:
   explicit Transfer(const Hierarchy &levels) : levels(levels) {}
 
   void prolongate(unsigned to_level, LevelVector &fine, const LevelVector &coarse) const override {
-    // deal.II hands over uninitialized vectors, and the padding must be zero.
-    fine = 0;
-    levels.prolongations[to_level - 1].apply_add(1, coarse.data(), fine.data());
+    levels.prolongations[to_level - 1].apply(coarse.data(), fine.data());
     const Vector &mask = levels.at(to_level).mask;
     for (std::size_t i = 0; i < mask.size(); ++i)
       fine[i] *= mask[i];
@@ -72,30 +76,41 @@ private:
   const Hierarchy &levels;
 };
 
+/// Forward from zero before the coarse correction, and backward after it.
 class GaussSeidel : public dealii::MGSmootherBase<LevelVector> {
 public:
-  GaussSeidel(const Hierarchy &levels, unsigned n_steps, bool is_forward)
-      : levels(levels), n_steps(n_steps), is_forward(is_forward) {}
+  GaussSeidel(const Hierarchy &levels, unsigned n_steps) : levels(levels), n_steps(n_steps) {}
 
   void clear() override {}
-  void smooth(unsigned level, LevelVector &x, const LevelVector &b) const override {
-    sweep(levels.at(level), x, b, false);
-  }
+
   void apply(unsigned level, LevelVector &x, const LevelVector &b) const override {
-    sweep(levels.at(level), x = 0, b, true);
+    const LevelOperator &matrix = levels.at(level);
+    const std::size_t n = matrix.mask.size();
+    Vector &rest = levels.product;
+    rest.assign(b.begin(), b.begin() + n);
+    for (unsigned step = 0; step < n_steps; ++step) {
+      work.resize(step > 0 ? n : 0);
+      double *change = step > 0 ? work.data() : x.data();
+      matrix.sweep_from_zero(rest.data(), change);
+      matrix.subtract_remote(change, rest.data());
+      std::transform(work.begin(), work.end(), x.begin(), x.begin(), std::plus<>());
+    }
+    for (std::size_t i = 0; i < n; ++i)
+      levels.product[i] = matrix.mask[i] * (b[i] - rest[i]);
+    levels.swept = &x;
+  }
+
+  void smooth(unsigned level, LevelVector &x, const LevelVector &b) const override {
+    for (unsigned step = 0; step < n_steps; ++step) {
+      work.assign(b.begin(), b.end());
+      levels.at(level).sweep_backward(work.data(), x.data());
+    }
   }
 
 private:
-  /// From zero, the first sweep needs nothing from other ranks.
-  void sweep(const LevelOperator &matrix, LevelVector &x, const LevelVector &b,
-             bool is_zero) const {
-    for (unsigned step = 0; step < n_steps; ++step)
-      matrix.sweep(is_zero && step == 0 ? b.data() : matrix.local_right_side(b.data(), x.data()),
-                   x.data(), is_forward);
-  }
   const Hierarchy &levels;
   unsigned n_steps;
-  bool is_forward;
+  mutable Vector work;
 };
 
 /// Every rank factorizes the whole coarsest matrix.
@@ -172,17 +187,16 @@ Matrix coarsen(const Coarsening &coarsening, int n_components, LevelBasis &basis
 class GeometricMultigrid : public Correction {
 public:
   GeometricMultigrid(const CorrectionInput &input, const std::vector<Coarsening> &sequence)
-      : matrices(levels), transfer(levels), forward(levels, input.n_smoothing_steps, true),
-        backward(levels, input.n_smoothing_steps, false),
+      : matrices(levels), transfer(levels), smoother(levels, input.n_smoothing_steps),
         coarse_solver(build_levels(input, sequence), input.lagged.map->n_components),
-        multigrid(matrices, coarse_solver, transfer, forward, backward) {}
+        multigrid(matrices, coarse_solver, transfer, smoother, smoother) {}
 
   void cycle(const LevelOperator &current, const Vector &b, Vector &x) override {
     levels.finest = &current;
     const unsigned top = levels.coarse.size();
     multigrid.defect.resize(0, top);
     for (unsigned level = 0; level <= top; ++level)
-      multigrid.defect[level].reinit(std::max<std::size_t>(levels.at(level).padded_size(), 1));
+      multigrid.defect[level].reinit(std::max<std::size_t>(levels.at(level).mask.size(), 1));
     std::copy_n(b.begin(), current.mask.size(), multigrid.defect[top].begin());
     multigrid.vcycle();
     for (std::size_t i = 0; i < current.mask.size(); ++i)
@@ -193,12 +207,9 @@ private:
   /// Returns the coarsest matrix.
   Matrix build_levels(const CorrectionInput &input, const std::vector<Coarsening> &sequence) {
     const Linearization &lagged = input.lagged;
-    const Layout &dofs = input.bulk.range();
     const unsigned n = lagged.map->n_components;
     const MortarBasis mortar(input.context, lagged.map);
-    LevelBasis basis{
-        Matrix::sum({{1, Matrix::diagonal(dofs, Vector(dofs.n_owned(), 1))}, {1, mortar.change()}}),
-        mortar.jump_mask(), mortar.free_mask()};
+    LevelBasis basis{mortar.to_nodal(), mortar.jump_mask(), mortar.free_mask()};
     NodeBlocks stiffness = lagged.compliance.inverse();
     for (const auto &[node, dof] : mortar.nodes)
       for (unsigned k = 0; k < n; ++k)
@@ -212,26 +223,27 @@ private:
       return constrained(
           Matrix::sum({{1, galerkin_product({{input.bulk, to_nodal}}, size)}, {1, hessian}}),
           basis.is_free);
+    Matrix galerkin = input.bulk;
     for (const Coarsening &coarsening : sequence) {
       const Matrix prolongation = coarsen(coarsening, size, basis);
-      const Matrix galerkin =
-          levels.coarse.empty()
-              ? galerkin_product({{input.bulk, to_nodal * prolongation}, {hessian, prolongation}},
-                                 size)
-              : galerkin_product({{levels.coarse.front().parts[0], prolongation}}, size);
-      levels.coarse.insert(levels.coarse.begin(), LevelOperator({galerkin}, size))->mask =
-          basis.is_free;
+      galerkin = levels.coarse.empty()
+                     ? galerkin_product(
+                           {{input.bulk, to_nodal * prolongation}, {hessian, prolongation}}, size)
+                     : galerkin_product({{galerkin, prolongation}}, size);
+      levels.coarse
+          .insert(levels.coarse.begin(), LevelOperator({{1, galerkin}}, size, input.is_single))
+          ->mask = basis.is_free;
       levels.coarse.front().update();
       levels.prolongations.insert(levels.prolongations.begin(), prolongation);
       levels.restrictions.insert(levels.restrictions.begin(), prolongation.transposed());
     }
-    return constrained(levels.coarse.front().parts[0], basis.is_free);
+    return constrained(galerkin, basis.is_free);
   }
 
   Hierarchy levels;
   LevelMatrices matrices;
   Transfer transfer;
-  GaussSeidel forward, backward;
+  GaussSeidel smoother;
   CoarseSolver coarse_solver;
   dealii::Multigrid<LevelVector> multigrid;
 };

@@ -1,31 +1,66 @@
 #include "solver/tnnmg/iterate.h"
 
+#include "algebra/galerkin.h"
+#include "base/profile.h"
+
 #include <cmath>
+#include <utility>
 
 namespace faultnet {
 namespace {
 
 using Kind = InterfaceLaw::Kind;
 
-} // namespace
-
-// With T = I + E, T^T A T - A has entries near the faults only.
-LevelOperator Iterate::make_matrix(const SolverContext &context, const Matrix &bulk,
-                                   const std::shared_ptr<const ContactMap> &map) {
-  const Matrix change = MortarBasis(context, map).change();
-  const Matrix half = change.transposed() * bulk;
-  const int n = context.model.matrices.n_components;
-  return {{bulk, Matrix::sum({{1, half}, {1, half.transposed()}, {1, half * change}}).in_blocks(n)},
-          n};
+/// The entries in the rows and columns whose `mask` is not zero.
+Matrix entries_touching(const Matrix &matrix, Vector mask, int block_size) {
+  const double *by_column = matrix.with_ghosts(mask.data());
+  const LocalRows &rows = matrix.rows();
+  return {matrix.range(), matrix.domain(), [&](int i, Rows &row) {
+            for (int k = rows.starts[i]; k < rows.starts[i + 1]; k += block_size)
+              if (mask[i] != 0 || by_column[rows.columns[k]] != 0)
+                for (int c = k; c < k + block_size; ++c)
+                  row.add(matrix.global_column(rows.columns[c]), rows.values[c]);
+          }};
 }
 
-Iterate::Iterate(const SolverContext &context, LevelOperator &matrix, const RateProblem &problem,
-                 RateSolution &solution)
-    : model(context.model), basis(context, problem.map), matrix(matrix), problem(problem),
-      solution(solution), response(solution.response), n(model.faults.n_components),
-      is_free(basis.free_mask()), is_nodal(is_free),
+/// The mass bounds the eigenvalues from below. If it is too small a part of the diagonal, rounding
+/// to single precision could outweigh it, and spoil the motion of a body that nothing else holds.
+bool suits_single_precision(const BulkMatrices &matrices, const MatrixFactors &factors,
+                            const Matrix &bulk) {
+  const Vector mass = matrices.mass.diagonal();
+  const Vector all = bulk.diagonal();
+  bool is_too_light = false;
+  for (std::size_t i = 0; i < all.size(); ++i)
+    is_too_light = is_too_light ||
+                   !(factors.mass * mass[i] > 1e-4 * all[i] && all[i] > 1e-20 && all[i] < 1e25);
+  return !bulk.range().communicator().any(is_too_light);
+}
+
+} // namespace
+
+// T^T A T differs from A only by what it makes of the entries at fault nodes.
+LevelOperator Iterate::make_matrix(const SolverContext &context, const MatrixFactors &factors,
+                                   const Matrix &bulk,
+                                   const std::shared_ptr<const ContactMap> &map) {
+  const MortarBasis basis(context, map);
+  const int n = context.model.matrices.n_components;
+  const Matrix near = entries_touching(bulk, basis.jump_mask(), n);
+  return {{{1, bulk}, {-1, near}, {1, galerkin_product({{near, basis.to_nodal()}}, n)}},
+          n,
+          suits_single_precision(context.model.matrices, factors, bulk)};
+}
+
+Iterate::Iterate(const SolverContext &context, const LevelOperator &bulk, LevelOperator &matrix,
+                 const RateProblem &problem, RateSolution &solution)
+    : model(context.model), basis(context, problem.map), sweep_order(basis.nodes), bulk(bulk),
+      matrix(matrix), problem(problem), solution(solution), response(solution.response),
+      n(model.faults.n_components), is_free(basis.free_mask()), is_nodal(is_free),
       x(problem.has_guess ? solution.increment : Vector(is_free.size())), b(problem.residual),
       residual(b.size()), own(model.faults.n_nodes, 1), trial(response.jump.size()), one_node(1) {
+  std::sort(sweep_order.begin(), sweep_order.end(),
+            [](const MortarBasis::Node &first, const MortarBasis::Node &second) {
+              return first.dof < second.dof;
+            });
   basis.transpose_in_place(b);
   for (const auto &[node, dof] : basis.nodes) {
     own[node] = 1 / matrix.block_bound(dof);
@@ -40,8 +75,9 @@ Iterate::Iterate(const SolverContext &context, LevelOperator &matrix, const Rate
 }
 
 Vector Iterate::product(const Vector &values) const {
+  const Timed timed(Activity::products);
   Vector result(b.size());
-  matrix.parts[0].apply(basis.to_nodal(values).data(), result.data());
+  bulk.apply(basis.to_nodal(values).data(), result.data());
   basis.transpose_in_place(result);
   return result;
 }
@@ -53,29 +89,31 @@ void Iterate::update_residual() {
 }
 
 int Iterate::smooth(bool faults_only) {
-  Vector change(matrix.padded_size());
+  Vector rest = residual;
+  Vector change(x.size());
   if (!faults_only) {
     matrix.mask = is_nodal;
     std::fill(matrix.hessian.begin(), matrix.hessian.end(), 0.);
     std::fill(matrix.coupling.begin(), matrix.coupling.end(), 0.);
     matrix.update();
-    matrix.sweep(residual.data(), change.data(), true);
+    matrix.sweep_from_zero(rest.data(), change.data());
+    for (std::size_t i = 0; i < x.size(); ++i)
+      x[i] += std::exchange(change[i], 0);
   }
   int failed = -1;
-  for (const MortarBasis::Node &node : basis.nodes)
-    failed = std::max(failed, smooth_node(node, change));
+  for (const MortarBasis::Node &node : sweep_order)
+    failed = std::max(failed, smooth_node(node, rest, change));
   std::transform(x.begin(), x.end(), change.begin(), x.begin(), std::plus<>());
   return static_cast<int>(model.ranks().max(failed));
 }
 
 // With a scalar upper bound in place of the node's block, the local minimum is a projection.
-int Iterate::smooth_node(const MortarBasis::Node &replaced, Vector &change) {
+int Iterate::smooth_node(const MortarBasis::Node &replaced, const Vector &rest, Vector &change) {
   const auto [node, dof] = replaced;
   InterfaceLaw &law = *problem.law;
+  const std::array<double, 3> earlier = matrix.earlier_share(dof, change.data());
   for (unsigned k = 0, row = node * n; k < n; ++k, ++row) {
-    const int i = dof + static_cast<int>(k);
-    trial[row] =
-        response.jump[row] + own[node] * (residual[i] - matrix.local_row(i, change.data()));
+    trial[row] = response.jump[row] + own[node] * (rest[dof + k] - earlier[k]);
     if (law.kinds[row] != Kind::friction)
       law.project_row(row, own[node], trial[row], response);
   }

@@ -9,15 +9,17 @@ namespace faultnet {
 class Iterate {
 public:
   /// The step's matrix in the mortar basis of a contact map.
-  static LevelOperator make_matrix(const SolverContext &context, const Matrix &bulk,
+  static LevelOperator make_matrix(const SolverContext &context, const MatrixFactors &factors,
+                                   const Matrix &bulk,
                                    const std::shared_ptr<const ContactMap> &map);
 
   /// Gauss-Seidel lowers the energy with any matrix that is close to the true one, so the map in
   /// `matrix` may lag by this much. Residuals and the line search use the true map.
   static constexpr double largest_lag = 0.03;
 
-  Iterate(const SolverContext &context, LevelOperator &matrix, const RateProblem &problem,
-          RateSolution &solution);
+  /// `bulk` is the step's matrix in the nodal basis, in full precision.
+  Iterate(const SolverContext &context, const LevelOperator &bulk, LevelOperator &matrix,
+          const RateProblem &problem, RateSolution &solution);
 
   /// Nonlinear block Gauss-Seidel. Returns the node at which the friction law failed, or -1.
   int smooth(bool faults_only);
@@ -40,7 +42,7 @@ public:
   void write_solution();
 
 private:
-  int smooth_node(const MortarBasis::Node &replaced, Vector &change);
+  int smooth_node(const MortarBasis::Node &replaced, const Vector &rest, Vector &change);
   Vector product(const Vector &values) const;
   void project(Vector &correction) const;
   void update_residual();
@@ -48,6 +50,9 @@ private:
 
   const Model &model;
   MortarBasis basis;
+  /// Its nodes in the order of their unknowns, which the smoother must follow.
+  std::vector<MortarBasis::Node> sweep_order;
+  const LevelOperator &bulk;
   LevelOperator &matrix;
   const RateProblem &problem;
   RateSolution &solution;

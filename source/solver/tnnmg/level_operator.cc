@@ -1,95 +1,151 @@
 #include "solver/tnnmg/level_operator.h"
 
-#include "algebra/block_kernels.h"
-#include "solver/node_blocks.h"
-
 #include <algorithm>
 #include <cmath>
 
 namespace faultnet {
+namespace {
 
-LevelOperator::LevelOperator(std::vector<Matrix> matrices, int block_size)
-    : mask(matrices[0].range().n_owned(), 1), hessian(mask.size()), coupling(mask.size()),
-      parts(std::move(matrices)), size(block_size), diagonal_blocks(mask.size() * size),
-      remote(mask.size()), factors(mask.size()) {
-  for (const Matrix &part : parts) {
-    n_padded = std::max(n_padded, part.n_local_columns());
-    const Vector sums = part.remote_row_sums();
-    const LocalRows &rows = part.rows();
-    for (int i = 0; i < layout().n_owned(); ++i) {
-      remote[i] += sums[i];
-      const int *end = rows.columns + rows.starts[i + 1];
-      const int *first =
-          std::lower_bound<const int *>(rows.columns + rows.starts[i], end, i / size * size);
-      for (int c = 0; c < size && first != end && *first == i / size * size; ++c)
-        diagonal_blocks[i * size + c] += rows.values[first - rows.columns + c];
-    }
-  }
+Matrix remote_part(const Matrix::Terms &terms, int block_size) {
+  const Layout &layout = terms[0].second.range();
+  return Matrix(layout, layout,
+                [&](int i, Rows &row) {
+                  for (const auto &[factor, term] : terms) {
+                    const LocalRows &rows = term.rows();
+                    int k = rows.starts[i + 1];
+                    while (k > rows.starts[i] && rows.columns[k - 1] >= layout.n_owned())
+                      --k;
+                    for (; k < rows.starts[i + 1]; ++k)
+                      row.add(term.global_column(rows.columns[k]), factor * rows.values[k]);
+                  }
+                })
+      .assume_blocks(block_size);
+}
+
+} // namespace
+
+LevelOperator::LevelOperator(const Matrix::Terms &terms, int block_size, bool is_single)
+    : mask(terms[0].second.range().n_owned(), 1), hessian(mask.size()), coupling(mask.size()),
+      is_single(is_single), size(block_size), local(terms, size, is_single),
+      remote(remote_part(terms, size)), shifts(mask.size()), factors(mask.size()) {
   // The energy falls if the diagonal and twice this shift outweigh the other ranks' entries. Half
   // of the diagonal is kept as a margin.
-  for (std::size_t i = 0; i < mask.size(); ++i)
-    remote[i] = std::max(remote[i] - diagonal_blocks[i * size + i % size] / 2, 0.) / 2;
+  const LocalRows &rows = remote.rows();
+  for (std::size_t i = 0; i < mask.size(); ++i) {
+    double sum = 0;
+    for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
+      sum += std::abs(rows.values[k]);
+    shifts[i] = std::max(sum - local.diagonal[i * size + i % size] / 2, 0.) / 2;
+  }
   update();
 }
 
 void LevelOperator::update() {
-  for (std::size_t i = 0; i < mask.size(); ++i)
-    factors[i] =
-        mask[i] != 0 ? 1 / (diagonal_blocks[i * size + i % size] + remote[i] + hessian[i]) : 0;
-}
-
-const double *LevelOperator::local_right_side(const double *b, const double *x) const {
-  if (layout().communicator().size() == 1)
-    return b;
-  right_side.assign(b, b + mask.size());
-  for (const Matrix &part : parts)
-    part.subtract_remote(x, right_side.data());
-  return right_side.data();
-}
-
-double LevelOperator::hessian_row(int i, const double *x) const {
-  return hessian[i] * x[i] + (coupling[i] != 0 ? coupling[i] * x[NodeBlocks::partner(i)] : 0);
-}
-
-void LevelOperator::apply(const double *x, double *y) const {
-  std::fill_n(y, mask.size(), 0.);
-  for (const Matrix &part : parts)
-    part.apply_add(1, x, y);
-  for (int i = 0; i < layout().n_owned(); ++i)
-    y[i] = mask[i] * (y[i] + hessian_row(i, x));
+  for (std::size_t first = 0; first < mask.size(); first += size)
+    for (std::size_t r = 0, i = first; i < first + size; ++r, ++i)
+      factors[i] = mask[i] != 0 ? 1 / (local.diagonal[i * size + r] + shifts[i] + hessian[i]) : 0;
 }
 
 template <int n>
-void LevelOperator::sweep_blocks(const double *b, double *x, bool is_forward) const {
-  const int n_rows = layout().n_owned();
-  for (int done = 0; done < n_rows; done += n) {
-    const int first = is_forward ? done : n_rows - n - done;
-    std::array<double, n> sums{};
-    for (const Matrix &part : parts)
-      add_block_row<n>(part.rows(), first, x, sums);
-    for (int k = 0; k < n; ++k) {
-      const int r = is_forward ? k : n - 1 - k;
-      const int i = first + r;
-      const double change =
-          (b[i] - (n == 3 ? hessian_row(i, x) : hessian[i] * x[i]) - sums[r]) * factors[i];
-      x[i] += change;
-      for (int other = 0; other < n; ++other)
-        sums[other] += diagonal_blocks[i * n + other] * change;
-    }
+std::array<std::array<double, n>, n> LevelOperator::own_block(int first) const {
+  std::array<std::array<double, n>, n> block{};
+  for (int r = 0; r < n; ++r) {
+    for (int c = 0; c < n; ++c)
+      block[r][c] = local.diagonal[(first + r) * n + c];
+    block[r][r] += hessian[first + r];
+  }
+  if constexpr (n == 3) {
+    block[0][1] += coupling[first];
+    block[1][0] += coupling[first];
+  }
+  return block;
+}
+
+template <int n, bool is_forward>
+void LevelOperator::relax(int first, std::array<double, n> &residual,
+                          std::array<double, n> &values) const {
+  const auto block = own_block<n>(first);
+  for (int r = 0; r < n && !is_forward; ++r)
+    for (int c = 0; c < n; ++c)
+      residual[r] -= block[r][c] * values[c];
+  for (int k = 0; k < n; ++k) {
+    const int c = is_forward ? k : n - 1 - k;
+    const double change = residual[c] * factors[first + c];
+    values[c] += change;
+    for (int r = 0; r < n; ++r)
+      residual[r] -= block[r][c] * change;
   }
 }
 
-void LevelOperator::sweep(const double *b, double *x, bool is_forward) const {
+void LevelOperator::apply(const double *x, double *y) const {
+  with_block_size(size, [&](auto n) {
+    local.pass<n, true>(x, y, [&](int first, std::array<double, n> sums) {
+      const auto block = own_block<n>(first);
+      for (int r = 0; r < n; ++r) {
+        for (int c = 0; c < n; ++c)
+          sums[r] += block[r][c] * x[first + c];
+        y[first + r] = sums[r];
+        sums[r] = -x[first + r];
+      }
+      return sums;
+    });
+  });
+  remote.apply_add(1, x, y);
+  for (std::size_t i = 0; i < mask.size(); ++i)
+    y[i] *= mask[i];
+}
 
-  with_block_size(size, [&](auto n) { sweep_blocks<n>(b, x, is_forward); });
+void LevelOperator::sweep_from_zero(double *b, double *x) const {
+  with_block_size(size, [&](auto n) {
+    local.pass<n, true>(x, b, [&](int first, std::array<double, n> residual) {
+      std::array<double, n> values{};
+      for (int r = 0; r < n; ++r)
+        residual[r] = b[first + r] - residual[r];
+      relax<n, true>(first, residual, values);
+      for (int r = 0; r < n; ++r) {
+        b[first + r] = residual[r];
+        x[first + r] = values[r];
+      }
+      return values;
+    });
+  });
+}
+
+void LevelOperator::subtract_remote(const double *x, double *b) const {
+  remote.apply_add(-1, x, b);
+}
+
+void LevelOperator::sweep_backward(double *b, double *x) const {
+  subtract_remote(x, b);
+  with_block_size(size, [&](auto n) {
+    local.pass<n, false>(x, b, [&](int first, std::array<double, n> residual) {
+      std::array<double, n> values{};
+      for (int r = 0; r < n; ++r) {
+        residual[r] = b[first + r] - residual[r];
+        values[r] = x[first + r];
+      }
+      relax<n, false>(first, residual, values);
+      for (int r = 0; r < n; ++r)
+        x[first + r] = values[r];
+      return values;
+    });
+  });
+}
+
+std::array<double, 3> LevelOperator::earlier_share(int first, const double *x) const {
+  std::array<double, 3> share{};
+  with_block_size(size, [&](auto n) {
+    std::copy_n(local.lower_rows<n>(first / n, x).begin(), n(), share.begin());
+  });
+  return share;
 }
 
 double LevelOperator::block_bound(int first) const {
   double bound = 0;
   for (int i = first; i < first + size; ++i) {
-    double sum = remote[i];
+    double sum = shifts[i];
     for (int c = 0; c < size; ++c)
-      sum += std::abs(diagonal_blocks[i * size + c]);
+      sum += std::abs(local.diagonal[i * size + c]);
     bound = std::max(bound, sum);
   }
   return bound;

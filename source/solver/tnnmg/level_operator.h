@@ -1,36 +1,32 @@
 #pragma once
 
-#include "algebra/matrix.h"
+#include "algebra/symmetric_blocks.h"
 
 namespace faultnet {
 
-/// The matrix of one multigrid level, as a sum, so that a large part need not be copied when a
-/// small one changes. Vectors that it sweeps over have padded_size() entries, the padding zero.
+/// The matrix of one multigrid level with the friction Hessian, and its Gauss-Seidel sweeps. They
+/// run within each rank; a shift of the diagonal where other ranks couple keeps them convergent.
 class LevelOperator {
 public:
-  /// The parts must consist of full blocks.
-  LevelOperator(std::vector<Matrix> matrices, int block_size);
+  /// The sum of the terms, which must consist of full blocks. Collective.
+  LevelOperator(const Matrix::Terms &terms, int block_size, bool is_single);
 
-  const Layout &layout() const { return parts[0].range(); }
-  std::size_t padded_size() const { return n_padded; }
+  const Layout &layout() const { return remote.range(); }
 
-  /// One row of the parts' sum times x, within this rank.
-  double local_row(int i, const double *x) const {
-    double sum = 0;
-    for (const Matrix &part : parts)
-      sum += part.rows().dot(i, x);
-    return sum;
-  }
-
-  /// b less what other ranks' entries of x contribute. Valid until the next call.
-  const double *local_right_side(const double *b, const double *x) const;
-
-  /// The parts and the Hessian, on the unknowns that are not truncated.
+  /// On the unknowns that are not truncated. Collective.
   void apply(const double *x, double *y) const;
 
-  /// A Gauss-Seidel sweep within this rank, for a local right side. A shift of the diagonal where
-  /// other ranks couple keeps it convergent.
-  void sweep(const double *b, double *x, bool is_forward) const;
+  /// A forward sweep from zero. It turns `b` into the residual, but for other ranks' share in it.
+  void sweep_from_zero(double *b, double *x) const;
+
+  /// Subtracts that share. Collective.
+  void subtract_remote(const double *x, double *b) const;
+
+  /// Spoils `b`. Collective.
+  void sweep_backward(double *b, double *x) const;
+
+  /// What the nodes before it on this rank contribute to a node's rows.
+  std::array<double, 3> earlier_share(int first, const double *x) const;
 
   /// A bound on the largest eigenvalue of the diagonal block from row `first` on.
   double block_bound(int first) const;
@@ -43,19 +39,23 @@ public:
   /// The friction Hessian's diagonal and, in three dimensions, its coupling of tangents.
   Vector hessian;
   Vector coupling;
-  std::vector<Matrix> parts;
+  bool is_single;
 
 private:
-  double hessian_row(int i, const double *x) const;
-
+  /// The diagonal block from row `first` on, with the Hessian.
   template <int n>
-  void sweep_blocks(const double *b, double *x, bool is_forward) const;
+  std::array<std::array<double, n>, n> own_block(int first) const;
+
+  /// Updates a node's unknowns one after the other, and their residual with them.
+  template <int n, bool is_forward>
+  void relax(int first, std::array<double, n> &residual, std::array<double, n> &values) const;
 
   int size;
-  std::size_t n_padded = 0;
-  /// By row: the diagonal block's entries, the shift for other ranks, and the smoother's factor.
-  Vector diagonal_blocks, remote, factors;
-  mutable Vector right_side;
+  SymmetricBlocks local;
+  /// The entries in other ranks' columns.
+  Matrix remote;
+  /// By row: the shift for other ranks, and the smoother's factor.
+  Vector shifts, factors;
 };
 
 } // namespace faultnet

@@ -61,8 +61,11 @@ public:
     const Timed timed(Activity::set_ups);
     Entry &entry = cache.find(problem.factors);
     if (!entry.set_up)
-      entry.set_up = std::make_unique<SetUp>(
-          SetUp{context.model.matrices.combination(problem.factors), {}, {}});
+      entry.set_up = std::make_unique<SetUp>(SetUp{
+          {{{1, bulk_matrix(entry)}}, context.model.matrices.n_components, false},
+          nullptr,
+          nullptr,
+          context.model.matrices.stiffness.n_global_entries() / context.model.ranks().size()});
     SetUp &set_up = *entry.set_up;
     if (!entry.smoother_map ||
         !MortarBasis::are_close(*entry.smoother_map, *problem.map, Iterate::largest_lag)) {
@@ -71,9 +74,9 @@ public:
     }
     if (!set_up.matrix)
       set_up.matrix = std::make_unique<LevelOperator>(
-          Iterate::make_matrix(context, set_up.bulk, entry.smoother_map));
+          Iterate::make_matrix(context, problem.factors, bulk_matrix(entry), entry.smoother_map));
 
-    Iterate iterate(context, *set_up.matrix, problem, solution);
+    Iterate iterate(context, set_up.bulk, *set_up.matrix, problem, solution);
     SolveReport report;
     try {
       report = run(iterate, entry);
@@ -81,6 +84,7 @@ public:
       report.failure = SolveReport::singular;
       entry.map = nullptr;
     }
+    assembled.reset();
     iterate.write_solution();
     entry.n_fewest = std::min(entry.n_fewest, std::max(report.n_iterations, 2U));
     entry.n_wasted += std::max(report.n_iterations, entry.n_fewest) - entry.n_fewest;
@@ -92,15 +96,21 @@ public:
 private:
   struct SetUp {
     /// An estimate that is the same on all ranks, since they must all drop the same set-ups.
-    double memory() const {
-      return 50. * bulk.n_global_entries() / bulk.range().communicator().size();
-    }
+    double memory() const { return 20 * n_entries_per_rank; }
 
-    Matrix bulk;
+    LevelOperator bulk;
     std::unique_ptr<LevelOperator> matrix;
     std::unique_ptr<Correction> correction;
+    double n_entries_per_rank;
   };
   using Entry = SetUpCache<SetUp>::Entry;
+
+  /// Only set-ups need whole rows, so they are kept for one solve at most.
+  const Matrix &bulk_matrix(const Entry &entry) {
+    if (!assembled)
+      assembled = context.model.matrices.combination(entry.factors);
+    return *assembled;
+  }
 
   SolveReport run(Iterate &iterate, Entry &entry) {
     const Timed timed(Activity::friction);
@@ -138,7 +148,8 @@ private:
     if (correction)
       return;
     const Timed timed(Activity::set_ups);
-    const CorrectionInput input{context, entry.set_up->bulk, entry, n_smoothing_steps};
+    const CorrectionInput input{context, bulk_matrix(entry), entry, n_smoothing_steps,
+                                entry.set_up->matrix->is_single};
     if (method == "ml" || method == "muelu")
       correction = make_algebraic_multigrid(input, method == "ml" ? set_up_ml : set_up_muelu);
     else
@@ -184,6 +195,7 @@ private:
   double energy_tolerance;
   std::vector<Coarsening> sequence;
   SetUpCache<SetUp> cache;
+  std::optional<Matrix> assembled;
 };
 
 } // namespace
