@@ -36,10 +36,20 @@ void BlockAssembler::add(const std::vector<int> &cell_nodes, const std::vector<d
     }
 }
 
+void BlockAssembler::reserve(int row, std::size_t n_blocks) {
+  if (nodes.owns(row)) {
+    rows[row - nodes.first()].columns.reserve(n_blocks);
+    rows[row - nodes.first()].blocks.reserve(n_blocks * block_size);
+  }
+}
+
 Matrix BlockAssembler::finish(const Layout &dofs) {
   for (const Remote &item : nodes.deliver(remote))
     add_owned(item.index, item.column, item.block.data());
-  Matrix matrix(dofs, dofs, [&](int dof, Rows &result) {
+  std::size_t n_entries = 0;
+  for (const Row &row : rows)
+    n_entries += row.blocks.size() * (is_scalar ? n_components : 1);
+  const auto write_row = [&](int dof, Rows &result) {
     const Row &row = rows[dof / n_components];
     const int c = dof % n_components;
     for (std::size_t k = 0; k < row.columns.size(); ++k)
@@ -49,7 +59,8 @@ Matrix BlockAssembler::finish(const Layout &dofs) {
         for (int d = 0; d < n_components; ++d)
           result.add(row.columns[k] * n_components + d,
                      row.blocks[(k * n_components + c) * n_components + d]);
-  });
+  };
+  Matrix matrix(dofs, dofs, write_row, n_entries);
   rows = {};
   return matrix.assume_blocks(n_components, is_scalar);
 }

@@ -16,6 +16,9 @@ public:
   /// One block, for a pair of nodes. Its row may belong to another rank.
   void add(int row, int column, const double *block);
 
+  /// Spares an empty row's growing.
+  void reserve(int row, std::size_t n_blocks);
+
   /// Collective.
   Matrix finish(const Layout &dofs);
 

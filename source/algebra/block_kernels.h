@@ -24,8 +24,6 @@ inline void add_block_row(const LocalRows &rows, int first, const double *x,
                           std::array<double, n> &sums) {
   const int start = rows.starts[first];
   const std::ptrdiff_t length = rows.starts[first + 1] - start;
-  if (length == 0)
-    return;
   const double *values = rows.values + start;
   const int *columns = rows.columns + start;
   if constexpr (n == 1) {

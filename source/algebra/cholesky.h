@@ -10,9 +10,7 @@ namespace faultnet {
 /// The constructors throw NotPositiveDefinite.
 class Cholesky {
 public:
-  /// Appends a whole row, in which columns may repeat. Two threads may call it at once.
-  using RowWriter = std::function<void(int, Rows &)>;
-
+  /// Two threads may ask for rows at once.
   Cholesky(std::shared_ptr<const CholeskyPattern> pattern, const RowWriter &append_row);
 
   /// `matrix` holds both triangles.

@@ -51,6 +51,7 @@ template <int n>
 struct NodalProlongation {
   explicit NodalProlongation(const Rows &rows) {
     std::unordered_map<int, int> numbers;
+    blocks.reserve(rows.columns.size() / n);
     for (int first = 0; first < rows.size(); first += n, pattern.end_row())
       for (int r = 0; r < n; ++r)
         for (int k = rows.starts[first + r]; k < rows.starts[first + r + 1]; ++k) {
@@ -128,22 +129,33 @@ void add_product(const Block<n> &left, const Block<n> &right, Block<n> &sum) {
 }
 
 template <int n>
-void add_term(const GalerkinTerm &term, BlockAssembler &assembler) {
+void add_term(const GalerkinTerm &term, const Layout &nodes, Triangles kept,
+              BlockAssembler &assembler) {
   const NodalProlongation<n> p(rows_for_columns(term.matrix, term.prolongation));
   const Rows restriction = transpose(p.pattern, static_cast<int>(p.coarse_nodes.size()));
   const int n_owned = term.matrix.range().n_owned() / n;
   BlockRow<n> restricted(p.pattern.size());
   BlockRow<n> product(p.coarse_nodes.size());
+  std::vector<std::pair<int, const double *>> order;
   for (int row = 0; row < restriction.size(); ++row) {
     for (int k = restriction.starts[row]; k < restriction.starts[row + 1]; ++k)
       if (restriction.columns[k] < n_owned)
         add_restricted<n>(p.blocks[static_cast<std::size_t>(restriction.values[k])],
                           term.matrix.rows(), restriction.columns[k], restricted);
+    const int own = p.coarse_nodes[row];
+    const int skipped_end = kept == Triangles::lower ? nodes.end_of(nodes.owner(own)) : 0;
     for (const auto &[node, block] : restricted.entries)
       for (int k = p.pattern.starts[node]; k < p.pattern.starts[node + 1]; ++k)
-        add_product<n>(block, p.blocks[k], product.at(p.pattern.columns[k]));
+        if (const int other = p.coarse_nodes[p.pattern.columns[k]];
+            other <= own || other >= skipped_end)
+          add_product<n>(block, p.blocks[k], product.at(p.pattern.columns[k]));
+    order.clear();
     for (const auto &[column, block] : product.entries)
-      assembler.add(p.coarse_nodes[row], p.coarse_nodes[column], block.data());
+      order.emplace_back(p.coarse_nodes[column], block.data());
+    std::sort(order.begin(), order.end());
+    assembler.reserve(own, order.size());
+    for (const auto &[other, block] : order)
+      assembler.add(own, other, block);
     restricted.clear();
     product.clear();
   }
@@ -151,12 +163,12 @@ void add_term(const GalerkinTerm &term, BlockAssembler &assembler) {
 
 } // namespace
 
-Matrix galerkin_product(const std::vector<GalerkinTerm> &terms, int block_size) {
+Matrix galerkin_product(const std::vector<GalerkinTerm> &terms, int block_size, Triangles kept) {
   const Layout &dofs = terms[0].prolongation.domain();
   const Layout nodes(dofs.communicator(), dofs.n_owned() / block_size);
   BlockAssembler assembler(nodes, block_size, false);
   for (const GalerkinTerm &term : terms)
-    with_block_size(block_size, [&](auto n) { add_term<n>(term, assembler); });
+    with_block_size(block_size, [&](auto n) { add_term<n>(term, nodes, kept, assembler); });
   return assembler.finish(dofs);
 }
 

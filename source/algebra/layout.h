@@ -22,6 +22,7 @@ public:
   int n_owned() const { return starts[ranks.rank() + 1] - first(); }
   bool owns(int index) const { return index >= first() && index < first() + n_owned(); }
   int owner(int index) const;
+  int end_of(int rank) const { return starts[rank + 1]; }
 
   /// The scalar product over all ranks. Entries past n_owned() are left out.
   double dot(const Vector &a, const Vector &b) const;

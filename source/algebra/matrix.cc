@@ -1,6 +1,7 @@
 #include "algebra/matrix.h"
 
 #include "algebra/block_kernels.h"
+#include "algebra/epetra_builder.h"
 #include "base/profile.h"
 #include "base/threads.h"
 
@@ -10,134 +11,23 @@
 #include <Epetra_Map.h>
 #include <Epetra_Vector.h>
 #include <algorithm>
-#include <cmath>
-#include <deque>
-#include <numeric>
-#include <stdexcept>
-#include <unordered_map>
 
 namespace faultnet {
-namespace {
-
-using Entries = std::vector<std::pair<int, double>>;
-
-void check(int status) {
-  if (status < 0)
-    throw std::runtime_error("Trilinos reports the error " + std::to_string(status) + ".");
-}
-
-/// Sorts a row and adds up the entries of each column. Most rows arrive as a few sorted runs.
-void merge(const Rows &row, Entries &entries, Entries &scratch) {
-  entries.clear();
-  for (std::size_t k = 0; k < row.columns.size();) {
-    scratch.clear();
-    auto earlier = entries.begin();
-    do {
-      const int column = row.columns[k];
-      while (earlier != entries.end() && earlier->first < column)
-        scratch.push_back(*earlier++);
-      const bool is_known = earlier != entries.end() && earlier->first == column;
-      scratch.emplace_back(column, row.values[k] + (is_known ? (earlier++)->second : 0));
-    } while (++k < row.columns.size() && row.columns[k] > row.columns[k - 1]);
-    scratch.insert(scratch.end(), earlier, entries.end());
-    entries.swap(scratch);
-  }
-}
-
-/// Fills Trilinos's arrays directly. The column map starts with all owned columns, which the
-/// smoothers rely on.
-std::shared_ptr<Epetra_CrsMatrix> build(const Layout &range, const Layout &domain,
-                                        const std::function<void(int, Rows &)> &append_row) {
-  Rows row;
-  Entries entries;
-  Entries scratch;
-  // A deque never holds two copies while it grows.
-  std::deque<int> all_columns;
-  std::deque<double> all_values;
-  std::vector<int> starts{0};
-  std::unordered_map<int, int> ghosts;
-  const int first = domain.first();
-  const int end = first + domain.n_owned();
-  for (int i = 0; i < range.n_owned(); ++i) {
-    row.clear();
-    append_row(i, row);
-    merge(row, entries, scratch);
-    starts.push_back(starts.back() + static_cast<int>(entries.size()));
-    for (const auto &[column, value] : entries) {
-      all_columns.push_back(column);
-      all_values.push_back(value);
-      if (column < first || column >= end)
-        ghosts.try_emplace(column);
-    }
-  }
-  std::vector<int> columns(domain.n_owned());
-  std::iota(columns.begin(), columns.end(), domain.first());
-  for (const auto &ghost : ghosts)
-    columns.push_back(ghost.first);
-  std::sort(columns.begin() + domain.n_owned(), columns.end());
-  for (int j = domain.n_owned(); j < static_cast<int>(columns.size()); ++j)
-    ghosts[columns[j]] = j;
-  const Epetra_Map column_map = domain.communicator().size() == 1
-                                    ? domain.map()
-                                    : Epetra_Map(-1, static_cast<int>(columns.size()),
-                                                 columns.data(), 0, domain.map().Comm());
-
-  auto matrix = std::make_shared<Epetra_CrsMatrix>(Copy, range.map(), column_map, 0);
-  matrix->ExpertExtractIndexOffset().Resize(static_cast<int>(starts.size()));
-  std::copy(starts.begin(), starts.end(), matrix->ExpertExtractIndexOffset().Values());
-  matrix->ExpertExtractIndices().Resize(std::max(starts.back(), 1));
-  int *indices = matrix->ExpertExtractIndices().Values();
-  double *&values = matrix->ExpertExtractValues();
-  delete[] values;
-  values = new double[std::max(starts.back(), 1)];
-  std::copy(all_columns.begin(), all_columns.end(), indices);
-  all_columns = {};
-  std::copy(all_values.begin(), all_values.end(), values);
-  for (int i = 0; i < range.n_owned() && (first > 0 || !ghosts.empty()); ++i) {
-    int *const from = indices + starts[i];
-    int *const to = indices + starts[i + 1];
-    // The columns of earlier ranks move behind the owned ones.
-    const std::ptrdiff_t owned = std::lower_bound(from, to, first) - indices;
-    const std::ptrdiff_t later = std::lower_bound(from, to, end) - indices;
-    std::rotate(from, indices + owned, indices + later);
-    std::rotate(values + starts[i], values + owned, values + later);
-    std::transform(from, to, from, [&](int column) {
-      return column >= first && column < end ? column - first : ghosts[column];
-    });
-  }
-  check(matrix->ExpertStaticFillComplete(domain.map(), range.map()));
-  return matrix;
-}
-
-} // namespace
-
-Rows transpose(const Rows &rows, int n_columns) {
-  Rows result{std::vector<int>(n_columns + 1), rows.columns, rows.values};
-  for (const int column : rows.columns)
-    ++result.starts[column + 1];
-  std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
-  std::vector<int> next = result.starts;
-  for (int i = 0; i < rows.size(); ++i)
-    for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k) {
-      const int place = next[rows.columns[k]]++;
-      result.columns[place] = i;
-      result.values[place] = rows.values[k];
-    }
-  return result;
-}
 
 Matrix::Matrix(Layout range, Layout domain, std::shared_ptr<Epetra_CrsMatrix> filled)
     : row_layout(std::move(range)), column_layout(std::move(domain)), matrix(std::move(filled)),
       global_columns(matrix->ColMap().MyGlobalElements()) {
-  check(matrix->ExtractCrsDataPointers(local.starts, local.columns, local.values));
+  check_trilinos(matrix->ExtractCrsDataPointers(local.starts, local.columns, local.values));
 }
 
-Matrix::Matrix(const Layout &range, const Layout &domain,
-               const std::function<void(int, Rows &)> &row)
-    : Matrix(range, domain, build(range, domain, row)) {}
+Matrix::Matrix(const Layout &range, const Layout &domain, const RowWriter &row,
+               std::size_t n_expected)
+    : Matrix(range, domain,
+             build_epetra_matrix(range, domain, row, n_expected, ColumnMap::owned_first)) {}
 
 Matrix::Matrix(const Layout &range, const Layout &domain, const Rows &rows)
-    : Matrix(range, domain, [&](int i, Rows &row) { row.append(rows, i); }) {}
+    : Matrix(
+          range, domain, [&](int i, Rows &row) { row.append(rows, i); }, rows.columns.size()) {}
 
 Matrix Matrix::diagonal(const Layout &layout, const Vector &entries) {
   return {layout, layout, [&](int i, Rows &row) {
@@ -148,17 +38,37 @@ Matrix Matrix::diagonal(const Layout &layout, const Vector &entries) {
 
 Matrix Matrix::sum(const Terms &terms) {
   const Matrix &first = terms.front().second;
-  return {first.range(), first.domain(), [&](int i, Rows &row) {
-            for (const auto &[factor, term] : terms)
-              if (factor != 0)
-                term.append_row(i, factor, row);
-          }};
+  std::size_t n_entries = 0;
+  for (const auto &term : terms)
+    n_entries += term.second.n_entries();
+  const auto add_rows = [&](int i, Rows &row) {
+    for (const auto &[factor, term] : terms)
+      if (factor != 0)
+        term.append_row(i, factor, row);
+  };
+  return {first.range(), first.domain(), add_rows, n_entries};
+}
+
+Matrix Matrix::remote_part_of_sum(const Terms &terms) {
+  const Matrix &first = terms.front().second;
+  const auto add_rows = [&](int i, Rows &row) {
+    for (const auto &[factor, term] : terms) {
+      const LocalRows &rows = term.local;
+      int k = rows.starts[i + 1];
+      while (k > rows.starts[i] && rows.columns[k - 1] >= first.domain().n_owned())
+        --k;
+      for (; k < rows.starts[i + 1]; ++k)
+        row.add(term.global_column(rows.columns[k]), factor * rows.values[k]);
+    }
+  };
+  return {first.range(), first.domain(),
+          build_epetra_matrix(first.range(), first.domain(), add_rows, 0, ColumnMap::remote_only)};
 }
 
 Matrix Matrix::sum_within_first(const Terms &terms) {
   const Matrix &first = terms.front().second;
   auto filled = std::make_shared<Epetra_CrsMatrix>(Copy, first.matrix->Graph());
-  check(filled->FillComplete(first.domain().map(), first.range().map()));
+  check_trilinos(filled->FillComplete(first.domain().map(), first.range().map()));
   Matrix result(first.range(), first.domain(), filled);
   const LocalRows &sum = result.local;
   for (int i = 0; i < first.range().n_owned(); ++i)
@@ -177,7 +87,7 @@ Matrix Matrix::operator*(const Matrix &right) const {
   if (is_empty(*this) || is_empty(right))
     return {range(), right.domain(), [](int, Rows &) {}};
   auto product = std::make_shared<Epetra_CrsMatrix>(Copy, range().map(), 0);
-  check(EpetraExt::MatrixMatrix::Multiply(*matrix, false, *right.matrix, false, *product));
+  check_trilinos(EpetraExt::MatrixMatrix::Multiply(*matrix, false, *right.matrix, false, *product));
   // On several ranks, Trilinos orders the product's columns its own way.
   if (range().communicator().size() == 1 && product->ColMap().SameAs(right.domain().map()))
     return {range(), right.domain(), product};
@@ -190,24 +100,27 @@ Matrix Matrix::transposed() const {
     int row;
     double value;
   };
+  const Rows by_column = transpose({{local.starts, local.starts + range().n_owned() + 1},
+                                    {local.columns, local.columns + n_entries()},
+                                    {local.values, local.values + n_entries()}},
+                                   static_cast<int>(n_local_columns()));
   std::vector<Item> items;
-  items.reserve(n_entries());
-  for (int i = 0; i < range().n_owned(); ++i)
-    for (int k = local.starts[i]; k < local.starts[i + 1]; ++k)
-      items.push_back({global_column(local.columns[k]), range().first() + i, local.values[k]});
-  if (range().communicator().size() > 1)
-    items = domain().deliver(items);
+  for (int j = domain().n_owned(); j < by_column.size(); ++j)
+    for (int k = by_column.starts[j]; k < by_column.starts[j + 1]; ++k)
+      items.push_back(
+          {global_column(j), range().first() + by_column.columns[k], by_column.values[k]});
+  items = domain().deliver(items);
+  std::stable_sort(items.begin(), items.end(),
+                   [](const Item &a, const Item &b) { return a.index < b.index; });
 
-  // Each item is a row of one entry, so that its number leads back to it.
-  Rows singles;
-  for (const Item &item : items) {
-    singles.add(item.index - domain().first(), item.value);
-    singles.end_row();
-  }
-  Rows rows = transpose(singles, domain().n_owned());
-  for (int &column : rows.columns)
-    column = items[column].row;
-  return {domain(), range(), rows};
+  auto item = items.begin();
+  const auto add_column = [&](int j, Rows &row) {
+    for (int k = by_column.starts[j]; k < by_column.starts[j + 1]; ++k)
+      row.add(range().first() + by_column.columns[k], by_column.values[k]);
+    for (; item != items.end() && item->index == domain().first() + j; ++item)
+      row.add(item->row, item->value);
+  };
+  return {domain(), range(), add_column, n_entries() + items.size()};
 }
 
 double *Matrix::with_ghosts(double *x) const {
@@ -216,7 +129,7 @@ double *Matrix::with_ghosts(double *x) const {
   ghosted.resize(std::max(matrix->NumMyCols(), 1));
   Epetra_Vector target(View, matrix->ColMap(), ghosted.data());
   const Epetra_Vector source(View, matrix->DomainMap(), x != nullptr ? x : ghosted.data());
-  check(target.Import(source, *matrix->Importer(), Insert));
+  check_trilinos(target.Import(source, *matrix->Importer(), Insert));
   return ghosted.data();
 }
 
@@ -224,14 +137,16 @@ void Matrix::Product::add(Span rows, double factor, double *part) const {
   if (matrix.local.starts[rows.first] == matrix.local.starts[rows.end])
     return;
   with_block_size(matrix.block_size, [&](auto n) {
-    for (auto i = static_cast<int>(rows.first); i < static_cast<int>(rows.end); i += n) {
+    for (auto i = static_cast<int>(rows.first); i < static_cast<int>(rows.end); i += n, part += n) {
+      if (matrix.local.starts[i] == matrix.local.starts[i + 1])
+        continue;
       std::array<double, n> sums{};
       if (matrix.has_scalar_blocks)
         add_scalar_block_row<n>(matrix.local, i, source, sums);
       else
         add_block_row<n>(matrix.local, i, source, sums);
-      for (const double sum : sums)
-        *part++ += factor * sum;
+      for (int r = 0; r < n; ++r)
+        part[r] += factor * sums[r];
     }
   });
 }
@@ -305,17 +220,20 @@ std::size_t Matrix::n_local_columns() const {
 Matrix constrained(const Matrix &matrix, Vector mask) {
   const double *by_column = matrix.with_ghosts(mask.data());
   const LocalRows &rows = matrix.rows();
-  return {matrix.range(), matrix.domain(), [&](int i, Rows &row) {
-            if (mask[i] == 0)
-              return row.add(matrix.range().first() + i, 1);
-            for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
-              if (by_column[rows.columns[k]] != 0)
-                row.add(matrix.global_column(rows.columns[k]), rows.values[k]);
-          }};
+  const auto add_row = [&](int i, Rows &row) {
+    if (mask[i] == 0)
+      return row.add(matrix.range().first() + i, 1);
+    for (int k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
+      if (by_column[rows.columns[k]] != 0)
+        row.add(matrix.global_column(rows.columns[k]), rows.values[k]);
+  };
+  return {matrix.range(), matrix.domain(), add_row, matrix.n_entries()};
 }
 
 Rows rows_of(const Matrix &matrix) {
   Rows rows;
+  rows.columns.reserve(matrix.n_entries());
+  rows.values.reserve(matrix.n_entries());
   for (int i = 0; i < matrix.range().n_owned(); ++i) {
     matrix.append_row(i, 1, rows);
     rows.end_row();

@@ -1,37 +1,12 @@
 #pragma once
 
 #include "algebra/layout.h"
+#include "algebra/rows.h"
 #include "base/span.h"
 
 class Epetra_CrsMatrix;
 
 namespace faultnet {
-
-/// Sparse rows, filled one after the other.
-struct Rows {
-  std::vector<int> starts{0};
-  std::vector<int> columns;
-  std::vector<double> values;
-
-  int size() const { return static_cast<int>(starts.size()) - 1; }
-  void add(int column, double value) {
-    columns.push_back(column);
-    values.push_back(value);
-  }
-  void end_row() { starts.push_back(static_cast<int>(columns.size())); }
-  /// Adds the entries of one of other's rows.
-  void append(const Rows &other, int row) {
-    for (int k = other.starts[row]; k < other.starts[row + 1]; ++k)
-      add(other.columns[k], other.values[k]);
-  }
-  void clear() {
-    starts.resize(1);
-    columns.clear();
-    values.clear();
-  }
-};
-
-Rows transpose(const Rows &rows, int n_columns);
 
 /// A rank's rows of a Matrix, with local column numbers: the owned ones, then those of other ranks.
 struct LocalRows {
@@ -58,11 +33,10 @@ public:
   /// Factors and matrices, to be added up.
   using Terms = std::vector<std::pair<double, Matrix>>;
 
-  /// From this rank's rows with global column numbers, which may repeat and come in any order.
+  /// From this rank's rows, with global column numbers. A bound on their entries saves memory.
+  Matrix(const Layout &range, const Layout &domain, const RowWriter &row,
+         std::size_t n_expected = 0);
   Matrix(const Layout &range, const Layout &domain, const Rows &rows);
-
-  /// From a function that appends one row at a time, which spares a copy of a large matrix.
-  Matrix(const Layout &range, const Layout &domain, const std::function<void(int, Rows &)> &row);
 
   static Matrix diagonal(const Layout &layout, const Vector &entries);
 
@@ -70,6 +44,9 @@ public:
 
   /// The same, faster and with one pattern for both, if the first term has the entries of all.
   static Matrix sum_within_first(const Terms &terms);
+
+  /// The sum's entries in other ranks' columns. Those are then its only local columns.
+  static Matrix remote_part_of_sum(const Terms &terms);
 
   Matrix operator*(const Matrix &right) const;
   Matrix transposed() const;

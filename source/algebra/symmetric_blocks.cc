@@ -8,7 +8,7 @@ SymmetricBlocks::SymmetricBlocks(const Matrix::Terms &terms, int n, bool is_sing
   diagonal.resize(static_cast<std::size_t>(n_rows) * n);
   std::size_t n_entries = 0;
   for (const auto &term : terms)
-    n_entries += term.second.n_entries() / 2;
+    n_entries += term.second.n_entries() / (&term == terms.data() ? 2 : 1);
   columns.reserve(n_entries / area);
   is_single ? singles.reserve(n_entries) : doubles.reserve(n_entries);
 

@@ -11,6 +11,9 @@
 namespace faultnet {
 namespace {
 
+/// Of a sum of steps, relative to one.
+constexpr double round_off = 1e-10;
+
 /// The largest distance of values(time) from its chord over a step.
 double distance_from_chord(const std::function<Vector(double)> &values, double time,
                            double duration, unsigned n_intervals) {
@@ -47,7 +50,12 @@ StepLimits::StepLimits(const Settings &top_level, const Model &model, double def
 }
 
 double StepLimits::fit(double time, double duration) const {
-  return end_time - time < (1 + 1e-6) * duration ? end_time - time : duration;
+  const double excess = (end_time - time) / duration - 1;
+  return excess < 1e-6 && std::abs(excess) > round_off ? end_time - time : duration;
+}
+
+double StepLimits::end_of(double time, double duration) const {
+  return (end_time - time) / duration - 1 <= round_off ? end_time : time + duration;
 }
 
 void StepLimits::check(const State &state, double duration, unsigned node,

@@ -30,11 +30,10 @@ public:
 struct StepLimits {
   StepLimits(const Settings &top_level, const Model &model, double default_tolerance);
 
-  /// Shortens a step to end at the end time, or stretches it there by round-off.
+  /// Shortens a step to end at the end time, or stretches it there by a little. One that misses it
+  /// by round-off keeps its length, since another would need another set-up.
   double fit(double time, double duration) const;
-  double end_of(double time, double duration) const {
-    return duration >= end_time - time ? end_time : time + duration;
-  }
+  double end_of(double time, double duration) const;
 
   /// Throws a RunError, with the place and the reason for the last rejection, if a step is too
   /// short.

@@ -45,7 +45,9 @@ LevelOperator Iterate::make_matrix(const SolverContext &context, const MatrixFac
   const MortarBasis basis(context, map);
   const int n = context.model.matrices.n_components;
   const Matrix near = entries_touching(bulk, basis.jump_mask(), n);
-  return {{{1, bulk}, {-1, near}, {1, galerkin_product({{near, basis.to_nodal()}}, n)}},
+  return {{{1, bulk},
+           {-1, near},
+           {1, galerkin_product({{near, basis.to_nodal()}}, n, Triangles::lower)}},
           n,
           suits_single_precision(context.model.matrices, factors, bulk)};
 }

@@ -4,30 +4,12 @@
 #include <cmath>
 
 namespace faultnet {
-namespace {
-
-Matrix remote_part(const Matrix::Terms &terms, int block_size) {
-  const Layout &layout = terms[0].second.range();
-  return Matrix(layout, layout,
-                [&](int i, Rows &row) {
-                  for (const auto &[factor, term] : terms) {
-                    const LocalRows &rows = term.rows();
-                    int k = rows.starts[i + 1];
-                    while (k > rows.starts[i] && rows.columns[k - 1] >= layout.n_owned())
-                      --k;
-                    for (; k < rows.starts[i + 1]; ++k)
-                      row.add(term.global_column(rows.columns[k]), factor * rows.values[k]);
-                  }
-                })
-      .assume_blocks(block_size);
-}
-
-} // namespace
 
 LevelOperator::LevelOperator(const Matrix::Terms &terms, int block_size, bool is_single)
     : mask(terms[0].second.range().n_owned(), 1), hessian(mask.size()), coupling(mask.size()),
       is_single(is_single), size(block_size), local(terms, size, is_single),
-      remote(remote_part(terms, size)), shifts(mask.size()), factors(mask.size()) {
+      remote(Matrix::remote_part_of_sum(terms).assume_blocks(size)), shifts(mask.size()),
+      factors(mask.size()) {
   // The energy falls if the diagonal and twice this shift outweigh the other ranks' entries. Half
   // of the diagonal is kept as a margin.
   const LocalRows &rows = remote.rows();
@@ -47,7 +29,7 @@ void LevelOperator::update() {
 }
 
 template <int n>
-std::array<std::array<double, n>, n> LevelOperator::own_block(int first) const {
+inline std::array<std::array<double, n>, n> LevelOperator::own_block(int first) const {
   std::array<std::array<double, n>, n> block{};
   for (int r = 0; r < n; ++r) {
     for (int c = 0; c < n; ++c)
