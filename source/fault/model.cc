@@ -46,8 +46,7 @@ Model::Model(const Settings &top_level, std::unique_ptr<const Bodies> meshed_bod
       mortar(traces, traces.gather(held_levels(boundary)), top_level.subsection("Geometry")),
       faults(top_level, bodies, traces, gravity), matrices(bodies, boundary.absorbing),
       weight(gravity.weight(bodies, matrices.mass)),
-      initial_velocity(read_initial_velocity(top_level, bodies)),
-      trace(traces.points.size() * traces.n_components) {
+      initial_velocity(read_initial_velocity(top_level, bodies)) {
   for (unsigned node = 0; node < faults.n_nodes; ++node)
     crossing_time =
         std::min(crossing_time, mortar.spacings[node] / mean_at(node, &Properties::s_wave_speed));
@@ -62,7 +61,7 @@ Vector Model::load(double time) const {
 void Model::find_jump(const ContactMap &map, const Vector &bulk, Vector &rows,
                       const std::function<void(std::size_t)> &then) const {
   rows.resize(faults.prestress.size());
-  traces.gather_and_visit(bulk, trace, [&](std::size_t f) {
+  traces.gather_and_visit(bulk, [&](std::size_t f, const Vector &trace) {
     traces.faults[f].lower.entries(traces.n_components).clear(rows);
     map.add_jump(traces.faults[f], trace, rows);
     if (then)
@@ -79,6 +78,8 @@ void Model::add_fault_force(const FaultTraces &fault, const ContactMap &map, con
                             Vector &bulk) const {
   if (fault.lower.entries(traces.n_components).is_clear(force))
     return;
+  thread_local Vector trace;
+  trace.resize(traces.points.size() * traces.n_components);
   fault.clear(trace, traces.n_components);
   map.add_spread(fault, 1, force, trace);
   traces.scatter_add(fault, -1, trace, bulk);

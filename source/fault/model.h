@@ -51,10 +51,6 @@ struct Model {
   Vector initial_velocity;
   /// The time that a shear wave takes to cross the finest spacing of fault nodes.
   double crossing_time = std::numeric_limits<double>::infinity();
-
-private:
-  /// A vector on the traces, whose parts stay with the threads of their faults.
-  mutable Vector trace;
 };
 
 } // namespace faultnet

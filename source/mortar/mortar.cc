@@ -25,8 +25,8 @@ Rows compress(const std::vector<MortarEntry> &entries, const TraceSide &side, Ve
 
   Rows rows;
   rows.starts.reserve(ends.size());
-  rows.columns.reserve(entries.size());
-  rows.values.reserve(entries.size());
+  rows.columns.reserve(entries.size() / 2);
+  rows.values.reserve(entries.size() / 2);
   for (std::size_t i = 0; i < side.n_nodes; ++i) {
     double &area = areas[side.first_node + i];
     area = std::max(area, 0.);
@@ -46,8 +46,37 @@ Rows compress(const std::vector<MortarEntry> &entries, const TraceSide &side, Ve
   return rows;
 }
 
+void find_normals(const TraceSide &side, unsigned dimension, const std::vector<Point> &positions,
+                  std::vector<Point> &normals) {
+  Point *const own = &normals[side.first_node];
+  std::fill_n(own, side.n_nodes, Point{});
+  for (std::size_t f = 0; f < side.n_faces(); ++f) {
+    const unsigned *nodes = side.face(f);
+    const unsigned n = side.nodes_per_face;
+    const Point diagonal = positions[nodes[n - 1]] - positions[nodes[0]];
+    // Weighted by area, so that a uniform pressure on a curved fault balances at each node.
+    const Point normal = dimension == 2
+                             ? Point{-diagonal[1], diagonal[0], 0}
+                             : cross(diagonal, positions[nodes[2]] - positions[nodes[1]]);
+    for (unsigned i = 0; i < n; ++i)
+      normals[nodes[i]] = normals[nodes[i]] + normal;
+  }
+  std::transform(own, own + side.n_nodes, own, unit);
+}
+
+/// Each thread has its own, since neighbouring parts of one would move between their caches.
+struct Workspace {
+  std::vector<Point> displaced, normals;
+  std::vector<MortarEntry> entries;
+};
+
 Rows stack(const std::vector<Rows> &parts) {
   Rows all;
+  std::size_t n_entries = 0;
+  for (const Rows &part : parts)
+    n_entries += part.columns.size();
+  all.columns.reserve(n_entries);
+  all.values.reserve(n_entries);
   for (const Rows &part : parts) {
     const int offset = all.starts.back();
     std::transform(part.starts.begin() + 1, part.starts.end(), std::back_inserter(all.starts),
@@ -63,11 +92,11 @@ Rows stack(const std::vector<Rows> &parts) {
 Mortar::Mortar(const Traces &traces, const Vector &held, const Settings &geometry)
     : full_areas(traces.n_fault_nodes), trace_areas(traces.points.size()), spacings(full_areas),
       is_held(full_areas.size() * traces.n_components), traces(traces), frames(full_areas.size()),
-      first_gaps(full_areas), displaced(traces.points), positions(traces.points),
-      normals(traces.n_fault_nodes), shifts(traces.points.size() * traces.n_components) {
+      first_gaps(full_areas) {
+  std::vector<Point> normals(traces.n_fault_nodes);
   for (const FaultTraces &fault : traces.faults) {
     const TraceSide &side = fault.lower;
-    find_normals(side);
+    find_normals(side, traces.dimension, traces.points, normals);
     add_nodal_areas(side, traces, trace_areas);
     add_nodal_areas(fault.upper, traces, trace_areas);
     for (std::size_t f = 0; f < side.n_faces(); ++f) {
@@ -96,23 +125,6 @@ Mortar::Mortar(const Traces &traces, const Vector &held, const Settings &geometr
   // Curved sides with different meshes are apart by the meshing error, which is no opening.
   first_gaps.swap(first.gaps);
   undeformed = std::make_shared<ContactMap>(std::move(first));
-}
-
-void Mortar::find_normals(const TraceSide &side) const {
-  Point *const own = &normals[side.first_node];
-  std::fill_n(own, side.n_nodes, Point{});
-  for (std::size_t f = 0; f < side.n_faces(); ++f) {
-    const unsigned *nodes = side.face(f);
-    const unsigned n = side.nodes_per_face;
-    const Point diagonal = positions[nodes[n - 1]] - positions[nodes[0]];
-    // Weighted by area, so that a uniform pressure on a curved fault balances at each node.
-    const Point normal = traces.dimension == 2
-                             ? Point{-diagonal[1], diagonal[0], 0}
-                             : cross(diagonal, positions[nodes[2]] - positions[nodes[1]]);
-    for (unsigned i = 0; i < n; ++i)
-      normals[nodes[i]] = normals[nodes[i]] + normal;
-  }
-  std::transform(own, own + side.n_nodes, own, unit);
 }
 
 // A held direction must be one of the node's rows. If it is oblique to the fault, it cannot be,
@@ -182,22 +194,23 @@ void Mortar::write_axes(unsigned node, const Point &normal, double *axes) const 
       axes[k * n + c] = frame[k + 1 == n && n > 1 ? 2 : k][c];
 }
 
-void Mortar::displace(const FaultTraces &fault, bool moves) const {
-  const std::size_t n = traces.n_components;
-  for (const TraceSide *side : {&fault.lower, &fault.upper}) {
-    for (auto [i, end] = side->entries(); i < end; ++i)
-      for (unsigned c = 0; c < n && n > 1; ++c)
-        displaced[i][c] = traces.points[i][c] + shifts[i * n + c];
-    side->entries().copy(moves ? displaced : traces.points, positions);
-  }
-  find_normals(fault.lower);
-}
-
 /// Returns the fault's weights, and writes the rest of its part into the map.
-Rows Mortar::map_fault(const FaultTraces &fault, ContactMap &map) const {
+Rows Mortar::map_fault(const FaultTraces &fault, const Vector &displacement, bool moves,
+                       ContactMap &map) const {
   const std::size_t n = traces.n_components;
-  std::vector<MortarEntry> entries;
-  entries.reserve(std::size_t{4} * (fault.lower.n_nodes + fault.upper.n_nodes));
+  thread_local Workspace workspace;
+  auto &[displaced, normals, entries] = workspace;
+  displaced.resize(traces.points.size());
+  normals.resize(traces.n_fault_nodes);
+  entries.clear();
+  for (const TraceSide *side : {&fault.lower, &fault.upper})
+    for (auto [i, end] = side->entries(); i < end; ++i) {
+      displaced[i] = traces.points[i];
+      for (unsigned c = 0; c < n && n > 1; ++c)
+        displaced[i][c] += displacement[i * n + c];
+    }
+  const std::vector<Point> &positions = moves ? displaced : traces.points;
+  find_normals(fault.lower, traces.dimension, positions, normals);
   (traces.dimension == 2 ? integrate_curves
                          : integrate_surfaces)(fault, {traces, positions, normals}, entries);
   Rows weights = compress(entries, fault.lower, map.areas);
@@ -218,9 +231,8 @@ ContactMap Mortar::map(const Vector &displacement, const std::vector<char> &move
   const std::size_t n_nodes = traces.n_fault_nodes;
   ContactMap result{n, {}, Vector(n_nodes), Vector(n_nodes * n * n), Vector(n_nodes)};
   std::vector<Rows> weights(traces.faults.size());
-  traces.gather_and_visit(displacement, shifts, [&](std::size_t f) {
-    displace(traces.faults[f], moves[f] != 0);
-    weights[f] = map_fault(traces.faults[f], result);
+  traces.gather_and_visit(displacement, [&](std::size_t f, const Vector &trace) {
+    weights[f] = map_fault(traces.faults[f], trace, moves[f] != 0, result);
   });
   result.weights = stack(weights);
   return result;

@@ -27,9 +27,8 @@ public:
   std::shared_ptr<const ContactMap> undeformed;
 
 private:
-  void find_normals(const TraceSide &side) const;
-  void displace(const FaultTraces &fault, bool moves) const;
-  Rows map_fault(const FaultTraces &fault, ContactMap &map) const;
+  Rows map_fault(const FaultTraces &fault, const Vector &displacement, bool moves,
+                 ContactMap &map) const;
   void choose_frame(unsigned node, Point normal, const double *held);
   void write_axes(unsigned node, const Point &normal, double *axes) const;
   void check_contact(const ContactMap &map, const Settings &geometry) const;
@@ -38,9 +37,6 @@ private:
   /// The undeformed tangents and normal of each fault node.
   std::vector<std::array<Point, 3>> frames;
   Vector first_gaps;
-  /// For the map in progress: the trace nodes, where their contact is taken to be, and the normals.
-  mutable std::vector<Point> displaced, positions, normals;
-  mutable Vector shifts;
 };
 
 } // namespace faultnet

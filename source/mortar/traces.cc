@@ -127,16 +127,18 @@ void Traces::scatter_add(double factor, const Vector &trace, Vector &bulk) const
     scatter_add(fault, factor, trace, bulk);
 }
 
-void Traces::gather_and_visit(const Vector &bulk, Vector &trace,
-                              const std::function<void(std::size_t)> &work) const {
+void Traces::gather_and_visit(const Vector &bulk,
+                              const std::function<void(std::size_t, const Vector &)> &work) const {
   if (bulk_layout.communicator().size() == 1)
     return run_in_parallel(faults.size(), [&](std::size_t f) {
-      gather_own(*this, faults[f], bulk, trace);
-      work(f);
+      thread_local Vector own;
+      own.resize(points.size() * n_components);
+      gather_own(*this, faults[f], bulk, own);
+      work(f, own);
     });
-  trace = gather(bulk);
+  const Vector trace = gather(bulk);
   for (std::size_t f = 0; f < faults.size(); ++f)
-    work(f);
+    work(f, trace);
 }
 
 void Traces::scatter_add(const FaultTraces &fault, double factor, const Vector &trace,

@@ -44,10 +44,10 @@ public:
   Vector gather(const Vector &bulk) const;
   void scatter_add(double factor, const Vector &trace, Vector &bulk) const;
 
-  /// Calls work(f) for each fault once its part of `trace` is gathered. On one rank, the faults go
-  /// to different threads; on several, the work may be collective.
-  void gather_and_visit(const Vector &bulk, Vector &trace,
-                        const std::function<void(std::size_t)> &work) const;
+  /// Calls work(f, trace) for each fault, with that fault's part of a bulk vector gathered. On one
+  /// rank, the faults go to different threads; on several, the work may be collective.
+  void gather_and_visit(const Vector &bulk,
+                        const std::function<void(std::size_t, const Vector &)> &work) const;
   void scatter_add(const FaultTraces &fault, double factor, const Vector &trace,
                    Vector &bulk) const;
 

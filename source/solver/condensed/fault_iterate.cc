@@ -22,9 +22,15 @@ void merge(const FaultIterate::Findings &part, FaultIterate::Findings &all) {
 
 FaultIterate::FaultIterate(const Model &model, const ActiveRows &active)
     : leftover(model.traces.points.size() * model.faults.n_components), motion(leftover),
-      model(model), active(active), n(model.faults.n_components), parts(model.traces.faults.size()),
-      force(model.faults.prestress.size()), unsent(force), jump(force), trial(force),
-      stretch(force), change(force) {}
+      model(model), active(active), n(model.faults.n_components),
+      parts(model.traces.faults.size()) {
+  for (std::size_t f = 0; f < parts.size(); ++f) {
+    Part &part = parts[f];
+    for (Vector *rows :
+         {&part.force, &part.unsent, &part.jump, &part.trial, &part.stretch, &part.change})
+      rows->resize(model.traces.faults[f].lower.entries(n).end);
+  }
+}
 
 void FaultIterate::start(const RateProblem &rate_problem, Response &first_guess, Entry &lagged) {
   problem = &rate_problem;
@@ -33,11 +39,12 @@ void FaultIterate::start(const RateProblem &rate_problem, Response &first_guess,
 }
 
 void FaultIterate::take_first_guess(std::size_t f) {
+  Part &part = parts[f];
   const FaultTraces &fault = model.traces.faults[f];
   const Span rows = fault.lower.entries(n);
-  rows.copy(response->force, force);
-  rows.copy(response->force, unsent);
-  rows.copy(problem->predicted_jump, jump);
+  rows.copy(response->force, part.force);
+  rows.copy(response->force, part.unsent);
+  rows.copy(problem->predicted_jump, part.jump);
   fault.clear(leftover, n);
   sort_nodes(f);
 }
@@ -61,22 +68,22 @@ FaultIterate::Findings FaultIterate::project(bool is_first) {
   run_in_parallel(parts.size(), [&](std::size_t f) {
     const FaultTraces &fault = model.traces.faults[f];
     Part &part = parts[f];
-    is_first ? take_first_guess(f) : respond(fault);
+    is_first ? take_first_guess(f) : respond(fault, part);
     Findings &findings = part.findings = {};
     const InterfaceLaw &law = *problem->law;
     for (auto [node, end] = fault.lower.entries(); node < end; ++node) {
       for (unsigned row = node * n; row < (node + 1) * n; ++row) {
-        trial[row] = jump[row] + entry->own[node] * force[row];
+        part.trial[row] = part.jump[row] + entry->own[node] * part.force[row];
         if (law.kinds[row] != Kind::friction)
-          law.project_row(row, entry->own[node], trial[row], *response);
+          law.project_row(row, entry->own[node], part.trial[row], *response);
       }
       if (entry->map && (entry->map->areas[node] > 0) != (problem->map->areas[node] > 0))
         findings.has_contact_changed = true;
     }
     const bool with_active = !is_first || !entry->map;
-    if (project_friction(part.quiet_nodes, findings) &&
-        (!with_active || project_friction(part.active_nodes, findings)) && !is_first)
-      measure(fault, findings);
+    if (project_friction(part, part.quiet_nodes, findings) &&
+        (!with_active || project_friction(part, part.active_nodes, findings)) && !is_first)
+      measure(fault, part);
   });
   Findings all;
   for (const Part &part : parts)
@@ -84,8 +91,9 @@ FaultIterate::Findings FaultIterate::project(bool is_first) {
   return all;
 }
 
-bool FaultIterate::project_friction(const FrictionCurves::Nodes &nodes, Findings &findings) {
-  const int failed = problem->law->project_friction(nodes, entry->own, trial, *response);
+bool FaultIterate::project_friction(const Part &part, const FrictionCurves::Nodes &nodes,
+                                    Findings &findings) {
+  const int failed = problem->law->project_friction(nodes, entry->own, part.trial, *response);
   if (failed >= 0) {
     findings.has_law_failed = true;
     findings.worst_node = failed;
@@ -93,8 +101,9 @@ bool FaultIterate::project_friction(const FrictionCurves::Nodes &nodes, Findings
   return failed < 0;
 }
 
-void FaultIterate::measure_row(unsigned row, unsigned node, Findings &findings) const {
-  const double error = std::abs(response->force[row] - force[row]);
+void FaultIterate::measure_row(const Part &part, unsigned row, unsigned node,
+                               Findings &findings) const {
+  const double error = std::abs(response->force[row] - part.force[row]);
   const double allowed = problem->tolerance * model.mortar.full_areas[node];
   if (!(error <= findings.error * allowed)) {
     findings.error = std::isnan(error) ? 1e300 : error / allowed;
@@ -102,10 +111,11 @@ void FaultIterate::measure_row(unsigned row, unsigned node, Findings &findings) 
   }
 }
 
-void FaultIterate::measure(const FaultTraces &fault, Findings &findings) const {
+void FaultIterate::measure(const FaultTraces &fault, Part &part) const {
+  Findings &findings = part.findings;
   for (auto [node, end] = fault.lower.entries(); node < end; ++node)
     for (unsigned row = node * n; row < (node + 1) * n; ++row) {
-      measure_row(row, node, findings);
+      measure_row(part, row, node, findings);
       if (!active.contains(row) &&
           entry->compliance.diagonal[row] != response->compliance.diagonal[row])
         if (const double by = drift(entry->compliance, response->compliance, row, entry->own[node]);
@@ -127,7 +137,7 @@ SolveReport FaultIterate::solve_active_rows() {
   for (unsigned iteration = 0;; ++iteration) {
     Findings findings;
     for (const unsigned row : active.list())
-      measure_row(row, row / n, findings);
+      measure_row(part_of(row), row, row / n, findings);
     if (findings.error <= 0.3)
       return {iteration};
     if (iteration == max_iterations)
@@ -156,27 +166,28 @@ void FaultIterate::newton_step(Findings &findings) {
   const std::vector<unsigned> &rows = active.list();
   step.resize(rows.size());
   for (std::size_t i = 0; i < step.size(); ++i)
-    step[i] = pull(entry->dense_compliance, rows[i]);
+    step[i] = pull(part_of(rows[i]), entry->dense_compliance, rows[i]);
   entry->set_up->dense.solve(step.data());
   answer.assign(step.size(), 0);
   entry->set_up->compliance.apply_symmetric_add(1, step.data(), answer.data());
   for (std::size_t i = 0; i < step.size(); ++i) {
     const unsigned row = rows[i];
+    Part &part = part_of(row);
     const double own = entry->own[row / n];
-    force[row] += step[i];
-    unsent[row] += step[i];
-    trial[row] += own * step[i] - answer[i];
+    part.force[row] += step[i];
+    part.unsent[row] += step[i];
+    part.trial[row] += own * step[i] - answer[i];
     if (problem->law->kinds[row] != Kind::friction)
-      problem->law->project_row(row, own, trial[row], *response);
+      problem->law->project_row(row, own, part.trial[row], *response);
   }
   for (const Part &part : parts)
-    if (!project_friction(part.active_nodes, findings))
+    if (!project_friction(part, part.active_nodes, findings))
       return;
 }
 
 /// The right-hand side that takes a row to the line through its response with a lagged slope.
-double FaultIterate::pull(const NodeBlocks &compliance, std::size_t row) const {
-  const auto distance = [&](std::size_t r) { return response->force[r] - force[r]; };
+double FaultIterate::pull(const Part &part, const NodeBlocks &compliance, std::size_t row) const {
+  const auto distance = [&](std::size_t r) { return response->force[r] - part.force[r]; };
   return (entry->own[row / n] + compliance.diagonal[row]) * distance(row) +
          (compliance.off_diagonal(row) != 0
               ? compliance.coupling[row] * distance(NodeBlocks::partner(row))
@@ -187,35 +198,36 @@ void FaultIterate::load() {
   run_in_parallel(parts.size(), [&](std::size_t f) {
     const NodeBlocks &stiffness = entry->set_up->stiffness;
     const FaultTraces &fault = model.traces.faults[f];
+    Part &part = parts[f];
     const Span rows = fault.lower.entries(n);
     for (std::size_t row = rows.first; row < rows.end; ++row)
-      stretch[row] = stiffness.diagonal[row] != 0 ? pull(entry->compliance, row) : 0;
+      part.stretch[row] = stiffness.diagonal[row] != 0 ? pull(part, entry->compliance, row) : 0;
     for (std::size_t row = rows.first; row < rows.end; ++row)
-      change[row] = stiffness.times(row, stretch);
-    problem->map->add_spread(fault, 1, unsent, leftover);
-    rows.clear(unsent);
-    entry->map->add_spread(fault, 1, change, leftover);
+      part.change[row] = stiffness.times(row, part.stretch);
+    problem->map->add_spread(fault, 1, part.unsent, leftover);
+    rows.clear(part.unsent);
+    entry->map->add_spread(fault, 1, part.change, leftover);
   });
 }
 
-void FaultIterate::respond(const FaultTraces &fault) {
+void FaultIterate::respond(const FaultTraces &fault, Part &part) {
   const NodeBlocks &stiffness = entry->set_up->stiffness;
-  entry->map->add_jump(fault, motion, stretch);
-  problem->map->add_jump(fault, motion, jump);
+  entry->map->add_jump(fault, motion, part.stretch);
+  problem->map->add_jump(fault, motion, part.jump);
   for (auto [row, end] = fault.lower.entries(n); row < end; ++row) {
-    change[row] = stiffness.times(row, stretch);
-    force[row] += change[row];
+    part.change[row] = stiffness.times(row, part.stretch);
+    part.force[row] += part.change[row];
   }
   fault.clear(leftover, n);
-  problem->map->add_spread(fault, 1, change, leftover);
-  entry->map->add_spread(fault, -1, change, leftover);
+  problem->map->add_spread(fault, 1, part.change, leftover);
+  entry->map->add_spread(fault, -1, part.change, leftover);
 }
 
 // The forces that the bulk bears, except that a free row has none at all.
 void FaultIterate::write_forces() {
   run_in_parallel(parts.size(), [&](std::size_t f) {
     for (auto [row, end] = model.traces.faults[f].lower.entries(n); row < end; ++row)
-      response->force[row] = response->force[row] == 0 ? 0 : force[row];
+      response->force[row] = response->force[row] == 0 ? 0 : parts[f].force[row];
   });
 }
 

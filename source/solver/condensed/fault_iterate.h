@@ -50,17 +50,21 @@ private:
   struct alignas(64) Part {
     FrictionCurves::Nodes quiet_nodes, active_nodes;
     Findings findings;
+    /// By row of all faults, of which it uses its own. As parts of shared vectors, their ends would
+    /// move between the threads' caches. The bulk has not yet felt the `unsent` part of the force.
+    Vector force, unsent, jump, trial, stretch, change;
   };
 
   void take_first_guess(std::size_t f);
-  void respond(const FaultTraces &fault);
+  void respond(const FaultTraces &fault, Part &part);
   void sort_nodes(std::size_t fault);
-  bool project_friction(const FrictionCurves::Nodes &nodes, Findings &findings);
-  void measure_row(unsigned row, unsigned node, Findings &findings) const;
-  void measure(const FaultTraces &fault, Findings &findings) const;
+  bool project_friction(const Part &part, const FrictionCurves::Nodes &nodes, Findings &findings);
+  void measure_row(const Part &part, unsigned row, unsigned node, Findings &findings) const;
+  void measure(const FaultTraces &fault, Part &part) const;
   void refresh_dense(bool is_slow);
   void newton_step(Findings &findings);
-  double pull(const NodeBlocks &compliance, std::size_t row) const;
+  double pull(const Part &part, const NodeBlocks &compliance, std::size_t row) const;
+  Part &part_of(unsigned row) { return parts[model.faults.fault_of[row / n]]; }
 
   const Model &model;
   const ActiveRows &active;
@@ -69,8 +73,6 @@ private:
   Response *response = nullptr;
   Entry *entry = nullptr;
   std::vector<Part> parts;
-  /// By row. The bulk has not yet felt the `unsent` part of the force.
-  Vector force, unsent, jump, trial, stretch, change;
   /// By active row.
   Vector step, answer;
 };
