@@ -2,7 +2,7 @@
 
 #include "base/format.h"
 #include "base/point_arithmetic.h"
-#include "time/quasi_dynamic.h"
+#include "time/quasi_dynamic_equation.h"
 
 #include <algorithm>
 #include <cmath>
