@@ -15,7 +15,7 @@ void set_n_threads(int n_threads);
 void run_on_team(std::size_t n, void (*job)(const void *, std::size_t, std::size_t),
                  const void *context);
 
-/// Calls work(i) for i from 0 to n - 1. An index stays with one thread from call to call, and so
+/// Calls work(i) for i from 0 to n - 1. For the same n, an index stays with one thread, and so
 /// does its data. Of several exceptions, that of the lowest index comes out.
 template <typename Work>
 void run_in_parallel(std::size_t n, const Work &work) {

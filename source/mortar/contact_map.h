@@ -12,14 +12,10 @@ namespace faultnet {
 /// Jumps and fault forces are vectors over these rows. A jump is the upper side's weak value less
 /// the node's own. A force acts on the lower side, and its opposite on the upper.
 struct ContactMap {
-  /// The jump of a vector over all trace nodes.
-  Vector jump(const Vector &trace) const;
+  /// Adds one fault's jump of a vector on the trace nodes.
+  void add_jump(const FaultTraces &fault, const Vector &trace, Vector &rows) const;
 
   /// The transpose: from forces on rows to their negatives on trace nodes.
-  Vector spread(const Vector &force, std::size_t trace_size) const;
-
-  /// The same for one fault, added to the last argument.
-  void add_jump(const FaultTraces &fault, const Vector &trace, Vector &rows) const;
   void add_spread(const FaultTraces &fault, double factor, const Vector &force,
                   Vector &trace) const;
 

@@ -47,9 +47,9 @@ const std::vector<TrianglePoint> &triangle_rule(double distortion) {
     return all;
   }();
   // Gauss's error falls with the power 2n of the distortion.
-  const double order = distortion > 1e-3 && distortion < 1
-                           ? std::ceil(std::log(1e-12) / (2 * std::log(distortion))) + 1
-                           : 3;
+  const double order =
+      distortion > 1e-3 ? std::ceil(std::log(1e-12) / (2 * std::log(std::min(distortion, 0.9)))) + 1
+                        : 3;
   return rules[static_cast<std::size_t>(std::clamp<double>(order, 3, highest_order)) - 3];
 }
 

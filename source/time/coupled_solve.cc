@@ -85,8 +85,9 @@ void CoupledSolve::carry_forces(const State &old, const ContactStep &step, State
   Vector carried(next.force.size());
   for (const unsigned row : model.faults.opening_rows)
     carried[row] = solution.response.force[row] + rules.offsets[row];
-  next.carried_force =
-      step.map.spread(carried, model.traces.points.size() * model.faults.n_components);
+  next.carried_force.assign(model.traces.points.size() * model.faults.n_components, 0);
+  for (const FaultTraces &fault : model.traces.faults)
+    step.map.add_spread(fault, 1, carried, next.carried_force);
   for (std::size_t i = 0; i < old.carried_force.size(); ++i)
     next.carried_force[i] -= (step.mean_factor - 1) * old.carried_force[i];
 }

@@ -15,9 +15,12 @@ public:
     if (const double fitted = limits.fit(current->time, std::min(duration, limits.longest));
         fitted != duration)
       std::tie(duration, ahead) = std::pair(fitted, nullptr);
+    // A step that was taken ahead has not been moved to the end time.
+    if (ahead && ahead->time != limits.end_of(current->time, duration))
+      ahead = nullptr;
     Comparison best = compare(duration, ahead, nullptr);
-    while (best.passes &&
-           2 * duration <= std::min(limits.longest, limits.end_time - current->time)) {
+    while (best.passes && 2 * duration <= limits.longest &&
+           limits.end_of(current->time, 2 * duration) < limits.end_time) {
       Comparison longer = compare(2 * duration, best.both_at_once, nullptr);
       if (!longer.passes)
         break;

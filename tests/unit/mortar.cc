@@ -72,7 +72,8 @@ TEST_CASE(
       }
     }
     const ContactMap map = rig.model.mortar.map(displacement, {1});
-    const Vector jump = map.jump(linear);
+    Vector jump(map.n_nodes() * n);
+    map.add_jump(traces.faults[0], linear, jump);
     Vector pressure(jump.size());
     double jump_error = 0;
     for (std::size_t node = 0; node < map.n_nodes(); ++node) {
@@ -84,7 +85,8 @@ TEST_CASE(
       for (unsigned k = 0; k < n && counts; ++k)
         jump_error = std::max(jump_error, std::abs(jump[node * n + k]));
     }
-    const Vector force = map.spread(pressure, linear.size());
+    Vector force(linear.size());
+    map.add_spread(traces.faults[0], 1, pressure, force);
     double force_error = 0;
     unsigned n_inner = 0;
     for (std::size_t i = traces.n_fault_nodes; i < positions.size(); ++i)

@@ -195,6 +195,30 @@ TEST_CASE(
   CHECK(rig.fault().areas == Vector(pressure.size()));
 }
 
+TEST_CASE("Steps that miss the end time by round-off end there, and keep their length") {
+  const std::string control = GENERATE("fixed", "embedded", "step doubling");
+  const double length = GENERATE(0.1, 0.07, 0.3);
+  Rig rig(shear_rig, {"Time integration/Step control=" + control, "Time integration/Tolerance=1",
+                      "Boundary top/Velocity=1e-6", "End time=" + text(10 * length),
+                      "Maximum time step=" + text(length),
+                      "Time integration/First time step=" + text(length)});
+  std::vector<double> lengths;
+  rig.run([&] { lengths.push_back(rig.state().time_step); });
+  INFO(control);
+  CHECK(lengths == std::vector<double>(10, length));
+  CHECK(rig.state().time == 10 * length);
+}
+
+TEST_CASE("A node that a boundary holds after settling takes its neighbour's contact pressure") {
+  const std::string integrator = GENERATE("newmark", "quasi-dynamic");
+  Rig rig(blocks, {"Time integration/Model name=" + integrator, "Gravity=9.81",
+                   "Faults/Normal stress=coupled", "Boundary bottom/Velocity=0; 0",
+                   "Boundary left/Velocity=0; 0", "Boundary left/Free while settling=x, y",
+                   "Mesh/Global refinements=1"});
+  const Vector pressure = rig.fault().normal_stress;
+  CHECK(pressure[0] == Approx(pressure[1]).epsilon(1e-12));
+}
+
 TEST_CASE("Step doubling does not ask for loads past the end time") {
   Rig rig(shear_rig,
           {"Time integration/Step control=step doubling", "Time integration/Tolerance=1e-3",

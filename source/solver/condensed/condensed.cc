@@ -33,7 +33,7 @@ public:
     faults.start(problem, solution.response, entry);
     SolveReport report;
     try {
-      report = iterate(problem, entry, solution.response);
+      report.failure = iterate(problem, entry, solution.response, report);
     } catch (const NotPositiveDefinite &) {
       report.failure = SolveReport::singular;
       entry.map = nullptr;
@@ -54,9 +54,10 @@ public:
 private:
   using Entry = FaultIterate::Entry;
 
-  SolveReport iterate(const RateProblem &problem, Entry &entry, const Response &response) {
+  /// Returns the reason for a failure, or null.
+  const char *iterate(const RateProblem &problem, Entry &entry, const Response &response,
+                      SolveReport &report) {
     constexpr unsigned max_passes = 40;
-    SolveReport report;
     double previous = std::numeric_limits<double>::infinity();
     for (unsigned pass = 0; pass < max_passes; ++pass) {
       ++report.n_iterations;
@@ -64,10 +65,10 @@ private:
       const FaultIterate::Findings findings = faults.project(is_first);
       report.failed_node = findings.worst_node;
       if (findings.has_law_failed)
-        return {report.n_iterations, SolveReport::law_failed, findings.worst_node};
+        return SolveReport::law_failed;
       const double error = is_first ? previous : findings.error;
       if (error <= 1)
-        return report;
+        return nullptr;
       // Two solves are the least that a step takes.
       entry.n_wasted += pass > 1 ? 1 : 0;
       const bool is_slow = pass > 2 && error > 0.7 * previous;
@@ -85,14 +86,15 @@ private:
       if (!is_first && !is_rebuilt) {
         const SolveReport newton = faults.solve_active_rows();
         report.n_iterations += newton.n_iterations;
-        if (newton.failure != nullptr)
-          return {report.n_iterations, newton.failure, newton.failed_node};
+        if (newton.failure != nullptr) {
+          report.failed_node = newton.failed_node;
+          return newton.failure;
+        }
       }
       faults.load();
       bulk.solve(*entry.set_up, faults.leftover, faults.motion);
     }
-    report.failure = SolveReport::not_converged;
-    return report;
+    return SolveReport::not_converged;
   }
 
   /// Promotes the rows that have drifted. Returns whether a new factorization pays.

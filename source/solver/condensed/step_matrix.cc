@@ -87,7 +87,7 @@ Cholesky StepMatrix::factorize(const MatrixFactors &factors, const ContactMap &m
                   row.add(part.columns[k], factor * part.values[k]);
             };
             const auto add_jump = [&](double factor, std::size_t of) {
-              for (int k = jumps.starts[of]; k < jumps.starts[of + 1] && factor != 0; ++k)
+              for (int k = jumps.starts[of]; k < jumps.starts[of + 1]; ++k)
                 row.add(jumps.columns[k], factor * jumps.values[k]);
             };
             add_bulk(factors.stiffness, bulk.stiffness.rows());
@@ -95,7 +95,8 @@ Cholesky StepMatrix::factorize(const MatrixFactors &factors, const ContactMap &m
             add_bulk(factors.damping, bulk.damping.rows());
             for (int k = by_dof.starts[dof]; k < by_dof.starts[dof + 1]; ++k) {
               const int own = by_dof.columns[k];
-              add_jump(by_dof.values[k] * stiffness.diagonal[own], own);
+              if (stiffness.diagonal[own] != 0)
+                add_jump(by_dof.values[k] * stiffness.diagonal[own], own);
               if (stiffness.off_diagonal(own) != 0)
                 add_jump(by_dof.values[k] * stiffness.coupling[own], NodeBlocks::partner(own));
             }

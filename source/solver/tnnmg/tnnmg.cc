@@ -48,7 +48,7 @@ public:
         energy_tolerance(settings.is_set("Energy tolerance") ? settings.number("Energy tolerance")
                                                              : 0),
         cache(1e6 * settings.number("Cache size")) {
-    if (method == "ml" || method == "muelu")
+    if (is_algebraic())
       return;
     sequence = coarsening_sequence(context.model.bodies, settings.integer("Coarsest level"));
     const Layout &coarsest =
@@ -61,11 +61,11 @@ public:
     const Timed timed(Activity::set_ups);
     Entry &entry = cache.find(problem.factors);
     if (!entry.set_up)
-      entry.set_up = std::make_unique<SetUp>(SetUp{
-          {{{1, bulk_matrix(entry)}}, context.model.matrices.n_components, false},
-          nullptr,
-          nullptr,
-          context.model.matrices.stiffness.n_global_entries() / context.model.ranks().size()});
+      entry.set_up = std::make_unique<SetUp>(
+          SetUp{{{{1, bulk_matrix(entry)}}, context.model.matrices.n_components, false},
+                nullptr,
+                nullptr,
+                set_up_size()});
     SetUp &set_up = *entry.set_up;
     if (!entry.smoother_map ||
         !MortarBasis::are_close(*entry.smoother_map, *problem.map, Iterate::largest_lag)) {
@@ -95,15 +95,22 @@ public:
 
 private:
   struct SetUp {
-    /// An estimate that is the same on all ranks, since they must all drop the same set-ups.
-    double memory() const { return 20 * n_entries_per_rank; }
+    double memory() const { return n_bytes; }
 
     LevelOperator bulk;
     std::unique_ptr<LevelOperator> matrix;
     std::unique_ptr<Correction> correction;
-    double n_entries_per_rank;
+    double n_bytes;
   };
   using Entry = SetUpCache<SetUp>::Entry;
+
+  bool is_algebraic() const { return method == "ml" || method == "muelu"; }
+
+  /// An estimate that is the same on all ranks, since they must all drop the same set-ups.
+  double set_up_size() const {
+    return (is_algebraic() ? 50 : 20) * context.model.matrices.stiffness.n_global_entries() /
+           context.model.ranks().size();
+  }
 
   /// Only set-ups need whole rows, so they are kept for one solve at most.
   const Matrix &bulk_matrix(const Entry &entry) {
@@ -150,7 +157,7 @@ private:
     const Timed timed(Activity::set_ups);
     const CorrectionInput input{context, bulk_matrix(entry), entry, n_smoothing_steps,
                                 entry.set_up->matrix->is_single};
-    if (method == "ml" || method == "muelu")
+    if (is_algebraic())
       correction = make_algebraic_multigrid(input, method == "ml" ? set_up_ml : set_up_muelu);
     else
       correction = make_geometric_multigrid(input, sequence);
