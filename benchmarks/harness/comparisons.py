@@ -150,9 +150,9 @@ def scaling(bench: Bench) -> None:
 
 
 def ranks(bench: Bench) -> None:
-    """the same steps on one rank and on two"""
+    """fifty such steps on one rank and on two"""
     for k in (4, 5):
-        settings = [f"Mesh/Global refinements={k}"]
+        settings = [f"Mesh/Global refinements={k}", "End time=0.1"]
         one, two = bench.compare(
             bench.side(f"one-rank-{k}", SOLID, settings), bench.side(f"two-ranks-{k}", SOLID, settings, ranks=2)
         )

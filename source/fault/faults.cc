@@ -1,6 +1,7 @@
 #include "fault/faults.h"
 
 #include "base/format.h"
+#include "base/threads.h"
 #include "input/spelling.h"
 
 #include <algorithm>
@@ -213,6 +214,14 @@ void Faults::set_driven_jump(std::size_t fault, double time, Vector &jump) const
           drive[node] == Drive::locked
               ? 0
               : (*options_at(node).prescribed_slip_rate[k])(traces.points[node], time);
+}
+
+void Faults::visit_with_plugins(const std::function<void(std::size_t)> &work) const {
+  if (std::none_of(friction.begin(), friction.end(),
+                   [](const FaultFriction &fault) { return fault.has_user_plugin; }))
+    return run_in_parallel(friction.size(), work);
+  for (std::size_t f = 0; f < friction.size(); ++f)
+    work(f);
 }
 
 bool Faults::any_moves() const {

@@ -34,6 +34,10 @@ public:
   void set_driven_jump(double time, Vector &jump) const;
   void set_driven_jump(std::size_t fault, double time, Vector &jump) const;
 
+  /// Calls work(f), which may call a fault's plugins, for each fault. They go to different threads
+  /// unless a plugin is a user's, which may count on the main one.
+  void visit_with_plugins(const std::function<void(std::size_t)> &work) const;
+
   bool changes_in_time() const;
   bool any_moves() const;
 

@@ -18,7 +18,6 @@ struct FaultFriction {
   std::unique_ptr<FrictionLaw> law;
   std::vector<StateVariable> variables;
   std::unique_ptr<StateDiscretization> discretization;
-  /// Users' plugins need not be thread-safe, so only one thread at a time calls any of them.
   bool has_user_plugin;
   /// The fault's place among the nodes, and among the state values, of all faults.
   unsigned first_node = 0;

@@ -1,14 +1,8 @@
 #include "friction/friction_curves.h"
 
 #include <algorithm>
-#include <mutex>
 
 namespace faultnet {
-namespace {
-
-std::mutex user_plugins;
-
-} // namespace
 
 void FrictionCurves::start_step(const Values &slip_rate, const Values &state,
                                 double step_duration) {
@@ -63,8 +57,6 @@ void FrictionCurves::for_each_fault(const Nodes &nodes, const double *slip_rate,
                         own.start_rates.data(),
                         own.stresses.data(),
                         own.start_states.data()};
-    const auto lock =
-        fault.has_user_plugin ? std::unique_lock(user_plugins) : std::unique_lock<std::mutex>();
     if (advances && n_states > 0) {
       fault.discretization->linearize({batch, slip_rate + first, duration}, own.end_states.data(),
                                       own.state_slopes.data());

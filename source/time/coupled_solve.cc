@@ -95,11 +95,11 @@ void CoupledSolve::carry_forces(const State &old, const ContactStep &step, State
 SolveReport CoupledSolve::solve(const State &old, const ContactStep &step, RateProblem &problem,
                                 State &next) {
   constexpr unsigned max_iterations = 60;
-  const std::size_t n_faults = model.faults.friction.size();
   for (Vector State::*field :
        {&State::force, &State::slip_rate, &State::normal_stress, &State::friction_state})
     (next.*field).resize((old.*field).size());
-  run_in_parallel(n_faults, [&](std::size_t f) { prepare(f, old, step, problem, next); });
+  run_in_parallel(model.faults.friction.size(),
+                  [&](std::size_t f) { prepare(f, old, step, problem, next); });
   if (!old.carried_force.empty())
     model.traces.scatter_add(step.mean_factor - 1, old.carried_force, problem.residual);
   problem.law = &law;
@@ -117,7 +117,7 @@ SolveReport CoupledSolve::solve(const State &old, const ContactStep &step, RateP
     ++next.iterations.fixed_point;
     if (report.failure != nullptr)
       return report;
-    run_in_parallel(n_faults, [&](std::size_t f) {
+    model.faults.visit_with_plugins([&](std::size_t f) {
       take_response(f, step, next);
       if (!is_fixed_point && !has_coupled_stress)
         advance_state(f, old, next);
@@ -126,7 +126,7 @@ SolveReport CoupledSolve::solve(const State &old, const ContactStep &step, RateP
         (!has_coupled_stress || update_normal_stress(step, 10 * problem.tolerance, next)) &&
         is_settled;
     if (is_settled && !is_fixed_point && has_coupled_stress)
-      run_in_parallel(n_faults, [&](std::size_t f) { advance_state(f, old, next); });
+      model.faults.visit_with_plugins([&](std::size_t f) { advance_state(f, old, next); });
     if (is_settled && !model.faults.opening_rows.empty())
       carry_forces(old, step, next);
     if (is_settled)

@@ -1,11 +1,34 @@
 #include "base/threads.h"
 
-#include <catch2/catch.hpp>
-#include <cmath>
+#include "support/rig.h"
+
+#include <atomic>
 #include <thread>
 
 namespace faultnet::tests {
 namespace {
+
+const std::thread::id main_thread = std::this_thread::get_id();
+std::atomic<unsigned> n_calls = 0;
+std::atomic<unsigned> n_calls_elsewhere = 0;
+
+/// Stands for a user's law, since it is not in the library.
+class Watchful : public FrictionLaw {
+public:
+  double coefficient(const FrictionPoint &point) const override {
+    count();
+    return 0.6 + 0.01 * std::asinh(point.slip_rate / 1e-6);
+  }
+  void state_rate(const FrictionPoint & /*point*/, double *rate) const override {
+    count();
+    *rate = 1;
+  }
+
+private:
+  static void count() {
+    ++(std::this_thread::get_id() == main_thread ? n_calls : n_calls_elsewhere);
+  }
+};
 
 struct Team {
   explicit Team(int size) { set_n_threads(size); }
@@ -47,6 +70,40 @@ TEST_CASE("Sums and errors do not depend on the number of threads") {
                         std::to_string(first_bad));
   }
   CHECK(sums.front() == Approx(M_PI * M_PI / 6 - 1e-5).epsilon(1e-9));
+}
+
+TEST_CASE("Only the main thread calls a user's law") {
+  // Not at start-up, where the tests of all built-in laws would find it.
+  internal::register_class<Watchful>("watchful", "For tests.");
+  const Team team(2);
+  Rig rig("prm/layered.prm",
+          {"Mesh/Cell size at faults=0.3", "End time=1", "Fault 1/Friction law=watchful"});
+  n_calls = 0;
+  rig.run();
+  CHECK(n_calls > 0);
+  CHECK(n_calls_elsewhere == 0);
+}
+
+TEST_CASE("Several faults take the same steps on any number of threads") {
+  const Overrides method = GENERATE(
+      Overrides{"Faults/Normal stress=coupled", "Faults/Opening=true",
+                "Time integration/Model name=generalized alpha"},
+      Overrides{"Solver/Model name=tnnmg", "Faults/Sliding=small"},
+      Overrides{"Solver/Coupling=fixed point", "Time integration/Contact geometry=previous"},
+      Overrides{"Faults/Friction law=custom", "Faults/Custom/State rate=1 - V * theta / 1e-5",
+                "Faults/Custom/Friction coefficient=0.01 * asinh(V / 1e-9)"});
+  std::vector<Vector> results;
+  for (const int size : {1, 2}) {
+    const Team team(size);
+    Rig rig("prm/layered.prm",
+            method + Overrides{"Mesh/Cell size at faults=0.1", "End time=0.1",
+                               "Boundary top/Velocity=5 * t; 0", "Maximum time step=0.01",
+                               "Time integration/Step control=fixed"});
+    rig.run();
+    results.push_back(rig.state().bulk.velocity);
+    CHECK(*std::max_element(rig.state().slip_rate.begin(), rig.state().slip_rate.end()) > 1e-6);
+  }
+  CHECK(results[0] == results[1]);
 }
 
 } // namespace faultnet::tests

@@ -65,7 +65,7 @@ void FaultIterate::sort_nodes(std::size_t fault) {
 }
 
 FaultIterate::Findings FaultIterate::project(bool is_first) {
-  run_in_parallel(parts.size(), [&](std::size_t f) {
+  model.faults.visit_with_plugins([&](std::size_t f) {
     const FaultTraces &fault = model.traces.faults[f];
     Part &part = parts[f];
     is_first ? take_first_guess(f) : respond(fault, part);
