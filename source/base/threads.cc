@@ -7,8 +7,7 @@
 #include <thread>
 #include <utility>
 
-// A step of a millisecond hands work over some twenty times. OpenMP takes three times as long for
-// each as this does.
+// A step of a millisecond hands work over some twenty times, and OpenMP takes 3 us for each.
 namespace faultnet {
 namespace {
 
