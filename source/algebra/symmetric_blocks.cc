@@ -2,7 +2,8 @@
 
 namespace faultnet {
 
-SymmetricBlocks::SymmetricBlocks(const Matrix::Terms &terms, int n, bool is_single) {
+SymmetricBlocks::SymmetricBlocks(const Matrix::Terms &terms, int block_size, bool is_single) {
+  const int n = block_size;
   const int n_rows = terms[0].second.range().n_owned();
   const std::size_t area = static_cast<std::size_t>(n) * n;
   diagonal.resize(static_cast<std::size_t>(n_rows) * n);
