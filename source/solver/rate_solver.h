@@ -55,6 +55,9 @@ public:
 
   virtual SolveReport solve(const RateProblem &problem, RateSolution &solution) = 0;
 
+  /// Frees what was set up for the step sizes so far. No result depends on it.
+  virtual void release_set_ups() = 0;
+
   /// All that later solves depend on, so that a resumed run repeats them to the bit.
   virtual void keep(Archive archive) = 0;
 };

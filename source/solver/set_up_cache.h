@@ -54,6 +54,12 @@ public:
     return entries.front();
   }
 
+  /// Frees all set-ups, and keeps their linearizations.
+  void release() {
+    for (Entry &entry : entries)
+      entry.set_up.reset();
+  }
+
   /// Forgets all linearizations but the newest.
   void keep_newest_only() { entries.resize(1); }
 

@@ -17,6 +17,7 @@ public:
   /// bulk's, which are left in `solution`.
   SolveReport solve(const State &old, const ContactStep &step, RateProblem &problem, State &next);
 
+  void release_set_ups() { rate_solver->release_set_ups(); }
   void keep(const Archive &archive) { rate_solver->keep(archive); }
 
   RateSolution solution;

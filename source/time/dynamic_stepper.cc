@@ -29,6 +29,8 @@ StatePointer DynamicStepper::start(State settled) {
                      ", " + trial.report.failure + ".");
     state = *trial.state;
   }
+  // No later step is this short, and the first one can use the memory.
+  coupled.release_set_ups();
   state.time = state.time_step = 0;
   state.friction_state = settled.friction_state;
   state.bulk.displacement = settled.bulk.displacement;

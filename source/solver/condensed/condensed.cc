@@ -43,6 +43,8 @@ public:
     return report;
   }
 
+  void release_set_ups() override { cache.release(); }
+
   void keep(Archive archive) override {
     archive = archive.section("condensed");
     if (archive.is_loading() && !archive.contains("active"))

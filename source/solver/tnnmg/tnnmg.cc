@@ -91,6 +91,8 @@ public:
     return report;
   }
 
+  void release_set_ups() override { cache.release(); }
+
   void keep(Archive archive) override { cache.keep(archive.section("tnnmg")); }
 
 private:
