@@ -60,7 +60,7 @@ public:
       one.waiting.insert(one.waiting.end(), values.begin(), values.end());
       n_waiting += one.waiting.size();
     }
-    if (Clock::now() > next_write || n_waiting > 4000000)
+    if (Clock::now() > next_write || n_waiting > 1000000)
       write();
   }
 
