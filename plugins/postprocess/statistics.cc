@@ -1,4 +1,4 @@
-#include "fault_means.h"
+#include "fault_offset.h"
 
 namespace faultnet::plugins {
 
@@ -10,22 +10,30 @@ public:
   }
 
   Statistics(const Settings &settings, const Context &context)
-      : n_tangents(context.n_tangents()), stride(settings.integer("Steps between rows")),
-        table(context.output, "statistics.csv", columns(context)) {}
+      : stride(settings.integer("Steps between rows")),
+        table(context.output, "statistics.csv", columns(context)) {
+    for (const FaultView &fault : context.faults)
+      offsets.emplace_back(fault, context.n_tangents());
+  }
 
   void process(const Snapshot &snapshot) override {
+    for (std::size_t f = 0; f < offsets.size(); ++f)
+      offsets[f].update(snapshot.faults[f]);
     if (snapshot.step % stride != 0 && !snapshot.is_last)
       return;
     (table << static_cast<double>(snapshot.step)).add_time(snapshot.time) << snapshot.time_step;
-    for (const FaultFields &fields : snapshot.faults)
-      table << mean_slip_rate(fields) << max_slip_rate(fields)
-            << area_mean(fields, [&](std::size_t node) {
-                 return magnitude(fields.slip, node, n_tangents);
-               });
+    for (std::size_t f = 0; f < offsets.size(); ++f)
+      table << mean_slip_rate(snapshot.faults[f]) << max_slip_rate(snapshot.faults[f])
+            << offsets[f].mean;
     const EnergyBudget &energy = snapshot.energy;
     table << snapshot.n_solver_iterations << snapshot.n_fixed_point_iterations
           << snapshot.n_rejected_steps << energy.kinetic << energy.strain << energy.work
           << energy.friction << energy.damping << energy.residual;
+  }
+
+  void keep(Archive archive) override {
+    for (std::size_t f = 0; f < offsets.size(); ++f)
+      offsets[f].keep(archive.section(std::to_string(f)));
   }
 
 private:
@@ -40,7 +48,7 @@ private:
     return names;
   }
 
-  unsigned n_tangents;
+  std::vector<FaultOffset> offsets;
   std::size_t stride;
   CsvFile table;
 };

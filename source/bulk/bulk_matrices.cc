@@ -3,6 +3,9 @@
 #include "algebra/block_assembler.h"
 #include "base/point_arithmetic.h"
 
+#include <algorithm>
+#include <numeric>
+
 namespace faultnet {
 namespace {
 
@@ -24,15 +27,33 @@ void add_elasticity(const Point *gradients, std::size_t n, unsigned n_components
     }
 }
 
-/// Returns whether the cell has any of it.
+/// A rupture front is a kink, and a mesh answers it with waves of the length of its cells. They do
+/// not travel, and shake the fault into slipping. The usual cure is a Kelvin-Voigt layer along the
+/// fault (Day and Ely 2002). This is its viscous time, in the time that a shear wave takes between
+/// nodes.
+constexpr double layer_viscosity = 0.1;
+
+/// The viscous time of that layer times the shear wave speed. Zero for a cell outside it.
+double viscous_length(const ShapeValues &cell, const Bodies &bodies,
+                      const std::vector<int> &damped_nodes) {
+  if (std::none_of(cell.nodes.begin(), cell.nodes.end(), [&](int node) {
+        return std::binary_search(damped_nodes.begin(), damped_nodes.end(), node);
+      }))
+    return 0;
+  const double volume = std::accumulate(cell.weights.begin(), cell.weights.end(), 0.);
+  return layer_viscosity * std::pow(volume, 1. / bodies.dimension) / bodies.degree;
+}
+
+/// Integrates the elasticity form times factor(properties). Returns whether the cell has any of it.
+template <typename Factor>
 bool integrate_elasticity(const ShapeValues &cell, const Material &material, unsigned n_components,
-                          bool is_viscosity, std::vector<double> &blocks) {
+                          const Factor &factor, std::vector<double> &blocks) {
   const std::size_t n = cell.nodes.size();
   blocks.assign(n * n * n_components * n_components, 0);
   bool has_any = false;
   for (std::size_t q = 0; q < cell.points.size(); ++q) {
     const Properties at = material.at(cell.points[q]);
-    const double weight = cell.weights[q] * (is_viscosity ? at.viscous_time : 1);
+    const double weight = cell.weights[q] * factor(at);
     if (weight > 0)
       add_elasticity(&cell.gradients[q * n], n, n_components, weight * at.lambda,
                      weight * at.shear_modulus, blocks);
@@ -62,13 +83,18 @@ void integrate_dashpots(const ShapeValues &face, const Material &material, unsig
 }
 
 Matrix assemble_elasticity(const Bodies &bodies, bool is_viscosity,
-                           const std::vector<std::string> &absorbing) {
+                           const std::vector<std::string> &absorbing,
+                           const std::vector<int> &damped_nodes) {
   BlockAssembler assembler(bodies.nodes, bodies.n_components, false);
   std::vector<double> blocks;
   bodies.nodes.communicator().agree_on_errors([&] {
     for (const Body &body : bodies.list) {
       body.space->for_each_cell([&](const ShapeValues &cell) {
-        if (integrate_elasticity(cell, body.material, bodies.n_components, is_viscosity, blocks))
+        const double length = viscous_length(cell, bodies, damped_nodes);
+        const auto factor = [&](const Properties &at) {
+          return is_viscosity ? at.viscous_time + length / at.s_wave_speed() : 1;
+        };
+        if (integrate_elasticity(cell, body.material, bodies.n_components, factor, blocks))
           assembler.add(cell.nodes, blocks);
       });
       for (const std::string &boundary : absorbing)
@@ -84,10 +110,11 @@ Matrix assemble_elasticity(const Bodies &bodies, bool is_viscosity,
 } // namespace
 
 BulkMatrices::BulkMatrices(const Bodies &bodies,
-                           const std::vector<std::string> &absorbing_boundaries)
+                           const std::vector<std::string> &absorbing_boundaries,
+                           const std::vector<int> &damped_nodes)
     : n_components(static_cast<int>(bodies.n_components)),
-      stiffness(assemble_elasticity(bodies, false, {})), mass(stiffness),
-      damping(assemble_elasticity(bodies, true, absorbing_boundaries)) {
+      stiffness(assemble_elasticity(bodies, false, {}, {})), mass(stiffness),
+      damping(assemble_elasticity(bodies, true, absorbing_boundaries, damped_nodes)) {
   BlockAssembler assembler(bodies.nodes, bodies.n_components, true);
   std::vector<double> blocks;
   for (const Body &body : bodies.list)

@@ -18,7 +18,9 @@ struct MatrixFactors {
 /// M a + C v + K u, with no boundary condition built in. C holds the viscosity, and the dashpots
 /// on the absorbing boundaries.
 struct BulkMatrices {
-  BulkMatrices(const Bodies &bodies, const std::vector<std::string> &absorbing_boundaries);
+  /// The cells at the sorted `damped_nodes` get a viscosity that takes out the shortest waves.
+  BulkMatrices(const Bodies &bodies, const std::vector<std::string> &absorbing_boundaries,
+               const std::vector<int> &damped_nodes);
 
   Matrix combination(const MatrixFactors &factors) const;
 

@@ -22,6 +22,15 @@ std::vector<std::optional<Field>> read_components(const Settings &settings, cons
   return fields;
 }
 
+bool varies_in_time(const std::optional<Field> &field) {
+  return field && field->varies_in_time();
+}
+
+bool varies_in_time(const std::vector<std::optional<Field>> &fields) {
+  return std::any_of(fields.begin(), fields.end(),
+                     [](const std::optional<Field> &field) { return varies_in_time(field); });
+}
+
 } // namespace
 
 void Faults::declare_parameters(Declarations &top_level) {
@@ -35,14 +44,18 @@ void Faults::declare_parameters(Declarations &top_level) {
       Range::non_negative());
   faults.field("Normal prestress", "A compression in Pa that is added to the normal stress.",
                Range::any(), "0");
-  faults.text("Shear prestress", "A traction in Pa that drives positive slip." + tangents);
+  faults.text("Shear prestress",
+              "A traction in Pa that drives positive slip, an expression in x, y, z and t." +
+                  tangents);
   faults.text("Pore pressure", "In Pa, an expression in x, y, z and t.");
   faults.flag("Opening", "Whether the sides may part. Needs a coupled normal stress.", "false");
   faults.choice("Sliding",
                 "Whether the contact map follows the slip, or stays as it was meshed. "
                 "If not set, it follows wherever it can: not in quasi-dynamic or antiplane models.",
                 {"large", "small"});
-  faults.choice("While settling", "How the fault behaves in the initial equilibrium.",
+  faults.choice("While settling",
+                "How the fault behaves in the initial equilibrium. Locked and prescribed segments "
+                "never slip in it.",
                 {"frictionless", "locked"}, "frictionless");
   faults.text("Initial state",
               "One expression per state variable, separated by semicolons. "
@@ -62,7 +75,7 @@ void Faults::declare_parameters(Declarations &top_level) {
 Faults::Faults(const Settings &top_level, const Bodies &bodies, const Traces &traces,
                const Gravity &gravity)
     : n_nodes(traces.n_fault_nodes), n_components(traces.n_components),
-      n_tangents(std::max(n_components - 1, 1U)), traces(traces) {
+      n_tangents(std::max(n_components - 1, 1U)), overburden(traces.points.size()), traces(traces) {
   std::vector<std::string> names;
   for (const FaultTraces &fault : traces.faults)
     names.push_back(fault.name);
@@ -86,10 +99,11 @@ Faults::Faults(const Settings &top_level, const Bodies &bodies, const Traces &tr
   }
 
   // A bad value late in the run would otherwise show only after the earlier output is gone.
-  Vector ignored(prestress.size());
-  for (unsigned k = 0; k <= (changes_in_time() ? 64 : 0); ++k) {
+  first_loads = std::make_shared<FaultLoads>(evaluate_loads(0));
+  Vector ignored(n_rows());
+  for (unsigned k = 0; k <= (has_changing_loads() || has_changing_slip_rates() ? 64 : 0); ++k) {
     const double time = top_level.number("End time") * k / 64;
-    pore_pressure(time);
+    loads(time);
     set_driven_jump(time, ignored);
   }
 }
@@ -112,11 +126,17 @@ void Faults::read_stresses(const Settings &settings, const FaultNodes &nodes, co
   if (chosen < 2 && n_components == 1)
     settings.fail("Normal stress",
                   "Antiplane shear has no contact pressure. Give an expression or 'overburden'.");
-  if (chosen < 2)
-    own.normal_stress = chosen == 0 ? NormalStress::initial_equilibrium : NormalStress::coupled;
-  else
-    stress = chosen == 2 ? gravity.overburden(bodies, nodes.points)
-                         : settings.field("Normal stress").at(nodes.points);
+  own.normal_stress = std::array{NormalStress::initial_equilibrium, NormalStress::coupled,
+                                 NormalStress::overburden, NormalStress::given}[chosen];
+  if (own.normal_stress == NormalStress::given)
+    stress = settings.field("Normal stress").at(nodes.points);
+  const FaultTraces &sides = traces.faults[options.size() - 1];
+  for (const TraceSide *side : {&sides.lower, &sides.upper})
+    if (const auto first = traces.points.begin() + side->first_node;
+        own.normal_stress == NormalStress::overburden) {
+      const Vector weights = gravity.overburden(bodies, {first, first + side->n_nodes});
+      std::copy(weights.begin(), weights.end(), overburden.begin() + side->first_node);
+    }
   own.opens = settings.flag("Opening");
   if (own.opens && own.normal_stress != NormalStress::coupled)
     settings.fail("Opening", "A fault opens when its normal stress falls to zero, which a frozen "
@@ -125,17 +145,13 @@ void Faults::read_stresses(const Settings &settings, const FaultNodes &nodes, co
     own.pore_pressure = read_components(settings, "Pore pressure", 1)[0];
 
   const Vector compression = settings.field("Normal prestress").at(nodes.points);
-  std::vector<std::optional<Field>> shear(n_tangents);
+  append(normal_prestress, compression);
   if (settings.is_set("Shear prestress"))
-    shear = read_components(settings, "Shear prestress", n_tangents);
+    own.shear_prestress = read_components(settings, "Shear prestress", n_tangents);
   for (std::size_t i = 0; i < n; ++i) {
     given_normal_stress.push_back(stress[i] + compression[i]);
-    for (const std::optional<Field> &component : shear)
-      prestress.push_back(component ? (*component)(nodes.points[i]) : 0);
     if (own.opens)
-      opening_rows.push_back(prestress.size());
-    if (n_components > 1)
-      prestress.push_back(-compression[i]);
+      opening_rows.push_back(given_normal_stress.size() * n_components - 1);
   }
 }
 
@@ -193,27 +209,37 @@ void Faults::read_initial_state(const Settings &settings, const Settings &own,
     }
 }
 
-Vector Faults::pore_pressure(double time) const {
-  Vector pressure(n_nodes);
-  for (std::size_t f = 0; f < options.size(); ++f)
-    for (unsigned i = 0; options[f].pore_pressure && i < friction[f].n_nodes; ++i)
-      pressure[friction[f].first_node + i] =
-          (*options[f].pore_pressure)(traces.points[friction[f].first_node + i], time);
-  return pressure;
+FaultLoads Faults::evaluate_loads(double time) const {
+  FaultLoads result{Vector(n_rows()), Vector(n_nodes)};
+  for (unsigned node = 0; node < n_nodes; ++node) {
+    const Options &own = options_at(node);
+    for (std::size_t k = 0; k < own.shear_prestress.size(); ++k)
+      result.prestress[node * n_components + k] =
+          (*own.shear_prestress[k])(traces.points[node], time);
+    if (n_components > 1)
+      result.prestress[node * n_components + n_tangents] = -normal_prestress[node];
+    if (own.pore_pressure)
+      result.pore_pressure[node] = (*own.pore_pressure)(traces.points[node], time);
+  }
+  return result;
+}
+
+std::shared_ptr<const FaultLoads> Faults::loads(double time) const {
+  return has_changing_loads() ? std::make_shared<FaultLoads>(evaluate_loads(time)) : first_loads;
+}
+
+double Faults::driven_jump(std::size_t row, double time) const {
+  const unsigned node = row / n_components;
+  const unsigned k = row % n_components;
+  return drive[node] == Drive::prescribed && k < n_tangents
+             ? (*options_at(node).prescribed_slip_rate[k])(traces.points[node], time)
+             : 0;
 }
 
 void Faults::set_driven_jump(double time, Vector &jump) const {
-  for (std::size_t f = 0; f < friction.size(); ++f)
-    set_driven_jump(f, time, jump);
-}
-
-void Faults::set_driven_jump(std::size_t fault, double time, Vector &jump) const {
-  for (auto [node, end] = traces.faults[fault].lower.entries(); node < end; ++node)
+  for (std::size_t node = 0; node < n_nodes; ++node)
     for (unsigned k = 0; drive[node] != Drive::friction && k < n_tangents; ++k)
-      jump[node * n_components + k] =
-          drive[node] == Drive::locked
-              ? 0
-              : (*options_at(node).prescribed_slip_rate[k])(traces.points[node], time);
+      jump[node * n_components + k] = driven_jump(node * n_components + k, time);
 }
 
 void Faults::visit_with_plugins(const std::function<void(std::size_t)> &work) const {
@@ -228,14 +254,15 @@ bool Faults::any_moves() const {
   return std::count(moves.begin(), moves.end(), 1) > 0;
 }
 
-bool Faults::changes_in_time() const {
-  const auto changes = [](const std::optional<Field> &field) {
-    return field && field->varies_in_time();
-  };
-  return std::any_of(options.begin(), options.end(), [&](const Options &own) {
-    return changes(own.pore_pressure) ||
-           std::any_of(own.prescribed_slip_rate.begin(), own.prescribed_slip_rate.end(), changes);
+bool Faults::has_changing_loads() const {
+  return std::any_of(options.begin(), options.end(), [](const Options &own) {
+    return varies_in_time(own.pore_pressure) || varies_in_time(own.shear_prestress);
   });
+}
+
+bool Faults::has_changing_slip_rates() const {
+  return std::any_of(options.begin(), options.end(),
+                     [](const Options &own) { return varies_in_time(own.prescribed_slip_rate); });
 }
 
 } // namespace faultnet

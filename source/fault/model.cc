@@ -31,6 +31,21 @@ Vector held_levels(const BoundaryConditions &boundary) {
   return levels;
 }
 
+/// Those of both sides, by their sorted numbers in the bulk.
+std::vector<int> nodes_of_frictional_faults(const Traces &traces, const Faults &faults) {
+  std::vector<int> nodes;
+  for (const FaultTraces &fault : traces.faults) {
+    const auto drives = faults.drive.begin() + fault.lower.first_node;
+    if (std::count(drives, drives + fault.lower.n_nodes, Faults::Drive::friction) == 0)
+      continue;
+    for (const TraceSide *side : {&fault.lower, &fault.upper})
+      std::copy_n(traces.bulk_nodes.begin() + side->first_node, side->n_nodes,
+                  std::back_inserter(nodes));
+  }
+  std::sort(nodes.begin(), nodes.end());
+  return nodes;
+}
+
 } // namespace
 
 void Model::declare_parameters(Declarations &top_level) {
@@ -40,11 +55,14 @@ void Model::declare_parameters(Declarations &top_level) {
   Faults::declare_parameters(top_level);
 }
 
-Model::Model(const Settings &top_level, std::unique_ptr<const Bodies> meshed_bodies)
+Model::Model(const Settings &top_level, std::unique_ptr<const Bodies> meshed_bodies,
+             bool damps_mesh_waves)
     : owned_bodies(std::move(meshed_bodies)), bodies(*owned_bodies), boundary(top_level, bodies),
       gravity(top_level, bodies.dimension), traces(bodies, top_level.subsection("Geometry")),
       mortar(traces, traces.gather(held_levels(boundary)), top_level.subsection("Geometry")),
-      faults(top_level, bodies, traces, gravity), matrices(bodies, boundary.absorbing),
+      faults(top_level, bodies, traces, gravity),
+      matrices(bodies, boundary.absorbing,
+               damps_mesh_waves ? nodes_of_frictional_faults(traces, faults) : std::vector<int>()),
       weight(gravity.weight(bodies, matrices.mass)),
       initial_velocity(read_initial_velocity(top_level, bodies)) {
   for (unsigned node = 0; node < faults.n_nodes; ++node)
@@ -56,17 +74,6 @@ Vector Model::load(double time) const {
   Vector force = weight;
   boundary.add_tractions(time, force);
   return force;
-}
-
-void Model::find_jump(const ContactMap &map, const Vector &bulk, Vector &rows,
-                      const std::function<void(std::size_t)> &then) const {
-  rows.resize(faults.prestress.size());
-  traces.gather_and_visit(bulk, [&](std::size_t f, const Vector &trace) {
-    traces.faults[f].lower.entries(traces.n_components).clear(rows);
-    map.add_jump(traces.faults[f], trace, rows);
-    if (then)
-      then(f);
-  });
 }
 
 void Model::add_fault_force(const ContactMap &map, const Vector &force, Vector &bulk) const {
@@ -83,6 +90,13 @@ void Model::add_fault_force(const FaultTraces &fault, const ContactMap &map, con
   fault.clear(trace, traces.n_components);
   map.add_spread(fault, 1, force, trace);
   traces.scatter_add(fault, -1, trace, bulk);
+}
+
+double Model::edge_compliance(const ContactMap &map, unsigned node) const {
+  if (mortar.is_supported(map, node))
+    return 0;
+  const double lack = 1 - map.areas[node] / mortar.supporting_areas[node];
+  return lack * lack * mortar.spacings[node] / (shear_modulus_at(node) * map.areas[node]);
 }
 
 double Model::stress_scale(const Vector &normal_stress) const {

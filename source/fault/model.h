@@ -8,7 +8,9 @@ namespace faultnet {
 /// The discrete model: all that stays the same from step to step.
 struct Model {
   static void declare_parameters(Declarations &top_level);
-  Model(const Settings &top_level, std::unique_ptr<const Bodies> meshed_bodies);
+  /// With `damps_mesh_waves`, the cells along faults with friction get a little viscosity.
+  Model(const Settings &top_level, std::unique_ptr<const Bodies> meshed_bodies,
+        bool damps_mesh_waves);
   Model(const Model &) = delete;
   Model &operator=(const Model &) = delete;
 
@@ -16,10 +18,6 @@ struct Model {
 
   /// Weight and tractions. Collective.
   Vector load(double time) const;
-
-  /// Writes the jump of a bulk vector, and calls then(f) on each fault's thread. Collective.
-  void find_jump(const ContactMap &map, const Vector &bulk, Vector &rows,
-                 const std::function<void(std::size_t)> &then = nullptr) const;
 
   /// Adds the bulk's share of forces on fault rows.
   void add_fault_force(const ContactMap &map, const Vector &force, Vector &bulk) const;
@@ -30,6 +28,15 @@ struct Model {
   /// which all tolerances are measured.
   double stress_scale(const Vector &normal_stress) const;
 
+  /// What a closed fault in tension is given in place of zero. A law's strength is then its limit
+  /// for a vanishing normal stress, which keeps the cohesion of a law that has any.
+  double least_normal_stress() const { return 1e-20 * mean_shear_modulus(); }
+
+  /// The displacement per force of a node's contact. It is zero once the node is supported. Towards
+  /// no contact it becomes that of one cell of rock on the area that is left, so that the node's
+  /// traction stays bounded.
+  double edge_compliance(const ContactMap &map, unsigned node) const;
+
   /// The materials on the lower and the upper side of a fault node.
   std::array<Properties, 2> materials_at(unsigned node) const;
 
@@ -38,6 +45,9 @@ struct Model {
   double shear_modulus_at(unsigned node) const { return mean_at(node, &Properties::shear_modulus); }
 
   double mean_shear_modulus() const { return matrices.volume / matrices.compliance; }
+
+  /// No wave on the mesh can tell a shorter time from none.
+  double instant() const { return 1e-3 * crossing_time; }
 
   std::unique_ptr<const Bodies> owned_bodies;
   const Bodies &bodies;

@@ -90,15 +90,22 @@ Rows stack(const std::vector<Rows> &parts) {
 } // namespace
 
 Mortar::Mortar(const Traces &traces, const Vector &held, const Settings &geometry)
-    : full_areas(traces.n_fault_nodes), trace_areas(traces.points.size()), spacings(full_areas),
-      is_held(full_areas.size() * traces.n_components), traces(traces), frames(full_areas.size()),
-      first_gaps(full_areas) {
+    : full_areas(traces.n_fault_nodes), trace_areas(traces.points.size()),
+      supporting_areas(trace_areas.size(), std::numeric_limits<double>::infinity()),
+      spacings(full_areas), is_held(full_areas.size() * traces.n_components), neighbours(traces),
+      traces(traces), frames(full_areas.size()), first_gaps(full_areas) {
   std::vector<Point> normals(traces.n_fault_nodes);
   for (const FaultTraces &fault : traces.faults) {
     const TraceSide &side = fault.lower;
     find_normals(side, traces.dimension, traces.points, normals);
-    add_nodal_areas(side, traces, trace_areas);
-    add_nodal_areas(fault.upper, traces, trace_areas);
+    for (const TraceSide *either : {&side, &fault.upper})
+      for (std::size_t f = 0; f < either->n_faces(); ++f)
+        for (unsigned i = 0; i < either->nodes_per_face; ++i) {
+          const unsigned node = either->face(f)[i];
+          const double share = nodal_area(*either, traces, f, i);
+          trace_areas[node] += share;
+          supporting_areas[node] = std::min(supporting_areas[node], share / 2);
+        }
     for (std::size_t f = 0; f < side.n_faces(); ++f) {
       const unsigned *nodes = side.face(f);
       const double edge =
@@ -226,13 +233,17 @@ Rows Mortar::map_fault(const FaultTraces &fault, const Vector &displacement, boo
 }
 
 ContactMap Mortar::map(const Vector &displacement, const std::vector<char> &moves) const {
+  return map_traces(traces.gather(displacement), moves);
+}
+
+ContactMap Mortar::map_traces(const Vector &displacement, const std::vector<char> &moves) const {
   const Timed timed(Activity::contact_map);
   const unsigned n = traces.n_components;
   const std::size_t n_nodes = traces.n_fault_nodes;
   ContactMap result{n, {}, Vector(n_nodes), Vector(n_nodes * n * n), Vector(n_nodes)};
   std::vector<Rows> weights(traces.faults.size());
-  traces.gather_and_visit(displacement, [&](std::size_t f, const Vector &trace) {
-    weights[f] = map_fault(traces.faults[f], trace, moves[f] != 0, result);
+  traces.visit([&](std::size_t f) {
+    weights[f] = map_fault(traces.faults[f], displacement, moves[f] != 0, result);
   });
   result.weights = stack(weights);
   return result;
@@ -244,8 +255,8 @@ void Mortar::check_contact(const ContactMap &map, const Settings &geometry) cons
     const std::string problem = "The sides of fault '" + fault.name + "' do not touch";
     bool is_covered = false;
     for (unsigned node = first; node < first + fault.lower.n_nodes; ++node) {
-      is_covered = is_covered || map.areas[node] > full_areas[node] / 4;
-      if (map.areas[node] > full_areas[node] / 4 && std::abs(map.gaps[node]) > spacings[node] / 10)
+      is_covered = is_covered || is_supported(map, node);
+      if (is_supported(map, node) && std::abs(map.gaps[node]) > spacings[node] / 10)
         geometry.fail("Model name",
                       problem + ": at " + format(traces.points[node], traces.dimension) + " they " +
                           (map.gaps[node] > 0 ? "are apart" : "overlap") + " by " +

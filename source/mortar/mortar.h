@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mortar/contact_map.h"
+#include "mortar/neighbours.h"
 
 namespace faultnet {
 
@@ -15,16 +16,28 @@ public:
   /// For a displacement of the bulk. Faults that do not `move` keep their first contact.
   /// Collective.
   ContactMap map(const Vector &displacement, const std::vector<char> &moves) const;
+  /// The same for a displacement of the traces.
+  ContactMap map_traces(const Vector &displacement, const std::vector<char> &moves) const;
+
+  /// Whether enough of a node is in contact to determine its traction. If not, and it has any
+  /// contact, it is at the *edge of contact*.
+  bool is_supported(const ContactMap &map, unsigned node) const {
+    return map.areas[node] >= supporting_areas[node];
+  }
 
   /// Of each fault node's part of the fault, in contact or not.
   Vector full_areas;
   /// The same for the nodes of both sides.
   Vector trace_areas;
+  /// One face supports a node, as at the end of any mesh. This is half of its share in the
+  /// smallest, so that edges which lie on nodes are well clear of it. For the nodes of both sides.
+  Vector supporting_areas;
   /// The distance between fault nodes.
   Vector spacings;
   /// The rows that a boundary condition governs, so that the fault must leave them alone.
   std::vector<char> is_held, is_held_while_settling;
   std::shared_ptr<const ContactMap> undeformed;
+  Neighbours neighbours;
 
 private:
   Rows map_fault(const FaultTraces &fault, const Vector &displacement, bool moves,

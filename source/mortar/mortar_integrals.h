@@ -38,7 +38,7 @@ struct LobattoRule {
   std::vector<double> weights;
 };
 
-/// Adds the integrals of the shape functions of a side, in its undeformed state.
-void add_nodal_areas(const TraceSide &side, const Traces &traces, Vector &areas);
+/// The integral of the i-th shape function of an undeformed face.
+double nodal_area(const TraceSide &side, const Traces &traces, std::size_t face, unsigned i);
 
 } // namespace faultnet

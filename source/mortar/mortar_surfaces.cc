@@ -239,20 +239,16 @@ void integrate_surfaces(const FaultTraces &fault, const MortarGeometry &geometry
   entries.insert(entries.end(), own.begin(), own.end());
 }
 
-void add_nodal_areas(const TraceSide &side, const Traces &traces, Vector &areas) {
+double nodal_area(const TraceSide &side, const Traces &traces, std::size_t face, unsigned i) {
   const unsigned n = side.nodes_per_face;
-  for (std::size_t f = 0; f < side.n_faces(); ++f) {
-    const unsigned *nodes = side.face(f);
-    const auto point = [&](unsigned i) { return traces.points[nodes[i]]; };
-    for (unsigned i = 0; i < n; ++i)
-      if (traces.dimension == 2)
-        areas[nodes[i]] += LobattoRule::with(n).weights[i] * norm(point(n - 1) - point(0));
-      else if (n == 3)
-        areas[nodes[i]] += norm(area_vector(nodes, n, traces.points)) / 3;
-      else // Exact for a plane quadrilateral.
-        areas[nodes[i]] += norm(area_vector(nodes, n, traces.points)) / 6 +
-                           norm(cross(point(i ^ 1U) - point(i), point(i ^ 2U) - point(i))) / 12;
-  }
+  const unsigned *nodes = side.face(face);
+  const auto point = [&](unsigned k) { return traces.points[nodes[k]]; };
+  if (traces.dimension == 2)
+    return LobattoRule::with(n).weights[i] * norm(point(n - 1) - point(0));
+  const double area = norm(area_vector(nodes, n, traces.points));
+  // Exact for a triangle, and for a plane quadrilateral.
+  return n == 3 ? area / 3
+                : area / 6 + norm(cross(point(i ^ 1U) - point(i), point(i ^ 2U) - point(i))) / 12;
 }
 
 } // namespace faultnet

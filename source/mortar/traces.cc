@@ -127,6 +127,13 @@ void Traces::scatter_add(double factor, const Vector &trace, Vector &bulk) const
     scatter_add(fault, factor, trace, bulk);
 }
 
+void Traces::visit(const std::function<void(std::size_t)> &work) const {
+  if (bulk_layout.communicator().size() == 1)
+    return run_in_parallel(faults.size(), work);
+  for (std::size_t f = 0; f < faults.size(); ++f)
+    work(f);
+}
+
 void Traces::gather_and_visit(const Vector &bulk,
                               const std::function<void(std::size_t, const Vector &)> &work) const {
   if (bulk_layout.communicator().size() == 1)

@@ -44,8 +44,10 @@ public:
   Vector gather(const Vector &bulk) const;
   void scatter_add(double factor, const Vector &trace, Vector &bulk) const;
 
-  /// Calls work(f, trace) for each fault, with that fault's part of a bulk vector gathered. On one
-  /// rank, the faults go to different threads; on several, the work may be collective.
+  /// Calls work(f) for each fault. On one rank, the faults go to different threads; on several, the
+  /// work may be collective.
+  void visit(const std::function<void(std::size_t)> &work) const;
+  /// The same for work(f, trace), with that fault's part of a bulk vector gathered.
   void gather_and_visit(const Vector &bulk,
                         const std::function<void(std::size_t, const Vector &)> &work) const;
   void scatter_add(const FaultTraces &fault, double factor, const Vector &trace,

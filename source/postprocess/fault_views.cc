@@ -49,6 +49,7 @@ FaultPlace nearest_on_faults(const std::vector<FaultView> &faults, const Point &
 
 void describe_state(const Model &model, const State &state, Snapshot &snapshot) {
   const Faults &faults = model.faults;
+  const std::shared_ptr<const FaultLoads> loads = faults.loads(state.time);
   snapshot.time = state.time;
   snapshot.time_step = state.time_step;
   snapshot.energy = state.energy;
@@ -71,14 +72,20 @@ void describe_state(const Model &model, const State &state, Snapshot &snapshot) 
     for (std::size_t i = 0; i < fault.n_nodes; ++i) {
       const std::size_t row = (fault.first_node + i) * faults.n_components;
       const double area = fields.areas[i];
+      // What the springs at the edge of contact give is neither slip nor opening.
+      const bool is_locked = faults.drive[fault.first_node + i] == Faults::Drive::locked &&
+                             model.mortar.is_held[row] == 0;
       for (unsigned k = 0; k < faults.n_tangents; ++k) {
-        fields.slip[i * faults.n_tangents + k] = state.jump.displacement[row + k];
+        fields.slip[i * faults.n_tangents + k] = is_locked ? 0 : state.jump.displacement[row + k];
         fields.shear_stress[i * faults.n_tangents + k] =
-            area > 0 ? state.force[row + k] / area + faults.prestress[row + k] : 0;
+            area > 0 ? state.force[row + k] / area + loads->prestress[row + k] : 0;
       }
+      if (is_locked)
+        fields.slip_rate[i] = 0;
       fields.opening[i] =
-          faults.n_components > 1 ? state.jump.displacement[row + faults.n_tangents] : 0;
-      fields.normal_stress[i] = area > 0 ? fields.normal_stress[i] : 0;
+          faults.options[f].opens ? state.jump.displacement[row + faults.n_tangents] : 0;
+      if (area == 0 || fields.normal_stress[i] <= model.least_normal_stress())
+        fields.normal_stress[i] = 0;
     }
   }
 }

@@ -4,6 +4,26 @@
 
 namespace faultnet {
 
+/// How well the mesh resolves a fault's friction at the normal stress and slip rate of a state.
+struct Resolution {
+  static constexpr double infinity = std::numeric_limits<double>::infinity();
+  static constexpr int fewest_cells = 3;
+
+  Resolution() = default;
+  Resolution(const Model &model, const State &state, std::size_t f);
+
+  bool is_too_coarse() const { return n_cells < fewest_cells; }
+
+  /// At the node where it has the fewest cells. Infinite if the fault weakens nowhere.
+  double process_zone = infinity;
+  double n_cells = infinity;
+  unsigned node = 0;
+  /// The shortest.
+  double nucleation_length = infinity;
+  /// Whether friction should act, but there is no normal stress anywhere.
+  bool lacks_friction = false;
+};
+
 /// Lines on the mesh, and for each fault on its process zone and nucleation length, with a warning
 /// where the mesh is too coarse for them. Collective.
 std::vector<std::string> describe_resolution(const Model &model, const State &initial);

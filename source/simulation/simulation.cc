@@ -72,7 +72,7 @@ std::unique_ptr<Simulation> Simulation::create(const Document &document,
 Simulation::Simulation(const Document &document, std::unique_ptr<const Bodies> bodies,
                        Scheme chosen, int n_idle_ranks)
     : document(document), settings(document), output(settings, bodies->dofs.communicator()),
-      model(settings, std::move(bodies)), scheme(std::move(chosen)),
+      model(settings, std::move(bodies), chosen.damps_mesh_waves()), scheme(std::move(chosen)),
       store(output.path("restart"), model.bodies), record(document),
       end_time(settings.number("End time")), resumes(settings.choice("Resume computation")),
       checkpoint_steps(settings.subsection("Checkpointing").integer("Steps between checkpoint")),
@@ -82,6 +82,8 @@ Simulation::Simulation(const Document &document, std::unique_ptr<const Bodies> b
     settings.fail("Resume computation", "There is no checkpoint in " + output.path("restart") +
                                             ". Use 'auto' to start afresh in that case.");
   scheme.start(settings, model);
+  verdict.emplace(model, scheme.normal_stress(), scheme.evolution().state(),
+                  settings.subsection("Time integration").choice("Step control") != "fixed");
   postprocessors = std::make_unique<Postprocessors>(settings, model, scheme.evolution(), output);
   output.say("faultnet " FAULTNET_VERSION " on " + std::to_string(model.ranks().size()) +
              (model.ranks().size() == 1 ? " rank. " : " ranks. ") + scheme.describe());
@@ -123,6 +125,7 @@ void Simulation::check_laws() {
 void Simulation::keep(Archives archives) {
   archives.shared.keep("step", step);
   scheme.evolution().keep(archives.section("evolution"));
+  verdict->keep(archives.shared.section("verdict"));
   postprocessors->keep(archives.shared.section("postprocessors"));
   output.keep(archives.shared.section("files"));
 }
@@ -212,6 +215,7 @@ void Simulation::run() {
       output.log_only(std::string("Error: ") + error.what());
       output.flush();
       postprocessors->finish();
+      give_verdict(true);
       output.flush();
     } catch (const std::exception &) {
     }
@@ -223,9 +227,27 @@ void Simulation::run() {
       " s. A checkpoint has been written; go on with --set 'Resume computation=true'.";
   if (is_stopped)
     output.log_only(stop_message);
+  give_verdict(false);
   output.flush();
   if (is_stopped)
     throw RunError(stop_message);
+}
+
+void Simulation::give_verdict(bool has_failed) {
+  for (const std::string &line : verdict->sum_up(scheme.evolution().state(), has_failed))
+    output.say(line);
+}
+
+void Simulation::take_step() {
+  try {
+    scheme.evolution().step();
+  } catch (const StepFailure &failure) {
+    write_checkpoint();
+    throw RunError(
+        failure.what() +
+        ("\n  The last good state, at t = " + format(scheme.evolution().state().time, 10) +
+         " s, is in the checkpoint " + store.folder(step).string() + "."));
+  }
 }
 
 bool Simulation::loop() {
@@ -236,23 +258,20 @@ bool Simulation::loop() {
   double next_checkpoint = checkpoint_seconds;
   double next_report = 0.25;
   double next_line = output.is_on_terminal() ? 0 : 5;
-  bool has_warned = false;
   Timed::reset();
   while (evolution.state().time < end_time) {
-    evolution.step();
+    take_step();
     postprocessors->process(++step, evolution.state().time >= end_time);
-    if (scheme.node_in_tension() >= 0 && !std::exchange(has_warned, true))
-      output.say("Warning: " + model.traces.describe(scheme.node_in_tension()) +
-                 " is in tension by t = " + format(evolution.state().time) +
-                 " s. It has no strength while it is, and stays closed unless Opening is set.");
+    for (const std::string &warning : verdict->observe(evolution.state(), evolution.n_rejected))
+      output.say(warning);
 
     if (step == first_step + 30000 &&
         end_time - evolution.state().time > 1e7 * evolution.state().time_step &&
         evolution.state().energy.kinetic > 0)
       output.say(
-          "Warning: at this step size the run needs over ten million more steps. Bodies without "
-          "damping ring for ever; for slow "
-          "loading, set Time integration/Model name to 'generalized alpha' or 'quasi-dynamic'.");
+          "Warning: at this step size the run needs over ten million more steps. Under newmark, "
+          "bodies without damping ring for ever; for slow "
+          "loading, set Time integration/Model name to 'automatic' or 'quasi-dynamic'.");
 
     const double seconds = seconds_since(start);
     const bool is_due = (checkpoint_steps > 0 && step % checkpoint_steps == 0) ||

@@ -4,6 +4,7 @@
 #include "postprocess/postprocessors.h"
 #include "simulation/checkpoint_store.h"
 #include "simulation/model_record.h"
+#include "simulation/verdict.h"
 #include "time/scheme.h"
 
 #include <chrono>
@@ -37,8 +38,11 @@ private:
   bool check_changes(Archive archive);
   void keep(Archives archives);
   void write_checkpoint();
+  /// Writes a checkpoint of the last good state if no step can be taken.
+  void take_step();
   /// Returns whether a signal asked the run to stop.
   bool loop();
+  void give_verdict(bool has_failed);
   void show_progress(double seconds, double first_time);
 
   const Document &document;
@@ -47,6 +51,7 @@ private:
   Model model;
   Scheme scheme;
   std::unique_ptr<Postprocessors> postprocessors;
+  std::optional<Verdict> verdict;
   CheckpointStore store;
   ModelRecord record;
   double end_time;

@@ -99,7 +99,8 @@ double InterfaceLaw::power(const FrictionCurves::Nodes &nodes, const Vector &jum
     if (has_friction(node))
       local.nodes.push_back(node);
     for (unsigned row = node * n_components; row < (node + 1) * n_components; ++row)
-      if (kinds[row] == Kind::spring && compliances[row] > 0)
+      if (compliances[row] > 0 && (kinds[row] == Kind::spring ||
+                                   (kinds[row] == Kind::unilateral && jump[row] < targets[row])))
         sum += (jump[row] - targets[row]) / compliances[row] * direction[row];
   }
   local.set_nodes(local.nodes);

@@ -31,7 +31,7 @@ public:
     friction,
     /// jump = target + compliance * force.
     spring,
-    /// jump >= target and force <= 0, one of them with equality.
+    /// jump >= target + compliance * force and force <= 0, one of them with equality.
     unilateral
   };
 

@@ -10,6 +10,8 @@ void Linearization::keep(Archive archive) {
   keep_map(archive.section("smoother map"), smoother_map);
   compliance.keep(archive.section("compliance"));
   dense_compliance.keep(archive.section("dense compliance"));
+  if (!archive.is_loading() || archive.contains("sparse"))
+    archive.keep("sparse", is_sparse);
   archive.keep("own", own);
   archive.keep("wasted", n_wasted);
   archive.keep("fewest", n_fewest);

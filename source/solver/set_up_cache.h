@@ -22,6 +22,8 @@ struct Linearization {
   Vector own;
   /// The compliance in the dense factorization, if there is one.
   NodeBlocks dense_compliance;
+  /// Whether all rows stay in the sparse factorization, since a body would float without them.
+  bool is_sparse = false;
   /// The map in the smoother's matrix, if there is one.
   std::shared_ptr<const ContactMap> smoother_map;
   /// The iterations that a fresh set-up would have spared so far, and the fewest a solve has taken.

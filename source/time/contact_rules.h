@@ -1,25 +1,26 @@
 #pragma once
 
+#include "fault/normal_stress.h"
 #include "solver/interface_law.h"
-#include "time/state.h"
+#include "time/contact_kinematics.h"
 
 namespace faultnet {
 
-/// The faults during one solve.
+/// The faults during one stage.
 struct ContactStep {
   const ContactMap &map;
+  const Stage &stage;
   double time;
-  double duration;
-  /// The gap at the end is `gaps` (on normal rows) plus this factor times the new jump.
-  double displacement_factor;
-  const Vector &gaps;
-  Vector pore_pressure;
-  /// What the solver's force on a row that may open is to the step's mean force.
-  double mean_factor = 1;
+  const FaultLoads &loads;
+  const ContactKinematics &kinematics;
 };
 
 /// Decides what the interface law is on each row. The solver's force is the state's less an offset,
 /// which takes care of prestress, pore pressure and forces that are known beforehand.
+///
+/// At the edge of contact, a row that would be rigid is a spring (Model::edge_compliance). Contact
+/// that a node gains comes free of stress, and contact that it loses takes its share of the force
+/// along. Neither adds to the spring's energy, and the force vanishes with the area.
 class ContactRules {
 public:
   explicit ContactRules(const Model &model);
@@ -27,44 +28,32 @@ public:
   /// Set the kinds, targets and compliances of `law`, and the offsets. Threads may prepare
   /// different faults for a step at once.
   void for_step(std::size_t fault, const State &old, const ContactStep &step, InterfaceLaw &law);
-  void for_settling(const State &old, const ContactStep &step, bool locks_all, InterfaceLaw &law);
+  /// `jumps` are those so far, by row.
+  void for_settling(const State &state, const Vector &jumps, bool locks_all, InterfaceLaw &law);
 
   /// Keeps the tractions of the initial equilibrium. Steps come after this.
   void end_settling(const State &settled);
 
-  /// The effective normal stress by node, not negative, on all faults or on one.
-  Vector normal_stress(const ContactMap &map, const Vector &force, const Vector &pore_pressure);
-  void find_normal_stress(std::size_t fault, const ContactMap &map, const Vector &force,
-                          const Vector &pore_pressure, Vector &stress);
-
-  /// A node that has been found in tension, or -1.
-  int node_in_tension() const;
+  const NormalStress &normal_stress() const { return *effective_stress; }
 
   Vector offsets;
+  /// By row: whether the law gives the mean force of the stage, and not the one at its end. Springs
+  /// and impacts gain no energy that way (Kane, Repetto, Ortiz and Marsden 1999).
+  std::vector<char> takes_mean_force;
 
 private:
-  void for_normal_row(unsigned node, const State &old, const ContactStep &step, InterfaceLaw &law);
-  void for_held_and_uncovered(unsigned node, const ContactMap &map, InterfaceLaw &law);
-  bool is_held(unsigned row) const {
-    return (is_settling ? model.mortar.is_held_while_settling : model.mortar.is_held)[row] != 0;
-  }
-  bool is_firm(const ContactMap &map, unsigned node, unsigned k) const;
-  /// The mean of value(node) over the firm nodes next to a row's node. Zero if there are none.
-  template <typename Function>
-  double mean_nearby(const ContactMap &map, unsigned node, unsigned k, const Function &value) const;
+  void make_elastic(std::size_t row, double imposed_slip, const State &old, const ContactStep &step,
+                    InterfaceLaw &law);
+  void make_unilateral(std::size_t row, const State &old, const ContactStep &step,
+                       InterfaceLaw &law);
+  void find_settled_tractions(const State &state);
 
   const Model &model;
   const Faults &faults;
   unsigned n;
-  std::vector<std::vector<unsigned>> neighbours;
-
-  /// By row, the traction of the initial equilibrium, which held and fading rows go on bearing. One
-  /// that followed their neighbours would feed energy into undamped bodies.
+  /// By row, the traction of the initial equilibrium, which held rows go on bearing.
   Vector settled_tractions;
-  Vector frozen_stress;
-  /// By fault, the first one, or -1.
-  std::vector<int> nodes_in_tension;
-  bool is_settling = true;
+  std::optional<NormalStress> effective_stress;
 };
 
 } // namespace faultnet

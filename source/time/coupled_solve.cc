@@ -10,7 +10,7 @@ namespace faultnet {
 void CoupledSolve::declare_parameters(Declarations &solver) {
   solver.number("Tolerance",
                 "The error of the fault tractions, relative to 1% of the normal stress. "
-                "If not set, half of `Time integration/Tolerance`.",
+                "If not set, a quarter of `Time integration/Tolerance`.",
                 Range::closed(1e-11, 0.1));
   solver.choice("Coupling",
                 "Whether rate and state are solved together, or in turn as in the paper.",
@@ -31,7 +31,13 @@ CoupledSolve::CoupledSolve(const Settings &solver, const Model &model, ContactRu
       relaxation(solver.subsection("Fixed point").number("Relaxation")),
       state_tolerance(solver.subsection("Fixed point").number("Tolerance")),
       tolerance(solver.is_set("Tolerance") ? solver.number("Tolerance")
-                                           : std::max(time_tolerance / 2, 1e-10)) {
+                                           : std::max(time_tolerance / 4, 1e-10)),
+      carries_forces(model.faults.any_moves() || !model.faults.opening_rows.empty()),
+      rows(model.faults.n_rows()) {
+  const ContactMap &map = *model.mortar.undeformed;
+  for (unsigned node = 0; node < model.faults.n_nodes; ++node)
+    carries_forces =
+        carries_forces || (map.areas[node] > 0 && !model.mortar.is_supported(map, node));
   solution.response = Response(model.faults.n_nodes, model.faults.n_components);
   for (const Faults::Options &options : model.faults.options)
     has_coupled_stress =
@@ -44,10 +50,15 @@ void CoupledSolve::prepare(std::size_t fault, const State &old, const ContactSte
   const Span nodes = traces.lower.entries();
   rules.for_step(fault, old, step, law);
   model.add_fault_force(traces, step.map, rules.offsets, problem.residual);
+  if (carries_forces && old_force_weight(step.stage) > 0) {
+    move_old_force(fault, old, step, next);
+    model.traces.scatter_add(traces, -1, next.carried_force, problem.residual);
+  }
   if (has_coupled_stress)
     nodes.copy(old.normal_stress, next.normal_stress);
   else
-    rules.find_normal_stress(fault, step.map, old.force, step.pore_pressure, next.normal_stress);
+    rules.normal_stress().find(fault, step.map, old.force, step.loads.pore_pressure,
+                               next.normal_stress);
   set_strengths(fault, step, next);
   nodes.copy(old.slip_rate, next.slip_rate);
 
@@ -55,9 +66,9 @@ void CoupledSolve::prepare(std::size_t fault, const State &old, const ContactSte
   const unsigned n = model.faults.n_components;
   nodes.copy(old.slip_rate, guess.slip_rate);
   traces.lower.entries(n).copy(old.jump.velocity, guess.jump);
-  const bool opens = model.faults.options[fault].opens;
+  const double mean_factor = 1 + old_force_weight(step.stage);
   for (auto [row, end] = traces.lower.entries(n); row < end; ++row) {
-    const double factor = opens && row % n == model.faults.n_tangents ? step.mean_factor : 1;
+    const double factor = rules.takes_mean_force[row] != 0 ? mean_factor : 1;
     guess.force[row] = law.kinds[row] == InterfaceLaw::Kind::absent
                            ? 0
                            : factor * old.force[row] - rules.offsets[row];
@@ -69,27 +80,48 @@ void CoupledSolve::set_strengths(std::size_t fault, const ContactStep &step, con
     law.strengths[node] = step.map.areas[node] * next.normal_stress[node];
 }
 
-// An impact gains no energy if its force acts through the whole step, as in the contact-implicit
-// scheme of Kane, Repetto, Ortiz and Marsden (1999). So a row that may open keeps its mean force.
-void CoupledSolve::take_response(std::size_t fault, const ContactStep &step, State &next) const {
-  const TraceSide &side = model.traces.faults[fault].lower;
+// The old acceleration brings the old contact force into this stage, as it acted through the old
+// map. This is the load that turns it into the same force through the new map.
+void CoupledSolve::move_old_force(std::size_t fault, const State &old, const ContactStep &step,
+                                  State &next) {
+  const FaultTraces &sides = model.traces.faults[fault];
   const unsigned n = model.faults.n_components;
-  side.entries().copy(solution.response.slip_rate, next.slip_rate);
-  for (auto [row, end] = side.entries(n); row < end; ++row)
-    next.force[row] = solution.response.force[row] + rules.offsets[row];
-  for (auto [row, end] = side.entries(n); row < end && model.faults.options[fault].opens; row += n)
-    next.force[row + model.faults.n_tangents] /= step.mean_factor;
+  const double weight = old_force_weight(step.stage);
+  for (const TraceSide *side : {&sides.lower, &sides.upper})
+    for (auto [i, end] = side->entries(n); i < end && !old.carried_force.empty(); ++i)
+      next.carried_force[i] = -weight * old.carried_force[i];
+
+  const Span span = sides.lower.entries(n);
+  span.copy(old.force, rows);
+  for (std::size_t row = span.first; row < span.end && model.faults.options[fault].opens; row += n)
+    rows[row + model.faults.n_tangents] = 0;
+  old.map->add_spread(sides, -weight, rows, next.carried_force);
+  for (std::size_t row = span.first; row < span.end; ++row)
+    rows[row] = rules.takes_mean_force[row] != 0 ? 0 : old.force[row];
+  step.map.add_spread(sides, weight, rows, next.carried_force);
 }
 
-void CoupledSolve::carry_forces(const State &old, const ContactStep &step, State &next) const {
-  Vector carried(next.force.size());
-  for (const unsigned row : model.faults.opening_rows)
-    carried[row] = solution.response.force[row] + rules.offsets[row];
-  next.carried_force.assign(model.traces.points.size() * model.faults.n_components, 0);
-  for (const FaultTraces &fault : model.traces.faults)
-    step.map.add_spread(fault, 1, carried, next.carried_force);
-  for (std::size_t i = 0; i < old.carried_force.size(); ++i)
-    next.carried_force[i] -= (step.mean_factor - 1) * old.carried_force[i];
+void CoupledSolve::take_response(std::size_t fault, const ContactStep &step, State &next) const {
+  const TraceSide &side = model.traces.faults[fault].lower;
+  const double mean_factor = 1 + old_force_weight(step.stage);
+  side.entries().copy(solution.response.slip_rate, next.slip_rate);
+  for (auto [row, end] = side.entries(model.faults.n_components); row < end; ++row) {
+    next.force[row] = solution.response.force[row] + rules.offsets[row];
+    if (rules.takes_mean_force[row] != 0)
+      next.force[row] /= mean_factor;
+  }
+}
+
+void CoupledSolve::carry_mean_forces(std::size_t fault, const ContactStep &step, State &next) {
+  const FaultTraces &sides = model.traces.faults[fault];
+  const unsigned n = model.faults.n_components;
+  const double weight = old_force_weight(step.stage);
+  const Span span = sides.lower.entries(n);
+  for (std::size_t row = span.first; row < span.end; ++row)
+    rows[row] = rules.takes_mean_force[row] != 0 ? weight * next.force[row] : 0;
+  for (std::size_t row = span.first; row < span.end && model.faults.options[fault].opens; row += n)
+    rows[row + model.faults.n_tangents] += next.force[row + model.faults.n_tangents];
+  step.map.add_spread(sides, 1, rows, next.carried_force);
 }
 
 SolveReport CoupledSolve::solve(const State &old, const ContactStep &step, RateProblem &problem,
@@ -98,14 +130,14 @@ SolveReport CoupledSolve::solve(const State &old, const ContactStep &step, RateP
   for (Vector State::*field :
        {&State::force, &State::slip_rate, &State::normal_stress, &State::friction_state})
     (next.*field).resize((old.*field).size());
+  next.carried_force.assign(
+      carries_forces ? model.traces.points.size() * model.faults.n_components : 0, 0);
   run_in_parallel(model.faults.friction.size(),
                   [&](std::size_t f) { prepare(f, old, step, problem, next); });
-  if (!old.carried_force.empty())
-    model.traces.scatter_add(step.mean_factor - 1, old.carried_force, problem.residual);
   problem.law = &law;
   problem.tolerance = tolerance * model.stress_scale(old.normal_stress);
   law.curves.set_normal_stress(next.normal_stress);
-  law.curves.start_step(old.slip_rate, old.friction_state, step.duration);
+  law.curves.start_step(old.slip_rate, old.friction_state, step.stage.duration);
   if (is_fixed_point)
     next.friction_state = old.friction_state;
 
@@ -127,8 +159,8 @@ SolveReport CoupledSolve::solve(const State &old, const ContactStep &step, RateP
         is_settled;
     if (is_settled && !is_fixed_point && has_coupled_stress)
       model.faults.visit_with_plugins([&](std::size_t f) { advance_state(f, old, next); });
-    if (is_settled && !model.faults.opening_rows.empty())
-      carry_forces(old, step, next);
+    for (std::size_t f = 0; f < model.faults.friction.size() && is_settled && carries_forces; ++f)
+      carry_mean_forces(f, step, next);
     if (is_settled)
       return report;
     if (iteration == max_iterations)
@@ -165,12 +197,14 @@ bool CoupledSolve::update_frozen_state(const State &old, const ContactStep &step
 
 bool CoupledSolve::update_normal_stress(const ContactStep &step, double stress_tolerance,
                                         State &next) {
-  const Vector stress = rules.normal_stress(step.map, next.force, step.pore_pressure);
+  const Vector stress = rules.normal_stress().find(step.map, next.force, step.loads.pore_pressure);
   bool is_settled = true;
+  // Like the solver's tolerance, this one is on forces.
   for (unsigned node = 0; node < model.faults.n_nodes; ++node)
     is_settled =
         is_settled && (!law.has_friction(node) ||
-                       std::abs(stress[node] - next.normal_stress[node]) <= stress_tolerance);
+                       std::abs(stress[node] - next.normal_stress[node]) * step.map.areas[node] <=
+                           stress_tolerance * model.mortar.full_areas[node]);
   next.normal_stress = stress;
   for (std::size_t f = 0; f < model.faults.friction.size(); ++f)
     set_strengths(f, step, next);

@@ -20,6 +20,8 @@ public:
   void release_set_ups() { rate_solver->release_set_ups(); }
   void keep(const Archive &archive) { rate_solver->keep(archive); }
 
+  const std::vector<char> &takes_mean_force() const { return rules.takes_mean_force; }
+
   RateSolution solution;
 
 private:
@@ -27,7 +29,8 @@ private:
                State &next);
   void set_strengths(std::size_t fault, const ContactStep &step, const State &next);
   void take_response(std::size_t fault, const ContactStep &step, State &next) const;
-  void carry_forces(const State &old, const ContactStep &step, State &next) const;
+  void move_old_force(std::size_t fault, const State &old, const ContactStep &step, State &next);
+  void carry_mean_forces(std::size_t fault, const ContactStep &step, State &next);
   void advance_state(std::size_t fault, const State &old, State &next);
   /// Each returns whether its part has settled.
   bool update_normal_stress(const ContactStep &step, double tolerance, State &next);
@@ -40,7 +43,9 @@ private:
   bool is_fixed_point;
   bool has_coupled_stress = false;
   double relaxation, state_tolerance, tolerance;
-  Vector frozen_state;
+  /// Whether a fault moves, opens or has an edge of contact.
+  bool carries_forces;
+  Vector frozen_state, rows;
 };
 
 } // namespace faultnet

@@ -1,6 +1,8 @@
 #include "time/dynamic_stepper.h"
 
-#include <faultnet/base/error.h>
+#include "time/automatic.h"
+#include "time/energy_report.h"
+#include "time/evolution.h"
 
 #include <algorithm>
 #include <cmath>
@@ -10,7 +12,7 @@ namespace faultnet {
 DynamicStepper::DynamicStepper(const Model &model, const DynamicIntegrator &integrator,
                                CoupledSolve solve, bool predicts_contact, double end_time)
     : integrator(integrator), model(model), bulk(model), coupled(std::move(solve)),
-      predicts_contact(predicts_contact), end_time(end_time) {}
+      kinematics(model, predicts_contact), end_time(end_time) {}
 
 // The trapezoidal rule never forgets a wrong first acceleration. A few backward Euler steps, too
 // short for anything to move, find the one that fits the loads, the boundaries and friction.
@@ -18,7 +20,9 @@ StatePointer DynamicStepper::start(State settled) {
   constexpr unsigned n_steps = 3;
   const double instant = 1e-4 * model.crossing_time;
   settled.bulk.velocity = model.initial_velocity;
-  model.find_jump(*settled.map, settled.bulk.velocity, settled.jump.velocity);
+  settled.trace_velocity = model.traces.gather(settled.bulk.velocity);
+  for (const FaultTraces &fault : model.traces.faults)
+    settled.map->add_jump(fault, settled.trace_velocity, settled.jump.velocity);
   bulk.find_forces(settled, settled);
   State state = settled;
   for (unsigned k = 0; k < n_steps; ++k) {
@@ -46,14 +50,21 @@ StatePointer DynamicStepper::start(State settled) {
     }
   state.load = model.load(0);
   bulk.find_forces(state, state);
-  state.first_kinetic_energy = state.energy.kinetic;
+  state.watch = {};
+  state.watch.first_kinetic_energy = state.energy.kinetic;
   state.energy = {state.energy.kinetic};
   state.iterations = {};
   return std::make_shared<State>(std::move(state));
 }
 
+std::vector<Stage> DynamicStepper::stages_after(const State &old, double duration) const {
+  const auto *automatic = dynamic_cast<const Automatic *>(&integrator);
+  return automatic != nullptr ? automatic->stages(duration, old.time_step)
+                              : integrator.stages(duration);
+}
+
 Trial DynamicStepper::step(const StatePointer &old, double duration, double end) {
-  const std::vector<Stage> stages = integrator.stages(duration);
+  const std::vector<Stage> stages = stages_after(*old, duration);
   Trial trial{old, {}};
   Iterations iterations;
   for (const Stage &stage : stages) {
@@ -64,6 +75,11 @@ Trial DynamicStepper::step(const StatePointer &old, double duration, double end)
     iterations.solver += trial.state->iterations.solver;
     iterations.fixed_point += trial.state->iterations.fixed_point;
   }
+  const EnergyWatch &watch = trial.state->watch;
+  if (watch.objects_to_step_from(old->watch) && duration > model.instant())
+    return {nullptr, {0, "it created energy", trial.state->fastest_node()}};
+  if (watch.is_exhausted())
+    throw StepFailure(describe_created_energy(model, *trial.state, trial.state->bulk));
   // Nobody else has seen this state yet.
   auto &state = const_cast<State &>(*trial.state);
   state.time_step = duration;
@@ -80,57 +96,25 @@ std::shared_ptr<State> DynamicStepper::new_state() {
   return states.emplace_back(std::make_shared<State>());
 }
 
-/// Sets the contact map, the predicted jump, and the gaps that would be left without any jump.
-void DynamicStepper::predict_contact(const State &old, const Stage &stage, State &next) {
-  const Vector &predicted = next.bulk.displacement;
-  const bool moves = model.faults.any_moves();
-  next.map = moves ? std::make_shared<ContactMap>(model.mortar.map(
-                         predicts_contact ? predicted : old.bulk.displacement, model.faults.moves))
-                   : model.mortar.undeformed;
-  // The map's gaps are those of the displacement that it was made from.
-  const bool is_current = moves && predicts_contact;
-  gaps.resize(old.force.size());
-  if (!is_current) {
-    Vector rest = predicted;
-    if (moves)
-      std::transform(rest.begin(), rest.end(), old.bulk.displacement.begin(), rest.begin(),
-                     std::minus<>());
-    model.find_jump(*next.map, rest, gaps);
-  }
-  const unsigned n = model.faults.n_components;
-  model.find_jump(*next.map, next.bulk.velocity, problem.predicted_jump, [&](std::size_t f) {
-    for (auto [node, end] = model.traces.faults[f].lower.entries(); node < end; ++node) {
-      const std::size_t row = (node + 1) * n - 1;
-      gaps[row] = (is_current ? 0 : gaps[row]) + next.map->gaps[node] -
-                  stage.displacement.new_velocity * problem.predicted_jump[row];
-    }
-  });
-}
-
 Trial DynamicStepper::take_stage(const State &old, const Stage &stage, double end) {
   const std::shared_ptr<State> next = new_state();
   next->time = end;
   const double load_time = std::min(end, end_time);
   bulk.predict(old, stage, load_time, *next);
+  kinematics.predict(old, stage, *next, problem.predicted_jump);
   bulk.find_residual(*next, problem.residual);
-  predict_contact(old, stage, *next);
   problem.factors = {stage.acceleration.new_velocity, 1, stage.displacement.new_velocity};
   problem.map = next->map;
 
-  const ContactStep contact{*next->map,
-                            load_time,
-                            stage.duration,
-                            stage.displacement.new_velocity,
-                            gaps,
-                            model.faults.pore_pressure(load_time),
-                            1 + std::max(-stage.acceleration.acceleration, 0.)};
+  const std::shared_ptr<const FaultLoads> loads = model.faults.loads(load_time);
+  const ContactStep contact{*next->map, stage, load_time, *loads, kinematics};
   const SolveReport report = coupled.solve(old, contact, problem, *next);
   if (report.failure != nullptr)
     return {nullptr, report};
   bulk.correct(old, stage, coupled.solution.increment, *next);
+  kinematics.project(next->bulk);
   bulk.find_forces(old, *next);
-  complete_faults(old, stage, contact, *next);
-  next->first_kinetic_energy = old.first_kinetic_energy;
+  complete_faults(old, contact, *next);
   next->close_budget(model);
   const bool is_finite =
       std::isfinite(next->energy.residual) &&
@@ -140,58 +124,48 @@ Trial DynamicStepper::take_stage(const State &old, const Stage &stage, double en
                    : Trial{nullptr, {0, "the solution is not finite", report.failed_node}};
 }
 
-// The solver knows the jump only on rows with a law.
-void DynamicStepper::complete_jump(std::size_t fault, State &next) const {
-  const Faults &faults = model.faults;
-  const unsigned n = faults.n_components;
-  Vector &jump = next.jump.velocity;
-  for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node) {
-    bool has_friction = false;
-    double square = 0;
-    for (unsigned k = 0, row = node * n; k < n; ++k, ++row) {
-      if (next.map->areas[node] > 0 && model.mortar.is_held[row] == 0) {
-        jump[row] = coupled.solution.response.jump[row];
-        has_friction = has_friction ||
-                       (k < faults.n_tangents && faults.drive[node] == Faults::Drive::friction);
-      }
-      square += k < faults.n_tangents ? jump[row] * jump[row] : 0;
-    }
-    if (!has_friction)
-      next.slip_rate[node] = std::sqrt(square);
-  }
-}
-
-// By the trapezoidal rule, but a row that may open has its mean force already.
+// By the trapezoidal rule, like all other works. A mean force has part of the old one in it
+// already.
 DynamicStepper::Works DynamicStepper::works_on(std::size_t fault, const State &old,
-                                               const ContactStep &step, const State &next) const {
+                                               const FaultLoads &old_loads, const ContactStep &step,
+                                               const State &next) const {
   const Faults &faults = model.faults;
-  const bool opens = faults.options[fault].opens;
-  double of_force = 0;
-  double of_prestress = 0;
+  const double share_of_mean_force = (1 + old_force_weight(step.stage)) / 2;
+  Works works{};
   for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node)
     for (unsigned k = 0, row = node * faults.n_components; k < faults.n_components; ++k, ++row) {
       const bool is_normal = k == faults.n_tangents;
       const double slip = next.jump.displacement[row] - old.jump.displacement[row];
-      of_force += ((opens && is_normal ? next : old).force[row] + next.force[row]) / 2 * slip;
-      of_prestress += next.map->areas[node] *
-                      (faults.prestress[row] + (is_normal ? step.pore_pressure[node] : 0)) * slip;
+      const double share = coupled.takes_mean_force()[row] != 0 ? share_of_mean_force : 0.5;
+      const auto work = [&](double before, double after) {
+        return ((1 - share) * before + share * after) * slip;
+      };
+      const auto given_force = [&, node = node](const State &state, const FaultLoads &loads) {
+        return state.map->areas[node] *
+               (loads.prestress[row] + (is_normal ? loads.pore_pressure[node] : 0));
+      };
+      const double of_prestress = work(given_force(old, old_loads), given_force(next, step.loads));
+      const double total = work(old.force[row], next.force[row]) + of_prestress;
+      works.prestress += of_prestress;
+      works.total += total;
+      if (!is_normal && faults.drive[node] == Faults::Drive::friction &&
+          model.mortar.is_held[row] == 0)
+        works.friction += total;
     }
-  return {of_force + of_prestress, of_prestress};
+  return works;
 }
 
-void DynamicStepper::complete_faults(const State &old, const Stage &stage, const ContactStep &step,
-                                     State &next) const {
+void DynamicStepper::complete_faults(const State &old, const ContactStep &step, State &next) const {
+  const std::shared_ptr<const FaultLoads> old_loads =
+      model.faults.loads(std::min(old.time, end_time));
   std::vector<Works> works(model.traces.faults.size());
-  next.jump.resize(old.force.size(), stage.memory.size());
-  model.find_jump(*next.map, next.bulk.velocity, next.jump.velocity, [&](std::size_t f) {
-    complete_jump(f, next);
-    next.jump.follow(old.jump, stage,
-                     model.traces.faults[f].lower.entries(model.faults.n_components));
-    works[f] = works_on(f, old, step, next);
-  });
+  kinematics.complete(old, step.stage, coupled.solution.response.jump, next,
+                      [&](std::size_t f) { works[f] = works_on(f, old, *old_loads, step, next); });
+  next.watch = old.watch;
   for (const Works &part : works) {
-    next.energy.friction += part.friction;
+    next.energy.friction += part.total;
     next.energy.work += part.prestress;
+    next.watch.frictional_gain += std::max(-part.friction, 0.);
   }
 }
 

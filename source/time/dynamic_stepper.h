@@ -5,7 +5,7 @@
 
 namespace faultnet {
 
-/// A step that has been tried. The state is null if a solve failed.
+/// A step that has been tried. The state is null if a solve failed, or the step created energy.
 struct Trial {
   StatePointer state;
   SolveReport report;
@@ -21,7 +21,7 @@ public:
   StatePointer start(State settled);
 
   /// `end` is the time after the step, which may differ by round-off from the start plus
-  /// `duration`.
+  /// `duration`. Throws a StepFailure if energy is created however short the step.
   Trial step(const StatePointer &old, double duration, double end);
 
   void keep(const Archive &archive) { coupled.keep(archive); }
@@ -31,29 +31,27 @@ public:
 private:
   Trial take_stage(const State &old, const Stage &stage, double end);
   std::shared_ptr<State> new_state();
-  void predict_contact(const State &old, const Stage &stage, State &next);
-  void complete_jump(std::size_t fault, State &next) const;
+  std::vector<Stage> stages_after(const State &old, double duration) const;
 
-  /// What friction and the prestress have done on one fault.
+  /// What has been done on one fault: by friction, by all its forces, and by the prestress.
   struct alignas(64) Works {
     double friction;
+    double total;
     double prestress;
   };
-  Works works_on(std::size_t fault, const State &old, const ContactStep &step,
-                 const State &next) const;
-  void complete_faults(const State &old, const Stage &stage, const ContactStep &step,
-                       State &next) const;
+  Works works_on(std::size_t fault, const State &old, const FaultLoads &old_loads,
+                 const ContactStep &step, const State &next) const;
+  void complete_faults(const State &old, const ContactStep &step, State &next) const;
 
   const Model &model;
   BulkStep bulk;
   CoupledSolve coupled;
-  bool predicts_contact;
+  ContactKinematics kinematics;
   /// Step doubling looks past it, where the loads need not be defined.
   double end_time;
   /// States are used again, so that their vectors stay in the caches of the threads that fill them.
   std::vector<std::shared_ptr<State>> states;
   RateProblem problem;
-  Vector gaps;
 };
 
 } // namespace faultnet

@@ -1,4 +1,5 @@
 #include "base/threads.h"
+#include "time/instability_limit.h"
 #include "time/state_distance.h"
 #include "time/step_controls.h"
 
@@ -13,6 +14,9 @@ namespace {
 /// So waves are measured against the whole normal stress, not against 1% of it.
 constexpr double wave_allowance = 100;
 
+/// Steps aim at this share of the tolerance, so that few are rejected.
+constexpr double aim = 0.5;
+
 constexpr unsigned no_node = ~0U;
 
 /// One source of error in a step.
@@ -23,9 +27,9 @@ struct Estimate {
   unsigned node;
   const char *reason;
 
-  /// The factor of the step size that would meet the tolerance.
+  /// The factor of the step size that would meet the aim.
   double factor() const {
-    return std::isnan(error) ? 0 : std::pow(std::max(error, 1e-30), -1. / (order + 1));
+    return std::isnan(error) ? 0 : std::pow(std::max(error / aim, 1e-30), -1. / (order + 1));
   }
 };
 
@@ -33,7 +37,8 @@ class EmbeddedControl : public DynamicEvolution {
 public:
   EmbeddedControl(DynamicStepper dynamic_stepper, const StepLimits &limits, State settled)
       : DynamicEvolution(std::move(dynamic_stepper), limits, std::move(settled)),
-        model(limits.model), curves(model.faults.friction), earlier(stepper.integrator.order()) {
+        model(limits.model), curves(model.faults.friction), instability(model, *current),
+        earlier(stepper.integrator.order()) {
     double area = 0;
     for (unsigned node = 0; node < model.faults.n_nodes; ++node)
       area +=
@@ -53,26 +58,28 @@ public:
       Estimate worst{limits.load_error(current->time, length) / allowed, 2, no_node,
                      "a load changed too abruptly"};
       // A jump in a traction looks the same at any step size, and no wave would see a shorter one.
-      worst.error = length < 1e-3 * model.crossing_time ? 0 : worst.error;
-      const Trial trial = worst.error <= 2 ? try_step(current, length) : Trial();
+      worst.error = length < model.instant() ? 0 : worst.error;
+      const Trial trial = worst.error <= 1 ? try_step(current, length) : Trial();
       if (trial.report.failure != nullptr)
-        worst = {8, 2, trial.report.failed_node, trial.report.failure};
+        worst = {8 * aim, 2, trial.report.failed_node, trial.report.failure};
       if (trial.state) {
-        const unsigned fastest = fastest_node(*trial.state);
-        for (const Estimate &other : {state_error(*trial.state, fastest, allowed),
-                                      bulk_error(*trial.state, fastest, wave_allowance * allowed)})
+        const unsigned fastest = trial.state->fastest_node();
+        const auto [share, node] = instability.share_used(*trial.state);
+        for (const Estimate &other :
+             {Estimate{share, 0, node, "it could have hidden an instability"},
+              state_error(*trial.state, fastest, allowed),
+              bulk_error(*trial.state, fastest, wave_allowance * allowed)})
           worst = other.factor() < worst.factor() ? other : worst;
       }
 
-      // Rounding down to a rung is the margin of safety.
       duration = length * std::clamp(worst.factor(), 0.1, n_rejected > 0 ? 1. : 2.);
-      if (worst.error <= 2 && trial.state) {
+      if (worst.error <= 1 && trial.state) {
         earlier.pop_back();
         earlier.push_front(current);
         current = trial.state;
         return;
       }
-      limits.check(*current, duration, worst.node == no_node ? fastest_node(*current) : worst.node,
+      limits.check(*current, duration, worst.node == no_node ? current->fastest_node() : worst.node,
                    worst.reason);
     }
   }
@@ -83,16 +90,17 @@ public:
       keep_state(archives.section("earlier " + std::to_string(k)), earlier[k]);
   }
 
+  // The steps so far say nothing about the changed model.
+  void adapt_to_changed_model() override {
+    duration = std::min(duration, limits.first);
+    std::fill(earlier.begin(), earlier.end(), nullptr);
+  }
+
 private:
   /// Steps are powers of the root of two, or the longest one, so that factorizations come back.
   double rung_below(double length) const {
     return length >= limits.longest ? limits.longest
                                     : std::exp2(std::floor(2 * std::log2(length) + 1e-9) / 2);
-  }
-
-  static unsigned fastest_node(const State &state) {
-    return std::max_element(state.slip_rate.begin(), state.slip_rate.end()) -
-           state.slip_rate.begin();
   }
 
   /// The root-mean-square stress of the displacement's highest divided difference. Differences of
@@ -189,6 +197,7 @@ private:
 
   const Model &model;
   FrictionCurves curves;
+  InstabilityLimit instability;
   /// The states before the current one, newest first. Null at the start of a run.
   std::deque<StatePointer> earlier;
   double compliance;

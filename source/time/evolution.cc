@@ -2,8 +2,6 @@
 
 #include "base/format.h"
 
-#include <faultnet/base/error.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -62,13 +60,13 @@ void StepLimits::check(const State &state, double duration, unsigned node,
                        const std::string &reason) const {
   if (duration >= shortest && state.time + duration / 2 > state.time)
     return;
-  throw RunError("The time step collapsed to " + format(duration, 3) +
-                 " s at t = " + format(state.time, 10) + " s, on " + model.traces.describe(node) +
-                 ", where the slip rate is " + format(state.slip_rate[node], 3) +
-                 " m/s and the normal stress " + format(state.normal_stress[node], 3) +
-                 " Pa.\n  The last step was rejected because " + reason +
-                 ".\n  Likely causes: a friction law that is not finite or falls with the slip "
-                 "rate (try --check-law), a load that jumps, or a tolerance near round-off.");
+  throw StepFailure("The time step collapsed to " + format(duration, 3) + " s at t = " +
+                    format(state.time, 10) + " s, on " + model.traces.describe(node) +
+                    ", where the slip rate is " + format(state.slip_rate[node], 3) +
+                    " m/s and the normal stress " + format(state.normal_stress[node], 3) +
+                    " Pa.\n  The last step was rejected because " + reason +
+                    ".\n  Likely causes: a friction law that is not finite or falls with the slip "
+                    "rate (try --check-law), a load that jumps, or a tolerance near round-off.");
 }
 
 double StepLimits::load_error(double time, double duration) const {
@@ -77,16 +75,22 @@ double StepLimits::load_error(double time, double duration) const {
       static_cast<unsigned>(std::clamp(std::ceil(4096 * duration / end_time), 2., 4096.));
   auto [displacement, traction] = model.boundary.curvature(time, duration, n_intervals);
   const Faults &faults = model.faults;
-  if (faults.changes_in_time()) {
+  if (faults.has_changing_slip_rates()) {
     const auto driven_jump = [&](double at) {
-      Vector jump(faults.prestress.size());
+      Vector jump(faults.n_rows());
       faults.set_driven_jump(at, jump);
       return jump;
     };
     displacement +=
         2. / 3 * duration * distance_from_chord(driven_jump, time, duration, n_intervals);
-    traction += distance_from_chord([&](double at) { return faults.pore_pressure(at); }, time,
-                                    duration, n_intervals);
+  }
+  if (faults.has_changing_loads()) {
+    const auto stresses = [&](double at) {
+      auto [all, pore_pressure] = *faults.loads(at);
+      all.insert(all.end(), pore_pressure.begin(), pore_pressure.end());
+      return all;
+    };
+    traction += distance_from_chord(stresses, time, duration, n_intervals);
   }
   const double thickness =
       model.matrices.volume /

@@ -2,14 +2,23 @@
 
 #include "time/state.h"
 
+#include <faultnet/base/error.h>
+
 namespace faultnet {
+
+/// No step can be taken from the current state, which is still whole. All ranks throw it.
+class StepFailure : public RunError {
+public:
+  using RunError::RunError;
+};
 
 /// Carries the model from one accepted step to the next. All functions but state() are collective.
 class Evolution {
 public:
   virtual ~Evolution() = default;
 
-  /// Takes a step that ends no later than the end time. Throws a RunError if there is none to take.
+  /// Takes a step that ends no later than the end time. Throws a StepFailure if there is none to
+  /// take.
   virtual void step() = 0;
 
   virtual const State &state() const = 0;
@@ -35,7 +44,7 @@ struct StepLimits {
   double fit(double time, double duration) const;
   double end_of(double time, double duration) const;
 
-  /// Throws a RunError, with the place and the reason for the last rejection, if a step is too
+  /// Throws a StepFailure, with the place and the reason for the last rejection, if a step is too
   /// short.
   void check(const State &state, double duration, unsigned node, const std::string &reason) const;
 

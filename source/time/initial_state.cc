@@ -59,7 +59,7 @@ void settle(const Settings &top_level, const Model &model, ContactRules &rules,
   Vector gaps = locks_all ? state.map->gaps_by_row() : Vector(state.force.size());
   double last_imbalance = std::numeric_limits<double>::infinity();
   for (unsigned pass = 0; pass < 50; ++pass) {
-    rules.for_settling(state, {*state.map, 0, 1, 1, gaps, {}}, locks_all, law);
+    rules.for_settling(state, gaps, locks_all, law);
     problem.residual = state.load;
     matrices.stiffness.apply_add(-1, state.bulk.displacement.data(), problem.residual.data());
     model.add_fault_force(*state.map, rules.offsets, problem.residual);
@@ -107,6 +107,7 @@ double state_for(const FaultFriction &fault, FrictionPoint point, double coeffic
 void complete_friction_state(const Settings &top_level, const Model &model, const Vector &damping,
                              State &state) {
   const Faults &faults = model.faults;
+  const Vector prestress = faults.loads(0)->prestress;
   std::vector<unsigned> known;
   std::vector<unsigned> unknown;
   for (unsigned node = 0; node < faults.n_nodes; ++node) {
@@ -116,7 +117,7 @@ void complete_friction_state(const Settings &top_level, const Model &model, cons
     const FrictionPoint point{node - fault.first_node, rate > 0 ? rate : 1e-6,
                               state.normal_stress[node], values};
     const bool matters = faults.drive[node] == Faults::Drive::friction &&
-                         state.map->areas[node] > model.mortar.full_areas[node] / 4 &&
+                         model.mortar.is_supported(*state.map, node) &&
                          model.mortar.is_held[std::size_t{node} * faults.n_components] == 0;
     const auto fail = [&](const char *key, const std::string &problem) {
       faults.settings_of(top_level, faults.fault_of[node])
@@ -125,7 +126,7 @@ void complete_friction_state(const Settings &top_level, const Model &model, cons
     if (rate > 0) {
       double shear = 0;
       for (unsigned k = 0, row = node * faults.n_components; k < faults.n_tangents; ++k, ++row)
-        shear = std::hypot(shear, faults.prestress[row] +
+        shear = std::hypot(shear, prestress[row] +
                                       state.force[row] / std::max(state.map->areas[node], 1e-300));
       *values = state_for(fault, point, (shear - damping[node] * rate) / point.normal_stress);
       if (std::isnan(*values) && matters)
@@ -178,7 +179,8 @@ State initial_state(const Settings &top_level, const Model &model, ContactRules 
     settle(top_level, model, rules, make_solver, true, state);
   }
   rules.end_settling(state);
-  state.normal_stress = rules.normal_stress(*state.map, state.force, model.faults.pore_pressure(0));
+  state.normal_stress =
+      rules.normal_stress().find(*state.map, state.force, model.faults.loads(0)->pore_pressure);
   complete_friction_state(
       top_level, model, is_quasi_dynamic ? radiation_damping(model) : Vector(model.faults.n_nodes),
       state);

@@ -62,12 +62,13 @@ int QuasiDynamicEquation::evaluate(const Vector &y, State &state, Vector &rate) 
   const ContactMap &map = *state.map;
   forces = statics.forces(y.data());
   std::copy_n(forces.begin(), state.force.size(), state.force.begin());
-  state.normal_stress = rules.normal_stress(map, state.force, faults.pore_pressure(state.time));
+  loads = faults.loads(state.time);
+  state.normal_stress = rules.normal_stress().find(map, state.force, loads->pore_pressure);
   state.friction_state = friction_state(y);
   for (const unsigned node : nodes) {
     law.strengths[node] = map.areas[node] * state.normal_stress[node];
     for (unsigned k = 0, row = node * faults.n_components; k < faults.n_tangents; ++k, ++row)
-      trial[row] = own[node] * (state.force[row] + map.areas[node] * faults.prestress[row]);
+      trial[row] = own[node] * (state.force[row] + map.areas[node] * loads->prestress[row]);
   }
   law.curves.set_normal_stress(state.normal_stress);
   law.curves.freeze(state.friction_state);
@@ -126,7 +127,8 @@ std::size_t QuasiDynamicEquation::place_of(std::size_t driver) const {
 }
 
 void QuasiDynamicEquation::set_driven(double time) {
-  if (!held_rates.empty() && !model.boundary.has_changing_velocities() && !faults.changes_in_time())
+  if (!held_rates.empty() && !model.boundary.has_changing_velocities() &&
+      !faults.has_changing_slip_rates())
     return;
   faults.set_driven_jump(time, response.jump);
   model.boundary.set_velocities(time, velocity);
@@ -142,7 +144,7 @@ void QuasiDynamicEquation::write_driver_rates(const ContactMap &map, Vector &rat
     const double jump = rate[j] = response.jump[row];
     const double radiated =
         law.has_friction(node) ? damping[node] * map.areas[node] * jump * jump : 0;
-    const double of_prestress = map.areas[node] * faults.prestress[row] * jump;
+    const double of_prestress = map.areas[node] * loads->prestress[row] * jump;
     powers = {powers[0] + of_prestress, powers[1] + forces[row] * jump + of_prestress - radiated,
               powers[2] + radiated};
   }

@@ -39,6 +39,7 @@ private:
   ContactRules &rules;
   Vector damping, own, trial;
   Response response;
+  std::shared_ptr<const FaultLoads> loads;
   Vector velocity, held_rates, forces;
   FrictionCurves::Nodes nodes;
   std::vector<char> is_logarithmic;

@@ -3,6 +3,7 @@
 #include "algebra/dense.h"
 #include "base/format.h"
 #include "plugin/catalogue.h"
+#include "time/automatic.h"
 #include "time/initial_state.h"
 #include "time/quasi_dynamic.h"
 #include "time/step_controls.h"
@@ -13,7 +14,8 @@
 namespace faultnet {
 namespace {
 
-constexpr double default_tolerance = 2e-3;
+constexpr double default_tolerance = 4e-3;
+constexpr double quasi_dynamic_tolerance = 2e-3;
 
 /// Says why a factorization would be the worse choice, or nothing if it is the better one.
 std::string reason_against_condensed(const Bodies &bodies) {
@@ -64,17 +66,18 @@ void Scheme::declare_parameters(Declarations &top_level) {
   top_level.number("Maximum time step", "In s. A fiftieth of the end time if not set.",
                    Range::positive());
   Declarations time = top_level.subsection("Time integration");
-  Registry<TimeIntegrator>::declare(time, "Model name", "The time integrator.", "newmark");
+  Registry<TimeIntegrator>::declare(time, "Model name", "The time integrator.", "automatic");
   time.choice("Step control",
               "`embedded` estimates the error of the bodies' motion, the state and the loads. "
               "`step doubling` "
               "is the paper's, and sees the state only. `fixed` takes the maximum time step.",
               {"embedded", "step doubling", "fixed"}, "embedded");
-  time.number("Tolerance",
-              "The error of one step in fault strength and load, relative to 1% of the normal "
-              "stress; 2e-3 if not set. "
-              "For step doubling, the L2 norm of the error in log theta; 1e-5 if not set.",
-              Range::closed(1e-10, 1));
+  time.number(
+      "Tolerance",
+      "The largest error of one step in fault strength and load, relative to 1% of the normal "
+      "stress. If not set, 4e-3, or 2e-3 in a quasi-dynamic model. "
+      "For step doubling, the L2 norm of the error in log theta; 1e-5 if not set.",
+      Range::closed(1e-10, 1));
   time.number("First time step",
               "In s. If not set, the time that a shear wave takes from node to node.",
               Range::positive());
@@ -97,6 +100,7 @@ Scheme::Scheme(const Settings &top_level, const Bodies &bodies)
     : integrator(Registry<TimeIntegrator>::create(top_level.subsection("Time integration"),
                                                   "Model name", {})),
       quasi_dynamic(dynamic_cast<const QuasiDynamicIntegrator *>(integrator.get())),
+      is_automatic(dynamic_cast<const Automatic *>(integrator.get()) != nullptr),
       solver_name(top_level.subsection("Solver").choice("Model name")) {
   const Settings time = top_level.subsection("Time integration");
   check_integrator(time, *integrator);
@@ -109,8 +113,11 @@ Scheme::Scheme(const Settings &top_level, const Bodies &bodies)
     reason = quasi_dynamic != nullptr ? "" : reason_against_condensed(bodies);
     solver_name = reason.empty() ? "condensed" : "tnnmg";
   }
-  description = "Time integrator " + time.choice("Model name") + ", solver " + solver_name +
-                (reason.empty() ? "" : " (" + reason + ")") +
+  description = "Time integrator " + time.choice("Model name") +
+                (is_automatic ? " (implicit backward differences of order 2, with inertia and a "
+                                "viscous layer on faults)"
+                              : "") +
+                ", solver " + solver_name + (reason.empty() ? "" : " (" + reason + ")") +
                 (quasi_dynamic != nullptr ? ", small sliding." : ".");
 }
 
@@ -144,7 +151,7 @@ void Scheme::check_quasi_dynamic(const Settings &top_level, const Model &model) 
     time.fail(
         "Model name",
         "A quasi-dynamic model takes no Traction that changes in time. Drive it by a Velocity.");
-  if (model.faults.prestress.size() + model.boundary.held_dofs.size() > 20000)
+  if (model.faults.n_rows() + model.boundary.held_dofs.size() > 20000)
     time.fail("Model name", "The limit for a quasi-dynamic model is 20000 unknowns on faults and "
                             "held boundaries. Use larger cells there.");
   std::vector<char> is_held(model.bodies.n_components);
@@ -164,7 +171,7 @@ void Scheme::start(const Settings &top_level, const Model &model) {
   rules = std::make_unique<ContactRules>(model);
   if (quasi_dynamic != nullptr) {
     check_quasi_dynamic(top_level, model);
-    const StepLimits limits(top_level, model, default_tolerance);
+    const StepLimits limits(top_level, model, quasi_dynamic_tolerance);
     try {
       run = make_quasi_dynamic(*quasi_dynamic, *rules, limits,
                                initial_state(top_level, model, *rules, make_solver, true));

@@ -16,19 +16,23 @@ public:
   /// Whether the method needs the whole model on one rank.
   bool is_serial() const { return solver_name == "condensed"; }
 
+  /// Whether the method wants a viscous layer along the faults.
+  bool damps_mesh_waves() const { return is_automatic; }
+
   std::string describe() const { return description; }
 
   /// Finds the initial state. The model must outlive this object.
   void start(const Settings &top_level, const Model &model);
 
   Evolution &evolution() { return *run; }
-  int node_in_tension() const { return rules->node_in_tension(); }
+  const NormalStress &normal_stress() const { return rules->normal_stress(); }
 
 private:
   void check_quasi_dynamic(const Settings &top_level, const Model &model) const;
 
   std::unique_ptr<TimeIntegrator> integrator;
   const QuasiDynamicIntegrator *quasi_dynamic;
+  bool is_automatic;
   std::string solver_name;
   std::string description;
   std::unique_ptr<ContactRules> rules;

@@ -1,8 +1,5 @@
 #include "time/state.h"
 
-#include <algorithm>
-#include <cmath>
-
 namespace faultnet {
 
 void Motion::resize(std::size_t size, std::size_t n_memories) {
@@ -61,6 +58,8 @@ void State::keep(Archives archives) {
   jump.keep(shared.section("jump"));
   shared.keep("force", force);
   shared.keep("carried force", carried_force);
+  if (!shared.is_loading() || shared.contains("trace velocity"))
+    shared.keep("trace velocity", trace_velocity);
   shared.keep("slip rate", slip_rate);
   shared.keep("normal stress", normal_stress);
   shared.keep("friction state", friction_state);
@@ -70,23 +69,9 @@ void State::keep(Archives archives) {
   shared.keep("friction work", energy.friction);
   shared.keep("damping work", energy.damping);
   shared.keep("energy residual", energy.residual);
-  shared.keep("first kinetic energy", first_kinetic_energy);
+  watch.keep(shared, energy);
   shared.keep("solver iterations", iterations.solver);
   shared.keep("fixed-point iterations", iterations.fixed_point);
-}
-
-void State::close_budget(const Model &model) {
-  // Before any work is done, the measure is the energy of one layer of cells at the stress scale.
-  double layer = 0;
-  for (unsigned node = 0; node < model.faults.n_nodes; ++node)
-    if (model.faults.drive[node] == Faults::Drive::friction)
-      layer += model.mortar.full_areas[node] * model.mortar.spacings[node];
-  const double least =
-      layer * std::pow(model.stress_scale(normal_stress), 2) / model.mean_shear_modulus();
-  energy.residual = (energy.work + first_kinetic_energy - energy.kinetic - energy.strain -
-                     energy.friction - energy.damping) /
-                    std::max({std::abs(energy.work), std::abs(energy.friction),
-                              first_kinetic_energy, least, 1e-300});
 }
 
 void keep_state(Archives archives, StatePointer &state) {

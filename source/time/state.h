@@ -1,9 +1,10 @@
 #pragma once
 
-#include "fault/model.h"
+#include "time/energy_watch.h"
 
-#include <faultnet/base/energy_budget.h>
 #include <faultnet/time/time_integrator.h>
+
+#include <algorithm>
 
 namespace faultnet {
 
@@ -16,6 +17,11 @@ struct Archives {
   Archive shared;
   Archive nodal;
 };
+
+/// The mean force of a stage weighs the force at its start by this, and the one at its end by 1.
+inline double old_force_weight(const Stage &stage) {
+  return std::max(-stage.acceleration.acceleration, 0.);
+}
 
 /// The vectors that a time integrator advances.
 struct Motion {
@@ -43,8 +49,17 @@ struct Iterations {
 struct State {
   void keep(Archives archives);
 
-  /// Sets the budget's residual.
-  void close_budget(const Model &model);
+  FrictionPoint friction_point(const FaultFriction &fault, unsigned node) const {
+    return {node - fault.first_node, slip_rate[node], normal_stress[node],
+            friction_state.data() + fault.state_index(node)};
+  }
+
+  unsigned fastest_node() const {
+    return std::max_element(slip_rate.begin(), slip_rate.end()) - slip_rate.begin();
+  }
+
+  /// Sets the budget's residual, and brings the watch up to date.
+  void close_budget(const Model &model) { watch.close(model, normal_stress, energy); }
 
   double time = 0;
   double time_step = 0;
@@ -56,15 +71,17 @@ struct State {
   /// By row. The displacement is the slip, and the force leaves out the prestress.
   Motion jump;
   Vector force;
-  /// On rows that may open, `force` is the mean over the step. This is what those rows put on the
-  /// trace nodes at its end, which the next step takes out of the old acceleration again.
+  /// The force on the trace nodes that the acceleration goes with, less that of the rows which
+  /// cannot open. The next step takes it out again. Empty if it is zero.
   Vector carried_force;
+  /// The mean over the last stage.
+  Vector trace_velocity;
   /// By node. The normal stress is the effective one.
   Vector slip_rate, normal_stress;
   Vector friction_state;
 
   EnergyBudget energy;
-  double first_kinetic_energy = 0;
+  EnergyWatch watch;
   Iterations iterations;
 };
 

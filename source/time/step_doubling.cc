@@ -28,11 +28,8 @@ public:
       duration *= 2;
     }
     while (!best.passes) {
-      const Vector &rates = current->slip_rate;
-      const auto fastest =
-          static_cast<unsigned>(std::max_element(rates.begin(), rates.end()) - rates.begin());
       limits.check(*current, duration /= 2,
-                   failure.failure != nullptr ? failure.failed_node : fastest,
+                   failure.failure != nullptr ? failure.failed_node : current->fastest_node(),
                    failure.failure != nullptr ? failure.failure
                                               : "two steps and a double one gave different states");
       ++n_rejected;
@@ -47,7 +44,10 @@ public:
     keep_state(archives.section("ahead"), ahead);
   }
 
-  void adapt_to_changed_model() override { ahead = nullptr; }
+  void adapt_to_changed_model() override {
+    ahead = nullptr;
+    duration = std::min(duration, limits.first);
+  }
 
 private:
   struct Comparison {

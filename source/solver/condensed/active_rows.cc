@@ -6,7 +6,8 @@ bool ActiveRows::promote(unsigned row, const InterfaceLaw &law) {
   const unsigned n = faults.n_components;
   const FaultFriction &fault = faults.friction[faults.fault_of[row / n]];
   const bool is_normal = row % n == faults.n_tangents;
-  if (rows.size() + (is_normal && !faults.options_at(row / n).opens ? 1 : fault.n_nodes) > limit)
+  if (is_suspended ||
+      rows.size() + (is_normal && !faults.options_at(row / n).opens ? 1 : fault.n_nodes) > limit)
     return false;
   std::vector<unsigned> added;
   for (unsigned other = fault.first_node * n; other < (fault.first_node + fault.n_nodes) * n;
@@ -33,7 +34,7 @@ void ActiveRows::keep(Archive archive) {
 void ActiveRows::update_list() {
   rows.clear();
   for (unsigned row = 0; row < is_active.size(); ++row)
-    if (contains(row))
+    if (is_active[row] != 0)
       rows.push_back(row);
 }
 

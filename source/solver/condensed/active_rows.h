@@ -8,17 +8,20 @@ namespace faultnet {
 class ActiveRows {
 public:
   ActiveRows(const Faults &faults, std::size_t limit)
-      : faults(faults), limit(limit), is_active(faults.prestress.size()) {}
+      : faults(faults), limit(limit), is_active(faults.n_rows()) {}
 
-  bool contains(std::size_t row) const { return is_active[row] != 0; }
+  bool contains(std::size_t row) const { return !is_suspended && is_active[row] != 0; }
 
   /// Sorted.
-  const std::vector<unsigned> &list() const { return rows; }
+  const std::vector<unsigned> &list() const { return is_suspended ? none : rows; }
 
   /// Makes a row active, with those of its fault that are likely to follow, if there is room.
   bool promote(unsigned row, const InterfaceLaw &law);
 
   void keep(Archive archive);
+
+  /// While this is set, no row is active or can become so.
+  bool is_suspended = false;
 
 private:
   void update_list();
@@ -26,7 +29,7 @@ private:
   const Faults &faults;
   std::size_t limit;
   std::vector<char> is_active;
-  std::vector<unsigned> rows;
+  std::vector<unsigned> rows, none;
 };
 
 } // namespace faultnet

@@ -29,6 +29,7 @@ public:
     Entry &entry = cache.find(problem.factors);
     if (!entry.map)
       entry.own = own_compliances(context.model, problem.factors, *problem.map);
+    active.is_suspended = entry.is_sparse;
     bulk.start(problem.residual, solution.increment);
     faults.start(problem, solution.response, entry);
     SolveReport report;
@@ -79,10 +80,8 @@ private:
         bulk.write();
         linearize(problem, response, entry);
       }
-      if (!entry.set_up) {
-        const Timed timed(Activity::set_ups);
-        entry.set_up = std::make_unique<Condensation>(step_matrix, entry, active.list());
-      }
+      if (!entry.set_up)
+        set_up(entry);
       previous = is_rebuilt ? std::numeric_limits<double>::infinity() : error;
       // A new factorization shares the load differently, so the bulk has to answer first.
       if (!is_first && !is_rebuilt) {
@@ -97,6 +96,30 @@ private:
       bulk.solve(*entry.set_up, faults.leftover, faults.motion);
     }
     return SolveReport::not_converged;
+  }
+
+  /// A body that only active faults hold rests on its mass alone in the factorization. Over a long
+  /// step that is next to nothing, and the dense compliance has no digits left for the rest.
+  void set_up(Entry &entry) {
+    const Timed timed(Activity::set_ups);
+    const std::vector<unsigned> &rows = active.list();
+    bool floats = false;
+    try {
+      entry.set_up = std::make_unique<Condensation>(step_matrix, entry, rows);
+      for (int i = 0; i < static_cast<int>(rows.size()); ++i)
+        floats = floats || entry.set_up->compliance(i, i) >
+                               1e4 * entry.own[rows[i] / context.model.faults.n_components];
+    } catch (const NotPositiveDefinite &) {
+      if (rows.empty())
+        throw;
+      floats = true;
+    }
+    if (!floats)
+      return;
+    entry.set_up.reset();
+    active.is_suspended = entry.is_sparse = true;
+    faults.sort_nodes();
+    set_up(entry);
   }
 
   /// Promotes the rows that have drifted. Returns whether a new factorization pays.

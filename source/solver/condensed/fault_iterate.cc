@@ -223,11 +223,13 @@ void FaultIterate::respond(const FaultTraces &fault, Part &part) {
   entry->map->add_spread(fault, -1, part.change, leftover);
 }
 
-// The forces that the bulk bears, except that a free row has none at all.
+// The forces that the bulk bears. But a free row has none at all, and at the edge of contact only
+// the law's force is accurate in proportion to the area.
 void FaultIterate::write_forces() {
   run_in_parallel(parts.size(), [&](std::size_t f) {
     for (auto [row, end] = model.traces.faults[f].lower.entries(n); row < end; ++row)
-      response->force[row] = response->force[row] == 0 ? 0 : parts[f].force[row];
+      if (response->force[row] != 0 && model.mortar.is_supported(*problem->map, row / n))
+        response->force[row] = parts[f].force[row];
   });
 }
 

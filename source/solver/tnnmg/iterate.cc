@@ -155,7 +155,7 @@ void Iterate::project(Vector &correction) const {
     double along = 0;
     double square = 0;
     for (unsigned k = 0, row = node * n; k < n; ++k, ++row)
-      if (law.kinds[row] == Kind::unilateral) {
+      if (law.kinds[row] == Kind::unilateral && law.compliances[row] == 0) {
         correction[dof + k] = std::max(correction[dof + k], law.targets[row] - response.jump[row]);
       } else if (law.kinds[row] == Kind::friction && law.strengths[node] > 0 &&
                  matrix.mask[dof + k] != 0) {

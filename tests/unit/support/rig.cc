@@ -20,7 +20,7 @@ Rig::Rig(const std::string &input, const Overrides &overrides)
     : document(make_document(read_statements(FAULTNET_SOURCE_DIR "/" + input), overrides)),
       settings(document),
       meshed(std::make_unique<const Bodies>(settings, Communicator(MPI_COMM_SELF))),
-      scheme(settings, *meshed), model(settings, std::move(meshed)) {
+      scheme(settings, *meshed), model(settings, std::move(meshed), scheme.damps_mesh_waves()) {
   scheme.start(settings, model);
 }
 

@@ -1,0 +1,179 @@
+#include "simulation/verdict.h"
+
+#include "base/format.h"
+#include "input/spelling.h"
+#include "simulation/resolution.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace faultnet {
+namespace {
+
+/// Blocks of equal length lose a little contact with any slip. Below this share, one is leaving.
+constexpr double sound_contact = 0.75;
+
+/// An earthquake radiates less than this share of the work that has loaded it. If more is damped,
+/// the steps have taken motion that mattered.
+constexpr double sound_damping = 0.25;
+
+std::string percent(double share) {
+  return format(100 * share, 2) + "%";
+}
+
+} // namespace
+
+Verdict::Verdict(const Model &model, const NormalStress &normal_stress, const State &initial,
+                 bool has_error_control)
+    : model(model), normal_stress(normal_stress), has_error_control(has_error_control),
+      least_contact(model.traces.faults.size(), 1) {
+  peak_slip_rates = initial.slip_rate;
+  first.normal_stress = initial.normal_stress;
+  first.friction_state = initial.friction_state;
+  for (std::size_t f = 0; f < least_contact.size(); ++f)
+    first_areas.push_back(contact_area(f, initial));
+}
+
+double Verdict::contact_area(std::size_t fault, const State &state) const {
+  double area = 0;
+  for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node)
+    area += state.map->areas[node];
+  return area;
+}
+
+std::string Verdict::describe_sliding_off(std::size_t fault) const {
+  const FaultTraces &sides = model.traces.faults[fault];
+  return "bodies " + model.bodies.list[sides.upper.body].name + " and " +
+         model.bodies.list[sides.lower.body].name +
+         (least_contact[fault] > 0 ? " slide off each other" : " no longer touch") + ": fault " +
+         sides.name + " has lost " +
+         (least_contact[fault] > 0 ? percent(1 - least_contact[fault]) : "all") + " of its contact";
+}
+
+std::vector<std::string> Verdict::observe(const State &state, unsigned n_rejected) {
+  ++n_accepted_steps;
+  n_rejected_steps += n_rejected;
+  for (std::size_t node = 0; node < peak_slip_rates.size(); ++node)
+    peak_slip_rates[node] = std::max(peak_slip_rates[node], state.slip_rate[node]);
+  std::vector<std::string> warnings;
+  if (tension_node < 0 &&
+      *std::min_element(state.normal_stress.begin(), state.normal_stress.end()) <=
+          model.least_normal_stress())
+    if (const std::optional<unsigned> node = normal_stress.node_in_tension(
+            *state.map, state.force, model.faults.loads(state.time)->pore_pressure)) {
+      std::tie(tension_node, tension_time) = std::pair(static_cast<int>(*node), state.time);
+      warnings.push_back(
+          "Warning: " + model.traces.describe(*node) +
+          " is in tension by t = " + format(state.time) +
+          " s. It has no friction while it is, and stays closed unless Opening is set.");
+    }
+
+  for (std::size_t f = 0; f < least_contact.size(); ++f) {
+    if (model.faults.moves[f] == 0)
+      continue;
+    const double before = least_contact[f];
+    least_contact[f] = std::min(before, contact_area(f, state) / first_areas[f]);
+    if ((least_contact[f] < sound_contact && before >= sound_contact) ||
+        (least_contact[f] == 0 && before > 0))
+      warnings.push_back("Warning: " + describe_sliding_off(f) + " by t = " + format(state.time) +
+                         " s. Make one of them longer, or set Sliding = small.");
+  }
+  return warnings;
+}
+
+Verdict::Check Verdict::check_energy(const State &last) const {
+  const EnergyWatch &watch = last.watch;
+  const double damped = watch.scale > 0 ? watch.damped / watch.scale : 0;
+  const bool has_created = watch.most_created > EnergyWatch::allowance / 10;
+  return {"Energy", has_created || damped > sound_damping,
+          "The method created " + percent(watch.most_created) +
+              " of the energy put in, and damped " + percent(damped) + "." +
+              (has_created || damped > sound_damping
+                   ? " See whether the result changes with shorter steps: lower Time "
+                     "integration/Tolerance or Maximum time step."
+                   : "")};
+}
+
+Verdict::Check Verdict::check_resolution(const State &last) const {
+  // A normal stress that has risen makes the process zone shorter, and so may a fast slip.
+  State loaded = first;
+  loaded.slip_rate = peak_slip_rates;
+  std::transform(first.normal_stress.begin(), first.normal_stress.end(), last.normal_stress.begin(),
+                 loaded.normal_stress.begin(), [](double a, double b) { return std::max(a, b); });
+  Resolution worst;
+  for (std::size_t f = 0; f < least_contact.size(); ++f) {
+    const Resolution resolution(model, loaded, f);
+    if (resolution.lacks_friction)
+      return {"Resolution", true,
+              "Fault " + model.traces.faults[f].name +
+                  " has no normal stress, and so no friction."};
+    worst = resolution.n_cells < worst.n_cells ? resolution : worst;
+  }
+  if (std::isinf(worst.n_cells))
+    return {"Resolution", false, "No fault weakens, so there is no process zone to resolve."};
+  return {"Resolution", worst.is_too_coarse(),
+          "The process zone has " + format(worst.n_cells, 3) + " cells on " +
+              model.traces.describe(worst.node) + ", and no fewer elsewhere." +
+              (worst.is_too_coarse() ? " Reduce Mesh/Cell size at faults." : "")};
+}
+
+Verdict::Check Verdict::check_steps() const {
+  const std::string counts =
+      std::to_string(n_rejected_steps) + " against " + std::to_string(n_accepted_steps) + " taken.";
+  if (!has_error_control)
+    return {"Rejected steps", true,
+            counts + " Fixed steps have no estimate of their error: compare with a run at half "
+                     "the Maximum time step."};
+  // The first steps may take a few tries to find their size.
+  const bool has_struggled = n_rejected_steps > n_accepted_steps + 20;
+  return {"Rejected steps", has_struggled,
+          counts + (has_struggled ? " The steps never settled: look for a load or a friction law "
+                                    "that jumps (--check-law)."
+                                  : "")};
+}
+
+Verdict::Check Verdict::check_tension() const {
+  if (tension_node < 0)
+    return {"Tension", false, "No closed fault was pulled."};
+  return {"Tension", true,
+          "By t = " + format(tension_time) + " s, " + model.traces.describe(tension_node) +
+              " was in tension and was kept closed. Set Opening if it should part."};
+}
+
+std::vector<std::string> Verdict::sum_up(const State &last, bool has_failed) const {
+  std::vector<Check> checks = {check_energy(last), check_resolution(last), check_steps(),
+                               check_tension()};
+  for (std::size_t f = 0; f < least_contact.size(); ++f)
+    if (least_contact[f] < sound_contact)
+      checks.push_back({"Contact", true, "The " + describe_sliding_off(f) + "."});
+
+  std::vector<std::string> lines(1);
+  std::vector<std::string> doubts;
+  for (const Check &check : checks) {
+    lines.push_back("  " + check.name + (check.is_doubtful ? ": DOUBTFUL. " : ": good. ") +
+                    check.finding);
+    if (check.is_doubtful && (doubts.empty() || doubts.back() != fold(check.name)))
+      doubts.push_back(fold(check.name));
+  }
+  lines[0] =
+      has_failed ? "Verdict: the run failed at t = " + format(last.time, 10) +
+                       " s, and its result cannot be trusted."
+      : doubts.empty()
+          ? "Verdict: by these checks, the result can be trusted."
+          : "Verdict: do not trust the result before you have looked into: " + join(doubts) + ".";
+  return lines;
+}
+
+void Verdict::keep(Archive archive) {
+  // A run from before the verdict is judged from here on.
+  if (archive.is_loading() && !archive.contains("accepted steps"))
+    return;
+  archive.keep("accepted steps", n_accepted_steps);
+  archive.keep("rejected steps", n_rejected_steps);
+  archive.keep("tension node", tension_node);
+  archive.keep("tension time", tension_time);
+  archive.keep("peak slip rates", peak_slip_rates);
+  archive.keep("least contact", least_contact);
+}
+
+} // namespace faultnet

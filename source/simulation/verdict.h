@@ -1,0 +1,54 @@
+#pragma once
+
+#include "fault/normal_stress.h"
+#include "time/state.h"
+
+namespace faultnet {
+
+/// Follows the accepted steps for what casts doubt on a result, and sums it up at the end.
+class Verdict {
+public:
+  Verdict(const Model &model, const NormalStress &normal_stress, const State &initial,
+          bool has_error_control);
+
+  /// Returns a warning for each kind of trouble that is new.
+  std::vector<std::string> observe(const State &state, unsigned n_rejected);
+
+  /// A headline that starts with "Verdict:", and an indented line for each check. The report finds
+  /// them in the log by that form.
+  std::vector<std::string> sum_up(const State &last, bool has_failed) const;
+
+  void keep(Archive archive);
+
+private:
+  struct Check {
+    std::string name;
+    bool is_doubtful;
+    std::string finding;
+  };
+
+  double contact_area(std::size_t fault, const State &state) const;
+  std::string describe_sliding_off(std::size_t fault) const;
+  Check check_energy(const State &last) const;
+  Check check_resolution(const State &last) const;
+  Check check_steps() const;
+  Check check_tension() const;
+
+  const Model &model;
+  const NormalStress &normal_stress;
+  bool has_error_control;
+  /// Only its friction is kept.
+  State first;
+  Vector first_areas;
+
+  std::size_t n_accepted_steps = 0;
+  std::size_t n_rejected_steps = 0;
+  /// Where and when a closed fault was first in tension. The node is -1 if none has been.
+  int tension_node = -1;
+  double tension_time = 0;
+  /// By fault: the least share of its first contact that it has had.
+  Vector least_contact;
+  Vector peak_slip_rates;
+};
+
+} // namespace faultnet

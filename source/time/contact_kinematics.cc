@@ -1,0 +1,185 @@
+#include "time/contact_kinematics.h"
+
+#include "base/point_arithmetic.h"
+#include "base/threads.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace faultnet {
+namespace {
+
+/// The slip, in node spacings, over which a gap is closed. It is well within the one cell that an
+/// edge of contact takes to reach the next node.
+constexpr double closing_slip = 0.25;
+
+} // namespace
+
+ContactKinematics::ContactKinematics(const Model &model, bool looks_ahead)
+    : coasting(model.faults.n_rows()), gaps(model.faults.n_nodes), model(model),
+      n(model.faults.n_components), looks_ahead(looks_ahead), lead(model.traces.points.size() * n),
+      projection(lead), rows(coasting) {}
+
+void ContactKinematics::predict(const State &old, const Stage &stage, State &next,
+                                Vector &predicted_jump) {
+  start = model.traces.gather(old.bulk.displacement);
+  history = model.traces.gather(next.bulk.displacement);
+  const Vector velocity = model.traces.gather(next.bulk.velocity);
+
+  std::shared_ptr<ContactMap> moved;
+  if (model.faults.any_moves()) {
+    // The map belongs where the integrator centres the forces. Velocities cannot lead there: under
+    // long steps of the trapezoidal rule, they alternate without moving anything.
+    const double time = stage.duration / (1 + old_force_weight(stage));
+    Vector displacement = start;
+    for (std::size_t i = 0; i < lead.size(); ++i) {
+      lead[i] = looks_ahead && !old.trace_velocity.empty() ? time * old.trace_velocity[i] : 0;
+      displacement[i] += lead[i];
+    }
+    moved = std::make_shared<ContactMap>(model.mortar.map_traces(displacement, model.faults.moves));
+  } else {
+    std::transform(start.begin(), start.end(), lead.begin(), std::negate<>());
+  }
+  next.map = moved ? moved : model.mortar.undeformed;
+
+  predicted_jump.resize(rows.size());
+  run_in_parallel(model.traces.faults.size(), [&](std::size_t f) {
+    const FaultTraces &fault = model.traces.faults[f];
+    for (const TraceSide *side : {&fault.lower, &fault.upper})
+      for (auto [i, end] = side->entries(n); i < end; ++i)
+        history[i] = history[i] - start[i] - stage.displacement.new_velocity * velocity[i];
+    find_gaps(f, *next.map);
+    if (model.faults.moves[f] != 0)
+      tilt_frames(f, old, stage.duration, *moved);
+    fault.lower.entries(n).clear(predicted_jump);
+    next.map->add_jump(fault, velocity, predicted_jump);
+    find_projection(f, old, stage, *next.map);
+  });
+  project(next.bulk);
+}
+
+void ContactKinematics::find_gaps(std::size_t fault, const ContactMap &map) {
+  if (model.faults.moves[fault] == 0 && !model.faults.options[fault].opens)
+    return;
+  const FaultTraces &sides = model.traces.faults[fault];
+  sides.lower.entries(n).clear(rows);
+  map.add_jump(sides, lead, rows);
+  for (auto [node, end] = sides.lower.entries(); node < end; ++node)
+    gaps[node] = map.gaps[node] - rows[(node + 1) * n - 1];
+}
+
+// A node comes into contact with a gap, and a curved fault opens one as it slides. To pull it shut
+// would take work that nothing pays for. So the node's frame is tilted into a ramp, and slip closes
+// the gap.
+void ContactKinematics::tilt_frames(std::size_t fault, const State &old, double duration,
+                                    ContactMap &map) const {
+  const Faults &faults = model.faults;
+  for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node) {
+    const std::size_t first = node * n;
+    const std::size_t normal_row = first + faults.n_tangents;
+    if (map.areas[node] == 0 || faults.drive[node] == Faults::Drive::locked ||
+        model.mortar.is_held[normal_row] != 0)
+      continue;
+    Point rate{};
+    Point slip{};
+    for (unsigned k = 0; k < faults.n_tangents; ++k) {
+      rate[k] = model.mortar.is_held[first + k] == 0 ? old.jump.velocity[first + k] : 0;
+      slip[k] = old.jump.displacement[first + k];
+    }
+    const double speed = norm(rate);
+    const double excess = gaps[node] - model.edge_compliance(map, node) * old.force[normal_row];
+    if (speed == 0 || (faults.options[fault].opens && excess > 0))
+      continue;
+
+    // The ramp rises with the node's first slip, so that a fault at rest stays as it settled.
+    const double length = closing_slip * model.mortar.spacings[node];
+    const double slope =
+        std::min(norm(slip) / length, 1.) * excess / std::max(length, speed * duration);
+    const double cosine = 1 / std::sqrt(1 + slope * slope);
+    rate = 1 / speed * rate;
+    for (unsigned c = 0; c < n; ++c) {
+      double &normal = map.axes[normal_row * n + c];
+      double along = 0;
+      for (unsigned k = 0; k < faults.n_tangents; ++k)
+        along += rate[k] * map.axes[(first + k) * n + c];
+      for (unsigned k = 0; k < faults.n_tangents; ++k)
+        map.axes[(first + k) * n + c] += rate[k] * (cosine * (along - slope * normal) - along);
+      normal = cosine * (normal + slope * along);
+    }
+  }
+}
+
+void ContactKinematics::find_projection(std::size_t fault, const State &old, const Stage &stage,
+                                        const ContactMap &map) {
+  const Faults &faults = model.faults;
+  const FaultTraces &sides = model.traces.faults[fault];
+  const Span span = sides.lower.entries(n);
+  Combination increment = stage.displacement;
+  increment.displacement -= 1;
+  increment.new_velocity = 0;
+  old.jump.combine(increment, old.jump.velocity, span, coasting);
+  span.clear(rows);
+  map.add_jump(sides, history, rows);
+
+  span.clear(projection);
+  for (auto [node, end] = sides.lower.entries(); node < end; ++node)
+    for (std::size_t k = 0, row = node * n; k < n; ++k, ++row) {
+      if (map.areas[node] == 0 || model.mortar.is_held[row] != 0) {
+        coasting[row] = rows[row];
+        continue;
+      }
+      // A row that is rigid now does not move, whatever it did at the edge of contact.
+      const bool is_tied = k < faults.n_tangents ? faults.drive[node] == Faults::Drive::locked
+                                                 : !faults.options[fault].opens;
+      if (is_tied && model.mortar.is_supported(map, node))
+        coasting[row] = 0;
+      for (unsigned c = 0; c < n; ++c)
+        projection[node * n + c] += (rows[row] - coasting[row]) * map.axis(row)[c];
+    }
+}
+
+void ContactKinematics::project(Motion &bulk) const {
+  model.traces.scatter_add(1, projection, bulk.displacement);
+}
+
+void ContactKinematics::complete(const State &old, const Stage &stage, const Vector &solved_jump,
+                                 State &next, const std::function<void(std::size_t)> &then) const {
+  const Faults &faults = model.faults;
+  const double factor = stage.displacement.new_velocity;
+  next.jump.resize(rows.size(), stage.memory.size());
+  next.trace_velocity.resize(start.size());
+  model.traces.gather_and_visit(next.bulk.velocity, [&](std::size_t f, const Vector &velocity) {
+    const FaultTraces &fault = model.traces.faults[f];
+    for (const TraceSide *side : {&fault.lower, &fault.upper})
+      for (auto [i, end] = side->entries(n); i < end; ++i)
+        next.trace_velocity[i] =
+            (history[i] + projection[i] + factor * velocity[i]) / stage.duration;
+
+    // The solver knows the jump only on rows with a law.
+    Vector &jump = next.jump.velocity;
+    const Span span = fault.lower.entries(n);
+    span.clear(jump);
+    next.map->add_jump(fault, velocity, jump);
+    for (auto [node, end] = fault.lower.entries(); node < end; ++node) {
+      bool has_friction = false;
+      double square = 0;
+      for (std::size_t k = 0, row = node * n; k < n; ++k, ++row) {
+        if (next.map->areas[node] > 0 && model.mortar.is_held[row] == 0) {
+          jump[row] = solved_jump[row];
+          has_friction = has_friction ||
+                         (k < faults.n_tangents && faults.drive[node] == Faults::Drive::friction);
+        }
+        square += k < faults.n_tangents ? jump[row] * jump[row] : 0;
+      }
+      if (!has_friction)
+        next.slip_rate[node] = std::sqrt(square);
+    }
+    next.jump.follow(old.jump, stage, span);
+    for (std::size_t row = span.first; row < span.end; ++row)
+      next.jump.displacement[row] =
+          old.jump.displacement[row] + (coasting[row] + factor * jump[row]);
+    then(f);
+  });
+}
+
+} // namespace faultnet

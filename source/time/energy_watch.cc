@@ -1,0 +1,67 @@
+#include "time/energy_watch.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace faultnet {
+namespace {
+
+/// Before any work is done, the measure is the energy of one layer of cells at the stress scale.
+double least_energy(const Model &model, const Vector &normal_stress) {
+  double frictional = 0;
+  double all = 0;
+  for (unsigned node = 0; node < model.faults.n_nodes; ++node) {
+    const double volume = model.mortar.full_areas[node] * model.mortar.spacings[node];
+    frictional += model.faults.drive[node] == Faults::Drive::friction ? volume : 0;
+    all += volume;
+  }
+  return (frictional > 0 ? frictional : all) * std::pow(model.stress_scale(normal_stress), 2) /
+         model.mean_shear_modulus();
+}
+
+} // namespace
+
+double EnergyWatch::unexplained(const EnergyBudget &budget) const {
+  return budget.work + first_kinetic_energy - budget.kinetic - budget.strain - budget.friction -
+         budget.damping;
+}
+
+void EnergyWatch::close(const Model &model, const Vector &normal_stress, EnergyBudget &budget) {
+  const double present = std::max({std::abs(budget.work), std::abs(budget.friction),
+                                   first_kinetic_energy, least_energy(model, normal_stress)});
+  budget.residual = unexplained(budget) / present;
+  scale = std::max(scale, present);
+
+  // An integrator with a memory holds some energy there, and returns it within a few steps. So a
+  // loss counts as damped only as it lasts.
+  constexpr double n_stages_to_last = 8;
+  const double lost = unexplained(budget) - frictional_gain;
+  damped += std::max(lost - damped, 0.) / n_stages_to_last;
+  created = std::max(damped - lost, 0.);
+  most_created = std::max(most_created, created / scale);
+}
+
+// The share shrinks with what is left, so shorter steps are tried before a run is given up.
+bool EnergyWatch::objects_to_step_from(const EnergyWatch &before) const {
+  const double allowed = allowance * scale;
+  return created - before.created > std::max(allowed - before.created, allowed / 100) / 10;
+}
+
+void EnergyWatch::keep(Archive archive, const EnergyBudget &budget) {
+  archive.keep("first kinetic energy", first_kinetic_energy);
+  // A run from before the watch is watched from here on.
+  if (archive.is_loading() && !archive.contains("watch/damped")) {
+    damped = std::max(unexplained(budget), 0.);
+    frictional_gain = unexplained(budget) - damped;
+    most_created = std::max(-budget.residual, 0.);
+    return;
+  }
+  archive = archive.section("watch");
+  archive.keep("frictional gain", frictional_gain);
+  archive.keep("damped", damped);
+  archive.keep("created", created);
+  archive.keep("scale", scale);
+  archive.keep("most created", most_created);
+}
+
+} // namespace faultnet
