@@ -1,5 +1,6 @@
 #include "simulation/command_line.h"
 
+#include "base/signals.h"
 #include "base/threads.h"
 #include "input/listing.h"
 #include "input/spelling.h"
@@ -116,6 +117,9 @@ void execute(const Options &options, const Communicator &ranks) {
     return print(unquote(Settings(document).text("Output directory")) + "\n");
   set_n_threads(options.n_threads);
   const std::unique_ptr<Simulation> simulation = Simulation::create(document, ranks);
+  // An idle rank that a signal ended would take the working one with it.
+  if (!simulation)
+    defer_stop_signals();
   if (simulation && options.action.empty())
     return simulation->run();
   if (simulation && options.action == "--check-law")
@@ -126,6 +130,7 @@ void execute(const Options &options, const Communicator &ranks) {
 } // namespace
 
 int run_command(const std::vector<std::string> &arguments) {
+  listen_for_signals();
   const Process process;
   const Communicator ranks(MPI_COMM_WORLD);
   const auto report = [&](const std::string &message, bool is_on_all_ranks, int status) {

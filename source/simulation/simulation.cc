@@ -2,6 +2,7 @@
 
 #include "base/format.h"
 #include "base/profile.h"
+#include "base/signals.h"
 #include "friction/law_check.h"
 #include "input/listing.h"
 #include "simulation/resolution.h"
@@ -10,7 +11,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <csignal>
 #include <utility>
 
 namespace faultnet {
@@ -18,13 +18,6 @@ namespace {
 
 /// What the loop should do besides stepping. Each includes those before it.
 enum Request : int { nothing, report, checkpoint, stop };
-
-volatile std::sig_atomic_t signalled = nothing;
-
-void on_signal(int number) {
-  if (signalled != stop)
-    signalled = number == SIGUSR1 ? checkpoint : stop;
-}
 
 double seconds_since(std::chrono::steady_clock::time_point start) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
@@ -186,11 +179,7 @@ bool Simulation::resume() {
 }
 
 void Simulation::run() {
-  signalled = nothing;
-  for (const int number : {SIGTERM, SIGINT, SIGUSR1})
-    std::signal(number, on_signal);
-  // Past a limit on file sizes, a write then fails like one to a full disk.
-  std::signal(SIGXFSZ, SIG_IGN);
+  defer_stop_signals();
   output.lock();
   const bool is_resumed = resume();
   output.open(is_resumed);
@@ -255,17 +244,16 @@ bool Simulation::loop() {
           "loading, set Time integration/Model name to 'generalized alpha' or 'quasi-dynamic'.");
 
     const double seconds = seconds_since(start);
-    const bool is_due = (checkpoint_steps > 0 && step % checkpoint_steps == 0) ||
+    const bool is_due = take_checkpoint_signal() ||
+                        (checkpoint_steps > 0 && step % checkpoint_steps == 0) ||
                         (checkpoint_seconds > 0 && seconds > next_checkpoint);
-    const auto request = static_cast<int>(
-        model.ranks().max(std::max<int>(+signalled, is_due                  ? checkpoint
-                                                    : seconds > next_report ? report
-                                                                            : nothing)));
+    const auto request = static_cast<int>(model.ranks().max(is_stop_signalled()     ? stop
+                                                            : is_due                ? checkpoint
+                                                            : seconds > next_report ? report
+                                                                                    : nothing));
     if (request == stop)
       return evolution.state().time < end_time;
     if (request == checkpoint) {
-      if (signalled == checkpoint)
-        signalled = nothing;
       write_checkpoint();
       next_checkpoint = seconds_since(start) + checkpoint_seconds;
     }
