@@ -1,6 +1,6 @@
 #include "base/communicator.h"
 
-#include <faultnet/base/error.h>
+#include "base/failure.h"
 
 #include <numeric>
 
@@ -52,21 +52,15 @@ void Communicator::transfer_bytes(const void *items, int item_size, const std::v
 void Communicator::agree_on_errors(const std::function<void()> &work) const {
   if (n_ranks == 1)
     return work();
-  std::string report;
+  std::exception_ptr error;
   try {
     work();
-  } catch (const InputError &error) {
-    report = std::string("i") + error.what();
-  } catch (const std::exception &error) {
-    report = std::string("r") + error.what();
+  } catch (...) {
+    error = std::current_exception();
   }
-  const int first = n_ranks - static_cast<int>(max(report.empty() ? 0 : n_ranks - own_rank));
-  if (first == n_ranks)
-    return;
-  report = broadcast(report, first);
-  if (report[0] == 'i')
-    throw InputError(report.substr(1));
-  throw RunError(report.substr(1));
+  const int first = n_ranks - static_cast<int>(max(error ? n_ranks - own_rank : 0));
+  if (first < n_ranks)
+    Failure::broadcast(*this, error, first).raise();
 }
 
 void Communicator::on_root(const std::function<void()> &work) const {

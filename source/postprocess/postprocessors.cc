@@ -23,7 +23,7 @@ void Postprocessors::declare_parameters(Declarations &top_level) {
 
 Postprocessors::Postprocessors(const Settings &top_level, const Model &model, Evolution &evolution,
                                Output &output)
-    : model(model), evolution(evolution),
+    : model(model), evolution(evolution), roll_call(model.ranks()),
       sampler(model.bodies, evolution), context{model.bodies.dimension,
                                                 top_level.number("End time"),
                                                 model.ranks().rank(),
@@ -42,8 +42,21 @@ Postprocessors::Postprocessors(const Settings &top_level, const Model &model, Ev
     const std::string &name = known[settings.match(key, typed, known)];
     if (name != "none" && std::none_of(plugins.begin(), plugins.end(),
                                        [&](const auto &plugin) { return plugin.first == name; }))
-      plugins.emplace_back(name, Registry<Postprocessor>::create(settings, key, name, context));
+      call([&] {
+        plugins.emplace_back(name, Registry<Postprocessor>::create(settings, key, name, context));
+      });
   }
+}
+
+void Postprocessors::call(const std::function<void()> &work) const {
+  std::exception_ptr error;
+  try {
+    work();
+  } catch (...) {
+    error = std::current_exception();
+  }
+  if (const std::optional<Failure> failure = roll_call.answer(error))
+    failure->raise();
 }
 
 void Postprocessors::process(std::size_t step, bool is_last) {
@@ -53,7 +66,7 @@ void Postprocessors::process(std::size_t step, bool is_last) {
   snapshot.is_last = is_last;
   snapshot.n_rejected_steps = evolution.n_rejected;
   for (const auto &plugin : plugins)
-    model.ranks().agree_on_errors([&] { plugin.second->process(snapshot); });
+    call([&] { plugin.second->process(snapshot); });
 }
 
 void Postprocessors::keep(const Archive &archive) {
@@ -62,14 +75,14 @@ void Postprocessors::keep(const Archive &archive) {
     bool was_there = !archive.is_loading() || archive.contains(plugin.first);
     if (was_there) {
       Archive(archive).keep(plugin.first, was_there);
-      model.ranks().agree_on_errors([&] { plugin.second->keep(archive.section(plugin.first)); });
+      call([&] { plugin.second->keep(archive.section(plugin.first)); });
     }
   }
 }
 
 void Postprocessors::finish() {
   for (const auto &plugin : plugins)
-    model.ranks().agree_on_errors([&] { plugin.second->finish(); });
+    call([&] { plugin.second->finish(); });
 }
 
 // What a plugin stores is all that it tells faultnet.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/failure.h"
 #include "postprocess/body_sampler.h"
 
 namespace faultnet {
@@ -19,8 +20,12 @@ public:
   std::optional<std::size_t> n_events();
 
 private:
+  /// Calls a plugin. If it throws on any rank, all ranks throw that error.
+  void call(const std::function<void()> &work) const;
+
   const Model &model;
   Evolution &evolution;
+  RollCall roll_call;
   BodySampler sampler;
   PostprocessorContext context;
   Snapshot snapshot;

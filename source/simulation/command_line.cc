@@ -1,5 +1,6 @@
 #include "simulation/command_line.h"
 
+#include "base/failure.h"
 #include "base/signals.h"
 #include "base/threads.h"
 #include "input/listing.h"
@@ -127,34 +128,31 @@ void execute(const Options &options, const Communicator &ranks) {
   print("The input is valid.\n");
 }
 
+int run_on_all_ranks(const std::vector<std::string> &arguments) {
+  const Communicator ranks(MPI_COMM_WORLD);
+  const RollCall roll_call(ranks);
+  std::exception_ptr error;
+  try {
+    execute(parse(arguments), ranks);
+  } catch (...) {
+    error = std::current_exception();
+  }
+  const std::optional<Failure> failure = roll_call.answer(error);
+  if (failure && ranks.is_root())
+    failure->print();
+  return failure ? failure->exit_status() : 0;
+}
+
 } // namespace
 
 int run_command(const std::vector<std::string> &arguments) {
-  listen_for_signals();
-  const Process process;
-  const Communicator ranks(MPI_COMM_WORLD);
-  const auto report = [&](const std::string &message, bool is_on_all_ranks, int status) {
-    if (ranks.is_root() || !is_on_all_ranks)
-      std::cerr << "Error: " << message << std::endl;
-    if (!is_on_all_ranks && ranks.size() > 1)
-      MPI_Abort(ranks.handle(), status);
-    return status;
-  };
   try {
-    execute(parse(arguments), ranks);
-    return 0;
-  } catch (const InputError &error) {
-    return report(error.what(), true, 2);
-  } catch (const RunError &error) {
-    return report(error.what(), true, 1);
-  } catch (const std::bad_alloc &) {
-    return report("The memory ran out. Use a coarser mesh, the solver tnnmg, or more ranks.", false,
-                  1);
-  } catch (const std::filesystem::filesystem_error &error) {
-    return report("Cannot use " + error.path1().string() + ": " + error.code().message() + ".",
-                  false, 1);
-  } catch (const std::exception &error) {
-    return report(error.what(), false, 1);
+    listen_for_signals();
+    const Process process;
+    return run_on_all_ranks(arguments);
+  } catch (const std::exception &) {
+    Failure::of(std::current_exception()).print();
+    return 1;
   }
 }
 

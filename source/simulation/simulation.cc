@@ -1,5 +1,6 @@
 #include "simulation/simulation.h"
 
+#include "base/failure.h"
 #include "base/format.h"
 #include "base/profile.h"
 #include "base/signals.h"
@@ -180,6 +181,7 @@ bool Simulation::resume() {
 
 void Simulation::run() {
   defer_stop_signals();
+  const RollCall roll_call(model.ranks());
   output.lock();
   const bool is_resumed = resume();
   output.open(is_resumed);
@@ -192,10 +194,8 @@ void Simulation::run() {
     is_stopped = loop();
     write_checkpoint();
   } catch (const std::exception &error) {
-    // Only faultnet's own errors are thrown on all ranks.
-    if (model.ranks().size() > 1 && dynamic_cast<const InputError *>(&error) == nullptr &&
-        dynamic_cast<const RunError *>(&error) == nullptr)
-      throw;
+    // What follows is collective, so this returns only if all ranks have an error.
+    roll_call.answer(std::current_exception());
     // What was computed is kept if it can be. The first error is the one to report.
     try {
       output.log_only(std::string("Error: ") + error.what());
