@@ -16,10 +16,13 @@ Vector random_vector(std::size_t n, std::mt19937 &random) {
   return values;
 }
 
+/// NaN if any difference is.
 double largest_difference(const Vector &a, const Vector &b) {
   double largest = 0;
   for (std::size_t i = 0; i < a.size(); ++i)
-    largest = std::abs(a[i] - b[i]) <= largest ? largest : std::abs(a[i] - b[i]);
+    if (const double difference = std::abs(a[i] - b[i]);
+        difference > largest || std::isnan(difference))
+      largest = difference;
   return largest;
 }
 
@@ -81,7 +84,7 @@ TEST_CASE("Galerkin products and sums by blocks agree with Trilinos and with pla
         1e-12 * largest_difference(expected, Vector(x.size())));
 }
 
-TEST_CASE("A compressed matrix keeps its products, smooth or not") {
+TEST_CASE("A compressed matrix keeps its products, and is small if it is smooth") {
   const double noise = GENERATE(0., 1e-3);
   std::mt19937 random(2);
   DenseMatrix dense(900, 450);
@@ -93,8 +96,13 @@ TEST_CASE("A compressed matrix keeps its products, smooth or not") {
   Vector exact(900);
   Vector compressed(900);
   dense.apply_add(2, x.data(), exact.data());
-  CompressedMatrix(dense, 1e-10).apply_add(2, x.data(), compressed.data());
+  const CompressedMatrix matrix(dense, 1e-10);
+  matrix.apply_add(2, x.data(), compressed.data());
   CHECK(largest_difference(exact, compressed) < 1e-8);
+  if (noise == 0)
+    CHECK(matrix.memory() < dense.memory() / 3);
+  else
+    CHECK(matrix.memory() == dense.memory());
 }
 
 } // namespace faultnet::tests
