@@ -7,6 +7,7 @@
 #include <fstream>
 #include <sstream>
 #include <unistd.h>
+#include <utility>
 
 namespace faultnet {
 namespace {
@@ -20,6 +21,10 @@ bool try_synchronize(int descriptor) {
   return fsync(descriptor) == 0 || errno == EINVAL;
 }
 
+std::filesystem::path folder_of(const std::filesystem::path &path) {
+  return path.has_parent_path() ? path.parent_path() : ".";
+}
+
 } // namespace
 
 File::File(std::filesystem::path file_path, std::size_t size)
@@ -31,18 +36,38 @@ File::File(std::filesystem::path file_path, std::size_t size)
   if (std::filesystem::is_regular_file(path) &&
       ftruncate(descriptor, static_cast<off_t>(size)) != 0) {
     const int reason = errno;
-    close(descriptor);
+    close();
     fail_to_write(path, reason);
   }
 }
 
 File::~File() {
-  close(descriptor);
+  close();
+}
+
+void File::close() {
+  if (descriptor >= 0)
+    ::close(std::exchange(descriptor, -1));
+}
+
+int File::reopened() {
+  if (descriptor < 0)
+    descriptor = open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
+  if (descriptor < 0)
+    fail();
+  return descriptor;
+}
+
+void File::overwrite_start(std::string_view bytes) const {
+  std::fstream stream(path, std::ios::binary | std::ios::in | std::ios::out);
+  // A file that the user has removed is not missed until the run resumes.
+  if (!(stream << bytes << std::flush) && errno != ENOENT)
+    fail();
 }
 
 void File::append(std::string_view bytes) {
   while (!bytes.empty()) {
-    const ssize_t written = write(descriptor, bytes.data(), bytes.size());
+    const ssize_t written = write(reopened(), bytes.data(), bytes.size());
     if (written < 0 && errno == EINTR)
       continue;
     if (written < 0)
@@ -53,7 +78,7 @@ void File::append(std::string_view bytes) {
 }
 
 void File::synchronize() {
-  if (!try_synchronize(descriptor))
+  if (!try_synchronize(reopened()))
     fail();
 }
 
@@ -63,6 +88,9 @@ void File::fail() const {
 
 void synchronize(const std::filesystem::path &path) {
   const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  // A folder may be open for writing only, and then offers no way to do this.
+  if (descriptor < 0 && errno == EACCES)
+    return;
   if (descriptor < 0)
     fail_to_write(path, errno);
   const int reason = try_synchronize(descriptor) ? 0 : errno;
@@ -71,8 +99,21 @@ void synchronize(const std::filesystem::path &path) {
     fail_to_write(path, reason);
 }
 
-std::filesystem::path write_partial(const std::filesystem::path &path, std::string_view bytes) {
-  std::filesystem::path partial = path.string() + ".partial";
+void create_durably(const std::filesystem::path &directory) {
+  if (std::filesystem::is_directory(directory))
+    return;
+  create_durably(folder_of(directory));
+  std::filesystem::create_directory(directory);
+  synchronize(folder_of(directory));
+}
+
+void rename_durably(const std::filesystem::path &from, const std::filesystem::path &to) {
+  std::filesystem::rename(from, to);
+  synchronize(folder_of(to));
+}
+
+void write_atomically(const std::filesystem::path &path, std::string_view bytes) {
+  const std::filesystem::path partial = path.string() + ".partial";
   try {
     File file(partial);
     file.append(bytes);
@@ -82,11 +123,7 @@ std::filesystem::path write_partial(const std::filesystem::path &path, std::stri
     std::filesystem::remove(partial, ignored);
     throw;
   }
-  return partial;
-}
-
-void write_atomically(const std::filesystem::path &path, std::string_view bytes) {
-  std::filesystem::rename(write_partial(path, bytes), path);
+  rename_durably(partial, path);
 }
 
 std::string read_bytes(const std::filesystem::path &path) {

@@ -20,9 +20,16 @@ public:
   /// Returns once the content would survive a power cut.
   void synchronize();
 
+  /// Overwrites the first bytes.
+  void overwrite_start(std::string_view bytes) const;
+
+  /// Gives the descriptor back to the system. The next use opens the file again.
+  void close();
+
   std::size_t size() const { return n_bytes; }
 
 private:
+  int reopened();
   [[noreturn]] void fail() const;
 
   std::filesystem::path path;
@@ -33,8 +40,11 @@ private:
 /// Makes a closed file or a directory's entries survive a power cut.
 void synchronize(const std::filesystem::path &path);
 
-/// Writes and synchronizes `<path>.partial`, for the caller to rename. Leaves nothing on failure.
-std::filesystem::path write_partial(const std::filesystem::path &path, std::string_view bytes);
+/// Creates a directory and its missing parents so that they survive a power cut.
+void create_durably(const std::filesystem::path &directory);
+
+/// Renames a synchronized file so that its new name survives a power cut.
+void rename_durably(const std::filesystem::path &from, const std::filesystem::path &to);
 
 /// Readers see the old content or the new, never a part.
 void write_atomically(const std::filesystem::path &path, std::string_view bytes);

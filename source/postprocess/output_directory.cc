@@ -1,6 +1,7 @@
 #include "postprocess/output_directory.h"
 
 #include "base/format.h"
+#include "base/home_directory.h"
 #include "input/reader.h"
 
 #include <faultnet/base/error.h>
@@ -10,7 +11,9 @@
 #include <fstream>
 #include <iostream>
 #include <sys/file.h>
+#include <sys/resource.h>
 #include <unistd.h>
+#include <utility>
 
 namespace faultnet {
 namespace {
@@ -24,10 +27,28 @@ std::size_t size_of(const fs::path &file) {
   return fs::is_regular_file(file) ? fs::file_size(file) : 0;
 }
 
+/// Most descriptors are left to MPI, the libraries and the plugins.
+std::size_t most_open_files() {
+  rlimit limit{};
+  getrlimit(RLIMIT_NOFILE, &limit);
+  return limit.rlim_cur / 4;
+}
+
 } // namespace
 
+fs::path OutputDirectory::locate(const Settings &top_level) {
+  const std::string name = unquote(top_level.text("Output directory"));
+  const fs::path expanded = expand_home(name);
+  // Release 0.1.0 took a tilde for a folder's name. A run that it left there resumes there.
+  std::error_code ignored;
+  const bool is_left_there = top_level.choice("Resume computation") != "false" &&
+                             fs::exists(fs::path(name) / "restart", ignored) &&
+                             !fs::exists(expanded / "restart", ignored);
+  return is_left_there ? fs::path(name) : expanded;
+}
+
 OutputDirectory::OutputDirectory(const Settings &top_level, const Communicator &ranks)
-    : ranks(ranks), directory(unquote(top_level.text("Output directory"))),
+    : ranks(ranks), directory(locate(top_level)),
       place(top_level.locate("Output directory")), names{"log.txt", "parameters.prm", "restart"},
       on_terminal(isatty(STDOUT_FILENO) != 0) {
   // mpirun gives its ranks a terminal even when its own output goes to a file.
@@ -49,6 +70,28 @@ void OutputDirectory::Appended::append(const std::string &text) {
   pending += text;
 }
 
+void OutputDirectory::Appended::set_header(const std::string &text) {
+  if (file && text.size() != header.size())
+    throw RunError("A postprocessor has changed the length of the header of '" + name + "'.");
+  header = text;
+  has_new_header = file.has_value();
+}
+
+void OutputDirectory::Appended::write_pending() {
+  const std::string text = std::exchange(pending, {});
+  if (!file)
+    return;
+  file->append(text);
+  release();
+  if (std::exchange(has_new_header, false))
+    file->overwrite_start(header);
+}
+
+void OutputDirectory::Appended::release() {
+  if (!stays_open)
+    file->close();
+}
+
 void OutputDirectory::claim(const std::string &name) {
   const fs::path relative = fs::path(name).lexically_normal();
   if (relative.empty() || relative.is_absolute() || relative.begin()->string()[0] == '.')
@@ -64,13 +107,14 @@ TextFile &OutputDirectory::text_file(const std::string &name, const std::string 
       throw InputError("Two postprocessors want to write '" + name + "'. Choose one of them.");
   files.emplace_back().name = name;
   files.back().header = header;
+  files.back().stays_open = files.size() <= most_open_files();
   return files.back();
 }
 
 void OutputDirectory::replace(const std::string &name,
                               const std::function<void(const std::string &)> &write) {
   const fs::path partial = path(name) + ".partial";
-  fs::create_directories(partial.parent_path());
+  create_durably(partial.parent_path());
   try {
     fs::remove(partial);
     write(partial.string());
@@ -80,7 +124,7 @@ void OutputDirectory::replace(const std::string &name,
     fs::remove(partial, ignored);
     throw;
   }
-  fs::rename(partial, path(name));
+  rename_durably(partial, path(name));
 }
 
 void OutputDirectory::say(const std::string &line) {
@@ -101,7 +145,11 @@ void OutputDirectory::show_progress(const std::string &line) {
 void OutputDirectory::lock() {
   ranks.on_root([&] {
     std::error_code error;
-    fs::create_directories(directory, error);
+    try {
+      create_durably(directory);
+    } catch (const fs::filesystem_error &cause) {
+      error = cause.code();
+    }
     lock_descriptor = ::open(path(".lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (lock_descriptor < 0)
       throw InputError(
@@ -138,8 +186,10 @@ void OutputDirectory::move_earlier_run_aside() {
       fs::rename(path(name), target / name);
     }
   fs::remove(path(manifest));
-  if (fs::exists(target))
-    say("The earlier run's files have been moved to " + target.string() + ".");
+  if (!fs::exists(target))
+    return;
+  synchronize(target);
+  say("The earlier run's files have been moved to " + target.string() + ".");
 }
 
 void OutputDirectory::check_resumable(const Appended &appended) const {
@@ -148,14 +198,17 @@ void OutputDirectory::check_resumable(const Appended &appended) const {
       .read(start.data(), static_cast<std::streamsize>(start.size()));
   if (size_of(path(appended.name)) < appended.first_size || start != appended.header)
     throw InputError(place + "\n  " + path(appended.name) +
-                     " is shorter than the checkpoint says, or has other columns. "
+                     " is shorter than the checkpoint says, or has another header. "
                      "Restore it, or move it away to let the run start it anew.");
 }
 
 void OutputDirectory::open(bool is_resumed) {
   ranks.on_root([&] {
     for (Appended &appended : files) {
-      appended.first_size = fs::exists(path(appended.name)) ? appended.first_size : 0;
+      if (appended.first_size > 0 && !fs::exists(path(appended.name))) {
+        say("Warning: " + path(appended.name) + " is gone, so the run starts it anew.");
+        appended.first_size = 0;
+      }
       if (appended.first_size > 0)
         check_resumable(appended);
     }
@@ -164,27 +217,25 @@ void OutputDirectory::open(bool is_resumed) {
     const std::set<std::string> all = earlier_names();
     write_atomically(path(manifest), join({all.begin(), all.end()}, "\n") + "\n");
     log.file.emplace(path("log.txt"), size_of(path("log.txt")));
+    std::set<fs::path> folders = {directory};
     for (Appended &appended : files) {
-      fs::create_directories((directory / appended.name).parent_path());
+      create_durably(*folders.insert((directory / appended.name).parent_path()).first);
       appended.file.emplace(path(appended.name), appended.first_size);
       if (appended.first_size == 0)
         appended.file->append(appended.header);
+      appended.release();
     }
+    for (const fs::path &folder : folders)
+      synchronize(folder);
   });
   flush();
 }
 
 void OutputDirectory::flush() {
-  const auto write = [](Appended &appended) {
-    std::string text;
-    text.swap(appended.pending);
-    if (appended.file)
-      appended.file->append(text);
-  };
   ranks.agree_on_errors([&] {
-    write(log);
+    log.write_pending();
     for (Appended &appended : files)
-      write(appended);
+      appended.write_pending();
   });
 }
 
@@ -195,6 +246,7 @@ void OutputDirectory::keep(Archive archive) {
     for (Appended &appended : files) {
       if (appended.file) {
         appended.file->synchronize();
+        appended.release();
         appended.first_size = appended.file->size();
       }
       if (!archive.is_loading() || archive.contains(appended.name))

@@ -15,6 +15,9 @@ namespace faultnet {
 /// Owns the files of a run, and touches none before open().
 class OutputDirectory : public Output {
 public:
+  /// The directory that the input names.
+  static std::filesystem::path locate(const Settings &top_level);
+
   OutputDirectory(const Settings &top_level, const Communicator &ranks);
   OutputDirectory(const OutputDirectory &) = delete;
   OutputDirectory &operator=(const OutputDirectory &) = delete;
@@ -47,9 +50,14 @@ public:
 private:
   struct Appended : TextFile {
     void append(const std::string &text) override;
+    void set_header(const std::string &text) override;
+    void write_pending();
+    void release();
 
     std::string name, header, pending;
     std::size_t first_size = 0;
+    bool has_new_header = false;
+    bool stays_open = true;
     std::optional<File> file;
   };
 

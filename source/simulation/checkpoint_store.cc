@@ -114,7 +114,8 @@ void CheckpointStore::write(std::size_t step, Checkpoint checkpoint) {
   const std::vector<std::size_t> earlier = steps();
   ranks.on_root([&] {
     fs::remove_all(partial);
-    fs::create_directories(partial);
+    create_durably(directory);
+    fs::create_directory(partial);
   });
   ranks.agree_on_errors([&] {
     write_records(partial / part_name(ranks.rank()), checkpoint.nodal);
@@ -125,8 +126,7 @@ void CheckpointStore::write(std::size_t step, Checkpoint checkpoint) {
     synchronize(partial);
     // One of this step can only be a damaged one that the run fell back from.
     fs::remove_all(folder(step));
-    fs::rename(partial, folder(step));
-    synchronize(directory);
+    rename_durably(partial, folder(step));
     for (const std::size_t other : earlier)
       if (other != step && other != last_step)
         fs::remove_all(folder(other));

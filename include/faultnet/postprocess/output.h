@@ -12,6 +12,10 @@ class TextFile {
 public:
   virtual ~TextFile() = default;
   virtual void append(const std::string &text) = 0;
+
+  /// While a checkpoint is loaded, gives the header that the file has. Later it overwrites the
+  /// header, whose length must then stay the same.
+  virtual void set_header(const std::string & /*header*/) {}
 };
 
 /// The output directory. Names are relative to it and may lead into a folder.
