@@ -35,6 +35,8 @@ std::vector<int> CholmodFactor::order(std::vector<int> groups, bool dissects) {
     cholmod_metis(&matrix, nullptr, 0, 1, result.data(), &common);
   else if (result.size() > 2)
     cholmod_camd(&matrix, nullptr, 0, groups.data(), result.data(), &common);
+  if (common.status == CHOLMOD_OUT_OF_MEMORY)
+    throw std::bad_alloc();
   std::stable_sort(result.begin(), result.end(),
                    [&](int a, int b) { return groups[a] < groups[b]; });
   return result;

@@ -115,8 +115,9 @@ void execute(const Options &options, const Communicator &ranks) {
     return print(options.action == "--list-plugins" ? plugin_list()
                                                     : to_markdown(document.schema()));
   if (options.action == "--output-directory")
-    return print(unquote(Settings(document).text("Output directory")) + "\n");
+    return print(OutputDirectory::locate(Settings(document)).string() + "\n");
   set_n_threads(options.n_threads);
+  reserve_blas_buffers(options.n_threads);
   const std::unique_ptr<Simulation> simulation = Simulation::create(document, ranks);
   // An idle rank that a signal ended would take the working one with it.
   if (!simulation)

@@ -6,16 +6,37 @@
 #include <dlfcn.h>
 #include <malloc.h>
 #include <omp.h>
+#include <sys/mman.h>
 
 namespace faultnet {
+namespace {
+
+/// OpenBLAS's largest buffer, on any CPU, with its guard pages.
+constexpr std::size_t blas_buffer_size = std::size_t{129} << 20U;
+/// The fewest that any build of OpenBLAS can keep.
+constexpr int most_blas_buffers = 50;
+
+/// Throws std::bad_alloc unless the limits on the address space allow so much more.
+void require_room(std::size_t size) {
+  void *room = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (room == MAP_FAILED)
+    throw std::bad_alloc();
+  munmap(room, size);
+}
+
+} // namespace
 
 Process::Process() {
+  // MPI crashes if it runs short while it starts, and a run needs more than this in any case.
+  require_room(blas_buffer_size);
   // Without a launcher, Open MPI would start a daemon and probe the network for one process.
   if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr && std::getenv("PMIX_RANK") == nullptr &&
       std::getenv("PMI_RANK") == nullptr) {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
+    // All such runs would share one temporary folder, which each removes at its end.
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   }
   // Steps and set-ups free and take arrays of the same sizes. Memory that went back to the system
   // would have to be faulted in again, for which the ranks on one machine wait in turn.
@@ -35,5 +56,21 @@ Process::Process() {
 }
 
 Process::~Process() = default;
+
+void reserve_blas_buffers(int n_threads) {
+  const auto take = reinterpret_cast<void *(*)(int)>(dlsym(RTLD_DEFAULT, "blas_memory_alloc"));
+  const auto give_back =
+      reinterpret_cast<void (*)(void *)>(dlsym(RTLD_DEFAULT, "blas_memory_free"));
+  if (take == nullptr || give_back == nullptr)
+    return;
+  std::vector<void *> buffers(std::min({n_threads, omp_get_num_procs(), most_blas_buffers}));
+  for (void *&buffer : buffers) {
+    require_room(blas_buffer_size);
+    buffer = take(0);
+  }
+  // They stay mapped, for the next thread that asks.
+  for (void *buffer : buffers)
+    give_back(buffer);
+}
 
 } // namespace faultnet

@@ -20,4 +20,8 @@ private:
   std::unique_ptr<dealii::Utilities::MPI::MPI_InitFinalize> libraries;
 };
 
+/// OpenBLAS maps a buffer when a thread first needs one, and tries for ever if the address space is
+/// limited. This has it map them now, and throws std::bad_alloc if there is no room.
+void reserve_blas_buffers(int n_threads);
+
 } // namespace faultnet
