@@ -1,13 +1,17 @@
 #include "../fault_means.h"
+#include "../twin_file.h"
 #include "history_file.h"
+
+#include <faultnet/base/error.h>
 
 #include <chrono>
 #include <filesystem>
+#include <utility>
 
 namespace faultnet::plugins {
 
-/// An HDF5 file that is killed while open is lost. So samples wait in memory, and go into a copy
-/// that then replaces the file.
+/// An HDF5 file that is killed while open is lost. So samples wait in memory, and go into the spare
+/// of a TwinFile. They stay there for a second update, since the spare is one behind.
 class FaultHistory : public Postprocessor {
 public:
   static void declare_parameters(Declarations &declarations) {
@@ -21,8 +25,7 @@ public:
 
   FaultHistory(const Settings &settings, const Context &context)
       : context(context), stride(settings.integer("Steps between samples")),
-        factor(settings.number("Slip rate factor")) {
-    context.output.claim(name);
+        factor(settings.number("Slip rate factor")), file(context.output, "fault_history.h5") {
     for (std::size_t f = 0; f < context.faults.size(); ++f) {
       const std::size_t n_nodes = context.faults[f].points.size();
       const auto add = [&](const char *field, std::vector<double> FaultFields::*source,
@@ -54,13 +57,13 @@ public:
     last_step = snapshot.step;
     last_rate = rate;
     times.push_back(snapshot.time);
-    std::size_t n_waiting = 0;
+    std::size_t sample_size = 0;
     for (Series &one : series) {
       const std::vector<double> &values = snapshot.faults[one.fault].*one.source;
       one.waiting.insert(one.waiting.end(), values.begin(), values.end());
-      n_waiting += one.waiting.size();
+      sample_size += values.size();
     }
-    if (Clock::now() > next_write || n_waiting > 1000000)
+    if (Clock::now() > next_write || n_unwritten() * sample_size > most_unwritten_values)
       write();
   }
 
@@ -70,22 +73,29 @@ public:
     archive.keep("samples", n_written);
     archive.keep("last step", last_step);
     archive.keep("last rate", last_rate);
-    is_current = !archive.is_loading();
+    if (archive.is_loading() && context.rank == 0)
+      check_stored_file();
   }
 
-  void finish() override { write(); }
+  void finish() override {
+    if (context.rank != 0)
+      return;
+    write();
+    file.remove_spare();
+  }
 
 private:
   using Clock = std::chrono::steady_clock;
 
   static constexpr double seismic_rate = 1e-3;
+  static constexpr std::size_t most_unwritten_values = 1000000;
 
   struct Series {
     std::string name;
     std::size_t fault;
     std::vector<double> FaultFields::*source;
     std::vector<std::size_t> shape;
-    std::vector<double> waiting;
+    std::vector<float> waiting;
   };
 
   std::string group(std::size_t fault) const {
@@ -94,46 +104,87 @@ private:
     return "faults/" + (text == "." ? "_" : text) + "/";
   }
 
+  std::size_t n_unwritten() const { return first_waiting + times.size() - n_written; }
+
+  void start_anew_if_gone() {
+    if (first_waiting == 0 || std::filesystem::exists(file.path()))
+      return;
+    context.output.say("Warning: " + file.path() + " is gone, so the run starts it anew.");
+    n_written -= std::exchange(first_waiting, 0);
+  }
+
+  void check_stored_file() {
+    first_waiting = n_written;
+    start_anew_if_gone();
+    std::vector<std::string> names = {"time"};
+    for (const Series &one : series)
+      names.push_back(one.name);
+    const std::size_t n_stored = HistoryFile::n_rows(file.path(), names);
+    if (n_stored < n_written)
+      throw InputError(file.path() + " is damaged or older than the checkpoint: it has " +
+                       std::to_string(n_stored) + " of " + std::to_string(n_written) +
+                       " samples.\n  Restore it, or move it away to let the run start it anew.");
+    is_current = n_stored == n_written;
+  }
+
+  void write_waiting(const std::string &path) const {
+    // Each dataset may also start a chunk and extend its index.
+    std::size_t growth = 8 * times.size() + 80000 * (context.faults.size() + 1);
+    for (const Series &one : series)
+      growth += 5 * one.waiting.size() + 16 * one.shape[0] + 30000;
+    HistoryFile history(path, growth);
+    history.write_rows("time", first_waiting, {}, times);
+    for (const Series &one : series)
+      history.write_rows(one.name, first_waiting, one.shape, one.waiting);
+    for (std::size_t f = 0; f < context.faults.size() && first_waiting == 0; ++f) {
+      std::vector<double> coordinates;
+      for (const Point &point : context.faults[f].points)
+        coordinates.insert(coordinates.end(), point.begin(), point.begin() + context.dimension);
+      history.write_rows(group(f) + "points", 0, {context.dimension}, coordinates);
+    }
+    history.close();
+  }
+
+  /// Forgets the samples that both the file and its spare have.
+  void forget_up_to(std::size_t end) {
+    const std::size_t n = end - first_waiting;
+    if (n == 0)
+      return;
+    for (Series &one : series)
+      one.waiting.erase(one.waiting.begin(),
+                        one.waiting.begin() + one.waiting.size() / times.size() * n);
+    times.erase(times.begin(), times.begin() + n);
+    first_waiting = end;
+  }
+
   void write() {
-    if (context.rank != 0 || (times.empty() && is_current))
+    if (context.rank != 0 || (n_unwritten() == 0 && is_current))
       return;
     const Clock::time_point start = Clock::now();
-    context.output.replace(name, [&](const std::string &path) {
-      if (n_written > 0 && std::filesystem::exists(context.output.path(name)))
-        std::filesystem::copy_file(context.output.path(name), path);
-      // Each dataset may also start a chunk and extend its index.
-      std::size_t growth = 8 * times.size() + 80000 * (context.faults.size() + 1);
-      for (const Series &one : series)
-        growth += 5 * one.waiting.size() + 16 * one.shape[0] + 30000;
-      HistoryFile file(path, growth);
-      n_written = std::min(n_written, file.n_rows("time"));
-      file.write_rows("time", n_written, {}, times, true);
-      for (const Series &one : series)
-        file.write_rows(one.name, n_written, one.shape, one.waiting, false);
-      for (std::size_t f = 0; f < context.faults.size() && n_written == 0; ++f) {
-        std::vector<double> coordinates;
-        for (const Point &point : context.faults[f].points)
-          coordinates.insert(coordinates.end(), point.begin(), point.begin() + context.dimension);
-        file.write_rows(group(f) + "points", 0, {context.dimension}, coordinates, true);
-      }
-      file.close();
+    start_anew_if_gone();
+    file.update([&](const std::string &path, TwinFile::Start from) {
+      // With no samples to keep, whatever is on the disk may be another run's.
+      if (first_waiting == 0)
+        std::filesystem::remove(path);
+      else if (from == TwinFile::Start::nothing)
+        std::filesystem::copy_file(file.path(), path);
+      write_waiting(path);
     });
-    n_written += times.size();
-    times.clear();
-    for (Series &one : series)
-      one.waiting.clear();
+    forget_up_to(std::exchange(n_written, first_waiting + times.size()));
     is_current = true;
-    // Copying takes at most a hundredth of the run's time.
+    // Writing takes at most a hundredth of the run's time.
     next_write = Clock::now() +
                  std::max<Clock::duration>(std::chrono::seconds(5), 100 * (Clock::now() - start));
   }
 
-  const std::string name = "fault_history.h5";
   const Context &context;
   std::size_t stride;
   double factor;
+  TwinFile file;
   std::vector<Series> series;
+  /// The times of the waiting samples, and the number of the first.
   std::vector<double> times;
+  std::size_t first_waiting = 0;
   std::size_t n_written = 0;
   std::size_t last_step = 0;
   double last_rate = 0;

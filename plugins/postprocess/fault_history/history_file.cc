@@ -2,6 +2,7 @@
 
 #include <faultnet/base/error.h>
 
+#include <algorithm>
 #include <cstring>
 #include <fcntl.h>
 #include <filesystem>
@@ -37,14 +38,21 @@ void check_room(const std::string &path, std::size_t growth) {
     throw RunError("Cannot write " + path + ": " + std::strerror(reason) + ".");
 }
 
+hid_t file_access() {
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  H5Pset_file_locking(access, false, true);
+  // With a cache, a whole chunk would be written for each row that is added to it.
+  H5Pset_cache(access, 0, 0, 0, 0);
+  return access;
+}
+
 } // namespace
 
 HistoryFile::HistoryFile(std::string file_path, std::size_t growth) : path(std::move(file_path)) {
   const bool exists = std::filesystem::exists(path);
   check_room(path, growth);
-  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  H5Pset_file_locking(access.id, false, true);
+  const Handle access(file_access());
   if (exists) {
     file = check(H5Fopen(path.c_str(), H5F_ACC_RDWR, access.id));
     return;
@@ -71,21 +79,35 @@ std::int64_t HistoryFile::check(std::int64_t result) const {
   return result;
 }
 
-std::int64_t HistoryFile::open_dataset(const std::string &name) const {
-  return H5Dopen2(file, name.c_str(), H5P_DEFAULT);
-}
-
-std::size_t HistoryFile::n_rows(const std::string &name) const {
-  const Handle dataset(open_dataset(name));
-  std::vector<hsize_t> extent(H5S_MAX_RANK);
-  if (dataset.id >= 0)
-    H5Sget_simple_extent_dims(Handle(H5Dget_space(dataset.id)).id, extent.data(), nullptr);
-  return extent[0];
+std::size_t HistoryFile::n_rows(const std::string &path, const std::vector<std::string> &names) {
+  const Handle stored(H5Fopen(path.c_str(), H5F_ACC_RDONLY, Handle(file_access()).id));
+  hsize_t fewest = H5S_UNLIMITED;
+  for (const std::string &name : names) {
+    const Handle dataset(H5Dopen2(stored.id, name.c_str(), H5P_DEFAULT));
+    std::vector<hsize_t> extent(H5S_MAX_RANK);
+    if (dataset.id >= 0)
+      H5Sget_simple_extent_dims(Handle(H5Dget_space(dataset.id)).id, extent.data(), nullptr);
+    fewest = std::min(fewest, extent[0]);
+  }
+  return fewest;
 }
 
 void HistoryFile::write_rows(const std::string &name, std::size_t first,
                              const std::vector<std::size_t> &shape,
-                             const std::vector<double> &values, bool is_double) {
+                             const std::vector<double> &values) {
+  write(name, first, shape, values);
+}
+
+void HistoryFile::write_rows(const std::string &name, std::size_t first,
+                             const std::vector<std::size_t> &shape,
+                             const std::vector<float> &values) {
+  write(name, first, shape, values);
+}
+
+template <typename Number>
+void HistoryFile::write(const std::string &name, std::size_t first,
+                        const std::vector<std::size_t> &shape, const std::vector<Number> &values) {
+  constexpr bool is_double = std::is_same_v<Number, double>;
   std::vector<hsize_t> count = {values.size()};
   std::size_t row_size = 1;
   for (const std::size_t length : shape) {
@@ -100,7 +122,7 @@ void HistoryFile::write_rows(const std::string &name, std::size_t first,
   };
   const int rank = static_cast<int>(count.size());
 
-  Handle dataset(open_dataset(name));
+  Handle dataset(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
   if (dataset.id < 0) {
     const Handle space(
         H5Screate_simple(rank, with_rows(0).data(), with_rows(H5S_UNLIMITED).data()));
@@ -119,7 +141,7 @@ void HistoryFile::write_rows(const std::string &name, std::size_t first,
   const Handle target(H5Dget_space(dataset.id));
   check(
       H5Sselect_hyperslab(target.id, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
-  check(H5Dwrite(dataset.id, H5T_NATIVE_DOUBLE,
+  check(H5Dwrite(dataset.id, is_double ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT,
                  Handle(H5Screate_simple(rank, count.data(), nullptr)).id, target.id, H5P_DEFAULT,
                  values.data()));
   check(H5Dflush(dataset.id));

@@ -15,18 +15,22 @@ public:
   HistoryFile &operator=(const HistoryFile &) = delete;
   ~HistoryFile();
 
-  /// The length of a dataset; zero if there is none.
-  std::size_t n_rows(const std::string &name) const;
+  /// The length of the shortest of a file's datasets; zero if one cannot be read.
+  static std::size_t n_rows(const std::string &path, const std::vector<std::string> &names);
 
   /// Makes `values` the rows from `first` on, and the last ones. `shape` is that of one row.
   void write_rows(const std::string &name, std::size_t first, const std::vector<std::size_t> &shape,
-                  const std::vector<double> &values, bool is_double);
+                  const std::vector<double> &values);
+  void write_rows(const std::string &name, std::size_t first, const std::vector<std::size_t> &shape,
+                  const std::vector<float> &values);
 
   void close();
 
 private:
   std::int64_t check(std::int64_t result) const;
-  std::int64_t open_dataset(const std::string &name) const;
+  template <typename Number>
+  void write(const std::string &name, std::size_t first, const std::vector<std::size_t> &shape,
+             const std::vector<Number> &values);
 
   std::string path;
   std::int64_t file = -1;

@@ -1,3 +1,4 @@
+#include "pvd_file.h"
 #include "vtu_piece.h"
 
 #include <faultnet/base/error.h>
@@ -6,8 +7,6 @@
 #include <cmath>
 #include <cstring>
 #include <fstream>
-#include <iomanip>
-#include <sstream>
 
 namespace faultnet::plugins {
 
@@ -22,16 +21,15 @@ public:
   Visualization(const Settings &settings, const Context &context)
       : context(context),
         interval(settings.is_set("Time between outputs") ? settings.number("Time between outputs")
-                                                         : context.end_time / 20) {
+                                                         : context.end_time / 20),
+        list(context.output, "solution.pvd") {
     context.output.claim("solution");
-    context.output.claim("solution.pvd");
   }
 
   void process(const Snapshot &snapshot) override {
-    if (snapshot.time < next_time && !snapshot.is_last)
+    if (n_outputs > 0 && snapshot.time < next_time() && !snapshot.is_last)
       return;
-    next_time =
-        interval > 0 ? (std::floor(snapshot.time / interval + 1e-9) + 1 - 1e-9) * interval : 0;
+    last_time = snapshot.time;
     const std::string number = std::to_string(n_outputs++);
     const std::string stem =
         "solution/" + std::string(5 - std::min<std::size_t>(number.size(), 5), '0') + number;
@@ -42,38 +40,40 @@ public:
     if (context.rank != 0)
       return;
     write(stem + "-faults.vtu", faults(snapshot).xml());
-    std::ostringstream lines;
-    for (int part = 0; part <= context.n_ranks; ++part)
-      lines << "<DataSet timestep=\"" << std::setprecision(17) << snapshot.time << "\" part=\""
-            << part << "\" file=\"" << (part == 0 ? stem + "-faults.vtu" : bodies_name(part - 1))
-            << "\"/>\n";
-    entries += lines.str();
-    write_index();
+    std::vector<std::string> parts = {stem + "-faults.vtu"};
+    for (int rank = 0; rank < context.n_ranks; ++rank)
+      parts.push_back(bodies_name(rank));
+    list.add(snapshot.time, parts);
   }
 
   void keep(Archive archive) override {
     archive.keep("outputs", n_outputs);
-    archive.keep("next time", next_time);
-    archive.keep("entries", entries);
+    // Release 0.1.0 has the time only in its list, which all ranks must then read.
+    const bool has_time = !archive.is_loading() || archive.contains("last time");
+    if (context.rank == 0 || !has_time)
+      list.keep(archive);
+    if (has_time)
+      archive.keep("last time", last_time);
+    else
+      last_time = list.last_time().value_or(0);
   }
 
   void finish() override {
     if (context.rank == 0)
-      write_index();
+      list.finish();
   }
 
 private:
+  /// The first multiple of the interval after the last picture, to within rounding.
+  double next_time() const {
+    return interval > 0 ? (std::floor(last_time / interval + 1e-9) + 1 - 1e-9) * interval : 0;
+  }
+
   void write(const std::string &name, const std::string &text) const {
     context.output.replace(name, [&](const std::string &path) {
       if (!(std::ofstream(path, std::ios::binary) << text << std::flush))
         throw RunError("Cannot write " + path + ": " + std::strerror(errno) + ".");
     });
-  }
-
-  void write_index() const {
-    write("solution.pvd",
-          "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n" +
-              entries + "</Collection>\n</VTKFile>\n");
   }
 
   VtuPiece bodies() const {
@@ -121,9 +121,9 @@ private:
 
   const Context &context;
   double interval;
-  double next_time = 0;
+  PvdFile list;
+  double last_time = 0;
   std::size_t n_outputs = 0;
-  std::string entries;
 };
 
 FAULTNET_PLUGIN(Visualization, "visualization", "solution.pvd: bodies and faults for ParaView.");
