@@ -19,10 +19,15 @@ std::vector<FaultView> make_fault_views(const Model &model) {
       view.state_names.push_back(variable.name);
     const unsigned size = model.traces.dimension;
     for (std::size_t f = 0; f < side.n_faces(); ++f)
-      for (unsigned first = 0; first + size <= side.nodes_per_face; ++first)
-        for (unsigned &node :
-             view.facets.emplace_back(side.face(f) + first, side.face(f) + first + size))
+      for (unsigned first = 0; first + size <= side.nodes_per_face; ++first) {
+        std::vector<unsigned> &facet =
+            view.facets.emplace_back(side.face(f) + first, side.face(f) + first + size);
+        for (unsigned &node : facet)
           node -= side.first_node;
+        // A quadrilateral's nodes come in rows, so its last three turn the other way round.
+        if (size == 3 && first == 1)
+          std::swap(facet[0], facet[1]);
+      }
   }
   return views;
 }
