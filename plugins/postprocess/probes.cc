@@ -1,6 +1,5 @@
 #include "fault_means.h"
-
-#include <cstdio>
+#include "scec_file.h"
 
 namespace faultnet::plugins {
 namespace {
@@ -9,10 +8,27 @@ double distance(const Point &a, const Point &b) {
   return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
 }
 
-/// The point of a fault in two dimensions that lies `length` along it from its highest end.
-std::optional<Point> point_along(std::vector<Point> points, double length) {
+/// Whether the points of a fault in two dimensions start at its highest end, or the left one.
+bool runs_down_dip(const std::vector<Point> &points) {
   const double drop = points.front()[1] - points.back()[1];
-  if (drop < 0 || (drop == 0 && points.back()[0] < points.front()[0]))
+  return drop > 0 || (drop == 0 && points.front()[0] <= points.back()[0]);
+}
+
+double distance_down_dip(const std::vector<Point> &points, const FaultPlace &place) {
+  const unsigned first = place.weights[0].first;
+  double before = distance(points[first], place.point);
+  double length = 0;
+  for (std::size_t i = 1; i < points.size(); ++i) {
+    const double step = distance(points[i - 1], points[i]);
+    length += step;
+    before += i <= first ? step : 0;
+  }
+  return runs_down_dip(points) ? before : length - before;
+}
+
+/// The point of a fault in two dimensions that lies `length` down dip.
+std::optional<Point> point_along(std::vector<Point> points, double length) {
+  if (!runs_down_dip(points))
     std::reverse(points.begin(), points.end());
   for (std::size_t i = 1; i < points.size(); ++i) {
     const Point &a = points[i - 1];
@@ -37,6 +53,8 @@ public:
         "Whether probes on faults also write `probes/fltst_NAME`, a time series in the "
         "format of SCEC's SEAS benchmarks. Two dimensions only.",
         "false");
+    declarations.text("SCEC problem", "For the header of those files. Blank if not set.");
+    declarations.text("SCEC modeler", "For the header of those files. Blank if not set.");
     Declarations probe = declarations.named_subsections("Probe", "Writes `probes/NAME.csv`.");
     probe.numbers("Position", "In the undeformed model, in m. Within a hundredth of a cell of a "
                               "fault, the probe is on it.");
@@ -44,7 +62,8 @@ public:
                  "In place of `Position`, in two dimensions: in m from the fault's highest "
                  "end, or from the left end of a level one.",
                  Range::non_negative());
-    probe.text("Fault", "The fault of `Distance along fault`. The first one if not set.");
+    probe.text("Fault", "The fault that the probe is on. If not set, the first one for `Distance "
+                        "along fault`, and the nearest for `Position`.");
   }
 
   Probes(const Settings &settings, const Context &context)
@@ -55,15 +74,14 @@ public:
     for (const std::string &name : settings.names("Probe")) {
       const Settings own = settings.subsection("Probe " + name);
       const Point point = read_point(own);
-      const FaultPlace place = nearest_on_faults(context.faults, point);
+      const FaultPlace place = nearest_place(own, point);
       const std::string file = "probes/" + name + ".csv";
       if (name.size() > 200)
         own.fail("", "The name is too long for a file. Use at most 200 characters.");
       if (distance(place.point, point) <= place.cell_size / 100)
-        on_faults.push_back(
-            {place, CsvFile(context.output, file, fault_columns(place)),
-             writes_scec ? &context.output.text_file("probes/fltst_" + name, scec_header(name))
-                         : nullptr});
+        on_faults.push_back({name, place, CsvFile(context.output, file, fault_columns(place)), {}});
+      else if (own.is_set("Fault"))
+        own.fail("Fault", "The Position is not on this fault. Move the probe, or remove this key.");
       else if (const std::optional<std::size_t> number = context.bodies.add_probe(point))
         in_bodies.emplace_back(
             *number, CsvFile(context.output, file,
@@ -73,6 +91,13 @@ public:
         own.fail("Position",
                  "This point is in no body and on no fault. Move the probe onto the mesh.");
     }
+    if (writes_scec)
+      add_scec_files(settings);
+    else
+      for (const char *key : {"SCEC problem", "SCEC modeler"})
+        if (settings.is_set(key))
+          context.output.say("Warning: " + settings.locate(key) +
+                             "\n  This has no effect without SCEC format = true.");
   }
 
   void process(const Snapshot &snapshot) override {
@@ -87,12 +112,49 @@ public:
       write(snapshot, probe);
   }
 
+  void keep(Archive archive) override {
+    for (OnFault &probe : on_faults)
+      if (probe.scec && context.rank == 0)
+        probe.scec->keep(archive.section(probe.name));
+  }
+
 private:
   struct OnFault {
+    std::string name;
     FaultPlace place;
     CsvFile table;
-    TextFile *scec;
+    std::optional<ScecFile> scec;
   };
+
+  void add_scec_files(const Settings &settings) {
+    const auto text = [&](const char *key) {
+      return settings.is_set(key) ? settings.text(key) : "";
+    };
+    for (OnFault &probe : on_faults)
+      probe.scec.emplace(
+          context, ScecFile::Station{
+                       probe.name, text("SCEC problem"), text("SCEC modeler"), probe.place,
+                       distance_down_dip(context.faults[probe.place.fault].points, probe.place)});
+    if (on_faults.empty())
+      context.output.say("Warning: " + settings.locate("SCEC format") +
+                         "\n  This has no effect, since no probe is on a fault.");
+  }
+
+  std::size_t read_fault(const Settings &probe) const {
+    std::vector<std::string> names;
+    for (const FaultView &fault : context.faults)
+      names.push_back(fault.name);
+    return probe.is_set("Fault") ? probe.match("Fault", probe.text("Fault"), names) : 0;
+  }
+
+  FaultPlace nearest_place(const Settings &probe, const Point &point) const {
+    if (!probe.is_set("Fault"))
+      return nearest_on_faults(context.faults, point);
+    const std::size_t f = read_fault(probe);
+    FaultPlace place = nearest_on_faults({context.faults[f]}, point);
+    place.fault = f;
+    return place;
+  }
 
   Point read_point(const Settings &probe) const {
     if (!probe.is_set("Distance along fault")) {
@@ -106,13 +168,8 @@ private:
     if (context.dimension == 3 || probe.is_set("Position"))
       probe.fail("Distance along fault",
                  "This key is for two dimensions, in place of Position. Give only Position.");
-    std::vector<std::string> names;
-    for (const FaultView &fault : context.faults)
-      names.push_back(fault.name);
-    const std::size_t f =
-        probe.is_set("Fault") ? probe.match("Fault", probe.text("Fault"), names) : 0;
     const std::optional<Point> point =
-        point_along(context.faults[f].points, probe.number("Distance along fault"));
+        point_along(context.faults[read_fault(probe)].points, probe.number("Distance along fault"));
     if (!point)
       probe.fail("Distance along fault", "The fault is shorter than this. Move the probe onto it.");
     return *point;
@@ -126,14 +183,6 @@ private:
     for (std::size_t k = 2; k <= context.faults[place.fault].state_names.size(); ++k)
       names.push_back("state_" + std::to_string(k));
     return names;
-  }
-
-  static std::string scec_header(const std::string &name) {
-    return "# code=faultnet\n# location=" + name +
-           "\n# Column #1 = Time (s)\n# Column #2 = Slip (m)\n# Column #3 = Slip rate (log10 m/s)\n"
-           "# Column #4 = Shear stress (MPa)\n# Column #5 = Normal stress (MPa)\n# Column #6 = "
-           "State (log10 s)\n"
-           "t slip slip_rate shear_stress normal_stress state\n";
   }
 
   void write(const Snapshot &snapshot, OnFault &probe) const {
@@ -158,16 +207,10 @@ private:
                   << at(fields.shear_stress, 2, 1);
     for (std::size_t k = 1; k < n_states; ++k)
       probe.table << at(fields.state, n_states, k);
-    if (probe.scec == nullptr)
-      return;
-    // SCEC counts a thrust as positive whatever the sense of the model.
-    const double sign = context.faults[probe.place.fault].left_lateral_is_positive ? 1 : -1;
-    std::array<char, 200> line{};
-    std::snprintf(line.data(), line.size(), "%.16E %.7E %.7E %.7E %.7E %.7E\n", snapshot.time,
-                  sign * at(fields.slip), std::log10(at(fields.slip_rate)),
-                  sign * at(fields.shear_stress) / 1e6, at(fields.normal_stress) / 1e6,
-                  std::log10(at(fields.state, n_states)));
-    probe.scec->append(line.data());
+    if (probe.scec)
+      probe.scec->add({snapshot.time, at(fields.slip), at(fields.slip_rate),
+                       at(fields.shear_stress), at(fields.normal_stress),
+                       at(fields.state, n_states)});
   }
 
   const Context &context;

@@ -30,14 +30,18 @@ Postprocessors::Postprocessors(const Settings &top_level, const Model &model, Ev
                                                 model.ranks().size(),
                                                 make_fault_views(model),
                                                 sampler,
-                                                output} {
+                                                output,
+                                                model.bodies.n_components == 1} {
   const Settings settings = top_level.subsection("Postprocess");
   std::vector<std::string> known = plugin_names(Postprocessor::kind);
   known.emplace_back("none");
   std::vector<std::string> chosen = settings.list(key);
-  if (!settings.subsection("Probes").names("Probe").empty() &&
-      settings.match(key, chosen.at(0), known) + 1 < known.size())
-    chosen.emplace_back("probes");
+  if (!settings.subsection("Probes").names("Probe").empty()) {
+    if (!chosen.empty() && known[settings.match(key, chosen[0], known)] != "none")
+      chosen.emplace_back("probes");
+    else if (chosen.size() <= 1)
+      output.say("Warning: " + settings.locate(key) + "\n  So the probes write nothing.");
+  }
   for (const std::string &typed : chosen) {
     const std::string &name = known[settings.match(key, typed, known)];
     if (name != "none" && std::none_of(plugins.begin(), plugins.end(),

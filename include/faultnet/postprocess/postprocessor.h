@@ -10,9 +10,9 @@ namespace faultnet {
 /// The mesh of a fault's lower side, whose nodes carry the fault's fields. Every rank has it whole.
 struct FaultView {
   std::string name;
-  /// In two dimensions, in a row along the fault.
+  /// In two dimensions, in a row along the fault, with the upper side on the left.
   std::vector<Point> points;
-  /// Segments or triangles.
+  /// Segments, or triangles that turn anticlockwise as seen from the upper side.
   std::vector<std::vector<unsigned>> facets;
   std::vector<double> shear_moduli;
   std::vector<std::string> state_names;
@@ -89,6 +89,8 @@ struct PostprocessorContext {
   std::vector<FaultView> faults;
   BodyView &bodies;
   Output &output;
+  /// Whether slip is along z, and not in the plane of a two-dimensional model.
+  bool is_antiplane = false;
 
   unsigned n_tangents() const { return dimension - 1; }
 };
