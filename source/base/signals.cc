@@ -22,7 +22,7 @@ sigset_t requests() {
   return set;
 }
 
-void wait_for_signals() {
+void wait_for_signals(bool is_quiet) {
   const sigset_t set = requests();
   for (int number = 0; sigwait(&set, &number) == 0;)
     if (number == SIGUSR1) {
@@ -30,9 +30,10 @@ void wait_for_signals() {
     } else if (defers_stop) {
       wants_stop = true;
     } else {
-      std::fputs("Error: A signal stopped faultnet while it was setting up. It has changed no "
-                 "file.\n",
-                 stderr);
+      if (!is_quiet)
+        std::fputs("Error: A signal stopped faultnet while it was setting up. It has changed no "
+                   "file.\n",
+                   stderr);
       std::_Exit(1);
     }
 }
@@ -44,11 +45,11 @@ void block_signals() {
   pthread_sigmask(SIG_BLOCK, &set, nullptr);
 }
 
-void listen_for_signals() {
+void listen_for_signals(bool is_quiet) {
   block_signals();
   // Past a limit on file sizes, a write then fails like one to a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
-  std::thread(wait_for_signals).detach();
+  std::thread(wait_for_signals, is_quiet).detach();
 }
 
 void defer_stop_signals() {

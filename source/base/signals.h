@@ -10,8 +10,9 @@ namespace faultnet {
 /// initialized, so it can run before they start threads of their own.
 void block_signals();
 
-/// Starts the thread that waits. A signal to stop then ends the program at once, with status 1.
-void listen_for_signals();
+/// Starts the thread that waits. A signal to stop then ends the program at once, with status 1
+/// and, unless it is to be quiet, a message.
+void listen_for_signals(bool is_quiet);
 
 /// From now on there is work to lose, so a signal to stop is only noted.
 void defer_stop_signals();

@@ -148,7 +148,8 @@ int run_on_all_ranks(const std::vector<std::string> &arguments) {
 
 int run_command(const std::vector<std::string> &arguments) {
   try {
-    listen_for_signals();
+    // A launcher also signals all ranks when one has failed, whose message is the one to read.
+    listen_for_signals(has_launcher());
     const Process process;
     return run_on_all_ranks(arguments);
   } catch (const std::exception &) {

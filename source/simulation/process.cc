@@ -26,12 +26,16 @@ void require_room(std::size_t size) {
 
 } // namespace
 
+bool has_launcher() {
+  return std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr || std::getenv("PMIX_RANK") != nullptr ||
+         std::getenv("PMI_RANK") != nullptr;
+}
+
 Process::Process() {
   // MPI crashes if it runs short while it starts, and a run needs more than this in any case.
   require_room(blas_buffer_size);
   // Without a launcher, Open MPI would start a daemon and probe the network for one process.
-  if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr && std::getenv("PMIX_RANK") == nullptr &&
-      std::getenv("PMI_RANK") == nullptr) {
+  if (!has_launcher()) {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
