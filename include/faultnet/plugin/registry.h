@@ -73,8 +73,10 @@ bool register_class(const char *name, const char *description) {
   "faultnet build stamp: plugin interface " FAULTNET_PLUGIN_ABI                                    \
   ", deal.II " FAULTNET_DEAL_II FAULTNET_CONTAINER_LAYOUT
 
-/// Registers `Class` under `name`. Write it at namespace scope, after the class.
+/// Registers `Class` under `name`. Write it at namespace scope, after the class. The registration
+/// reads the stamp, so that neither the compiler nor the linker can drop it as unused.
 #define FAULTNET_PLUGIN(Class, name, description)                                                  \
-  [[gnu::used]] static const char *const faultnet_stamp_##Class = FAULTNET_BUILD_STAMP;            \
+  static const char *const volatile faultnet_stamp_##Class = FAULTNET_BUILD_STAMP;                 \
   [[maybe_unused]] static const bool faultnet_registered_##Class =                                 \
+      faultnet_stamp_##Class != nullptr &&                                                         \
       ::faultnet::internal::register_class<Class>(name, description)
