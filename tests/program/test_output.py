@@ -50,6 +50,30 @@ class Output(ProgramTest):
         self.execute([ROOT / "contrib" / "plot", "out"])
         self.assertEqual(run.text("report.html").count("data:image/png"), 6)
 
+    def test_triangles_face_the_upper_side_and_tetrahedra_are_not_inverted(self):
+        for shape in ("as given", "triangles"):
+            with self.subTest(shape):
+                self.faultnet(
+                    ROOT / "tests" / "data" / "blocks.prm",
+                    "Dimension=3",
+                    "Mesh/Global refinements=1",
+                    f"Mesh/Cell shape={shape}",
+                    "Boundary bottom/Velocity=0; 0; 0",
+                )
+                faults = read_piece(self.folder / "out" / "solution" / "00000-faults.vtu")
+                a, b, c = faults["points"][faults["connectivity"].reshape(-1, 3).T]
+                areas = np.cross(b - a, c - a)[:, 2] / 2
+                self.assertGreater(areas.min(), 0)
+                self.assertAlmostEqual(areas.sum(), 3 * 2)
+        bodies = read_piece(self.folder / "out" / "solution" / "00000-bodies-0.vtu")
+        corners = bodies["points"][bodies["connectivity"].reshape(-1, 4)]
+        self.assertGreater(np.linalg.det(corners[:, 1:] - corners[:, :1]).min(), 0)
+
+    def test_a_probe_is_on_the_fault_that_it_names(self):
+        probe = ("--validate", "Postprocess/Probes/Probe p/Position=0, 0.25", "Postprocess/Probes/Probe p/Fault=1")
+        self.assertIn("not on this fault", self.faultnet(RIG, *probe, status=2).stderr)
+        self.faultnet(RIG, *probe, "Postprocess/Probes/Probe p/Position=0.25, 0")
+
     def test_every_shipped_input_starts(self):
         for path in [*ROOT.glob("prm/*.prm"), *ROOT.glob("benchmarks/*/input.prm")]:
             if path.name != "paper-numerics.prm":
