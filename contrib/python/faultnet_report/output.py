@@ -63,7 +63,8 @@ def read_histories(directory: Path) -> dict[str, History]:
     path = directory / "fault_history.h5"
     if not path.is_file():
         return {}
-    with h5py.File(path, "r", locking=False) as file:
+    # The lock tells a run on another machine to leave this version of the file as it is.
+    with h5py.File(path, "r", locking="best-effort") as file:
         if file.attrs["format_version"] > HISTORY_VERSION:
             raise ValueError(f"{path} is from a newer faultnet.")
         histories = {}
