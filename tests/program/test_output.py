@@ -7,6 +7,7 @@ import numpy as np
 
 from support import COARSE_EVENT, PROGRAM, RIG, ROOT, SLIDER, ProgramTest
 from faultnet_report.output import read_histories, read_piece
+from test_gmsh import BLOCKS, GEOMETRY
 
 
 class Output(ProgramTest):
@@ -51,20 +52,19 @@ class Output(ProgramTest):
         self.assertEqual(run.text("report.html").count("data:image/png"), 6)
 
     def test_triangles_face_the_upper_side_and_tetrahedra_are_not_inverted(self):
-        for shape in ("as given", "triangles"):
-            with self.subTest(shape):
+        self.write("mesh.geo", "dimension = 3; shared = 1;\n" + GEOMETRY)
+        self.execute(["gmsh", "-3", "mesh.geo"])
+        tetrahedra = ("Geometry/Model name=gmsh", "Geometry/Gmsh/Mesh file=mesh.msh", "Geometry/Gmsh/Faults=fault")
+        for geometry, area in (((), 6), (tetrahedra, 2)):
+            with self.subTest(geometry):
                 self.faultnet(
-                    ROOT / "tests" / "data" / "blocks.prm",
-                    "Dimension=3",
-                    "Mesh/Global refinements=1",
-                    f"Mesh/Cell shape={shape}",
-                    "Boundary bottom/Velocity=0; 0; 0",
+                    BLOCKS, "Dimension=3", "Mesh/Global refinements=1", "Boundary bottom/Velocity=0; 0; 0", *geometry
                 )
                 faults = read_piece(self.folder / "out" / "solution" / "00000-faults.vtu")
                 a, b, c = faults["points"][faults["connectivity"].reshape(-1, 3).T]
                 areas = np.cross(b - a, c - a)[:, 2] / 2
                 self.assertGreater(areas.min(), 0)
-                self.assertAlmostEqual(areas.sum(), 3 * 2)
+                self.assertAlmostEqual(areas.sum(), area)
         bodies = read_piece(self.folder / "out" / "solution" / "00000-bodies-0.vtu")
         corners = bodies["points"][bodies["connectivity"].reshape(-1, 4)]
         self.assertGreater(np.linalg.det(corners[:, 1:] - corners[:, :1]).min(), 0)
