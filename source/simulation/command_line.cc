@@ -1,5 +1,7 @@
 #include "simulation/command_line.h"
 
+#include "base/failure.h"
+#include "base/signals.h"
 #include "base/threads.h"
 #include "input/listing.h"
 #include "input/spelling.h"
@@ -113,9 +115,13 @@ void execute(const Options &options, const Communicator &ranks) {
     return print(options.action == "--list-plugins" ? plugin_list()
                                                     : to_markdown(document.schema()));
   if (options.action == "--output-directory")
-    return print(unquote(Settings(document).text("Output directory")) + "\n");
+    return print(OutputDirectory::locate(Settings(document)).string() + "\n");
   set_n_threads(options.n_threads);
+  reserve_blas_buffers(options.n_threads);
   const std::unique_ptr<Simulation> simulation = Simulation::create(document, ranks);
+  // An idle rank that a signal ended would take the working one with it.
+  if (!simulation)
+    defer_stop_signals();
   if (simulation && options.action.empty())
     return simulation->run();
   if (simulation && options.action == "--check-law")
@@ -123,33 +129,32 @@ void execute(const Options &options, const Communicator &ranks) {
   print("The input is valid.\n");
 }
 
+int run_on_all_ranks(const std::vector<std::string> &arguments) {
+  const Communicator ranks(MPI_COMM_WORLD);
+  const RollCall roll_call(ranks);
+  std::exception_ptr error;
+  try {
+    execute(parse(arguments), ranks);
+  } catch (...) {
+    error = std::current_exception();
+  }
+  const std::optional<Failure> failure = roll_call.answer(error);
+  if (failure && ranks.is_root())
+    failure->print();
+  return failure ? failure->exit_status() : 0;
+}
+
 } // namespace
 
 int run_command(const std::vector<std::string> &arguments) {
-  const Process process;
-  const Communicator ranks(MPI_COMM_WORLD);
-  const auto report = [&](const std::string &message, bool is_on_all_ranks, int status) {
-    if (ranks.is_root() || !is_on_all_ranks)
-      std::cerr << "Error: " << message << std::endl;
-    if (!is_on_all_ranks && ranks.size() > 1)
-      MPI_Abort(ranks.handle(), status);
-    return status;
-  };
   try {
-    execute(parse(arguments), ranks);
-    return 0;
-  } catch (const InputError &error) {
-    return report(error.what(), true, 2);
-  } catch (const RunError &error) {
-    return report(error.what(), true, 1);
-  } catch (const std::bad_alloc &) {
-    return report("The memory ran out. Use a coarser mesh, the solver tnnmg, or more ranks.", false,
-                  1);
-  } catch (const std::filesystem::filesystem_error &error) {
-    return report("Cannot use " + error.path1().string() + ": " + error.code().message() + ".",
-                  false, 1);
-  } catch (const std::exception &error) {
-    return report(error.what(), false, 1);
+    // A launcher also signals all ranks when one has failed, whose message is the one to read.
+    listen_for_signals(has_launcher());
+    const Process process;
+    return run_on_all_ranks(arguments);
+  } catch (const std::exception &) {
+    Failure::of(std::current_exception()).print();
+    return 1;
   }
 }
 

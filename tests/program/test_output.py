@@ -7,6 +7,7 @@ import numpy as np
 
 from support import COARSE_EVENT, PROGRAM, RIG, ROOT, SLIDER, ProgramTest
 from faultnet_report.output import read_histories, read_piece
+from test_gmsh import BLOCKS, GEOMETRY
 
 
 class Output(ProgramTest):
@@ -49,6 +50,29 @@ class Output(ProgramTest):
 
         self.execute([ROOT / "contrib" / "plot", "out"])
         self.assertEqual(run.text("report.html").count("data:image/png"), 6)
+
+    def test_triangles_face_the_upper_side_and_tetrahedra_are_not_inverted(self):
+        self.write("mesh.geo", "dimension = 3; shared = 1;\n" + GEOMETRY)
+        self.execute(["gmsh", "-3", "mesh.geo"])
+        tetrahedra = ("Geometry/Model name=gmsh", "Geometry/Gmsh/Mesh file=mesh.msh", "Geometry/Gmsh/Faults=fault")
+        for geometry, area in (((), 6), (tetrahedra, 2)):
+            with self.subTest(geometry):
+                self.faultnet(
+                    BLOCKS, "Dimension=3", "Mesh/Global refinements=1", "Boundary bottom/Velocity=0; 0; 0", *geometry
+                )
+                faults = read_piece(self.folder / "out" / "solution" / "00000-faults.vtu")
+                a, b, c = faults["points"][faults["connectivity"].reshape(-1, 3).T]
+                areas = np.cross(b - a, c - a)[:, 2] / 2
+                self.assertGreater(areas.min(), 0)
+                self.assertAlmostEqual(areas.sum(), area)
+        bodies = read_piece(self.folder / "out" / "solution" / "00000-bodies-0.vtu")
+        corners = bodies["points"][bodies["connectivity"].reshape(-1, 4)]
+        self.assertGreater(np.linalg.det(corners[:, 1:] - corners[:, :1]).min(), 0)
+
+    def test_a_probe_is_on_the_fault_that_it_names(self):
+        probe = ("--validate", "Postprocess/Probes/Probe p/Position=0, 0.25", "Postprocess/Probes/Probe p/Fault=1")
+        self.assertIn("not on this fault", self.faultnet(RIG, *probe, status=2).stderr)
+        self.faultnet(RIG, *probe, "Postprocess/Probes/Probe p/Position=0.25, 0")
 
     def test_every_shipped_input_starts(self):
         for path in [*ROOT.glob("prm/*.prm"), *ROOT.glob("benchmarks/*/input.prm")]:
