@@ -118,19 +118,49 @@ private:
   FrictionPoint point{};
 };
 
+/// Advances the state by sliding for `duration`. The steps are cut until one agrees with its two
+/// halves, since a step that is too long can land on a state that the law never reaches.
+void slide(const FaultFriction &fault, FrictionPoint point, double duration, Values &state) {
+  const auto advanced = [&](const Values &from, double length) {
+    Values to(from.size());
+    point.state = from.data();
+    fault.discretization->advance({point, point.slip_rate, length}, to.data());
+    return to;
+  };
+  constexpr unsigned max_attempts = 2000;
+  double elapsed = 0;
+  double length = duration;
+  for (unsigned attempt = 0; attempt < max_attempts && elapsed < duration; ++attempt) {
+    length = std::min(length, duration - elapsed);
+    const Values whole = advanced(state, length);
+    const Values halves = advanced(advanced(state, length / 2), length / 2);
+    bool agree = true;
+    for (std::size_t k = 0; k < state.size(); ++k)
+      agree = agree && std::abs(whole[k] - halves[k]) <=
+                           1e-3 * std::abs(halves[k]) + (fault.variables[k].is_positive ? 0 : 1e-9);
+    // What even the shortest step leads to is the law's own doing.
+    const bool is_shortest = elapsed + length / 2 == elapsed;
+    if (agree || is_shortest)
+      state = halves;
+    if (is_shortest && !agree)
+      return;
+    elapsed += agree ? length : 0;
+    length *= agree ? 1.5 : 0.25;
+  }
+}
+
 } // namespace
 
 std::vector<std::string> check_law(const FaultFriction &fault, const FrictionPoint &start) {
   LawCheck check(fault);
-  Values state(fault.n_states());
-  for (const double sliding : {1e-9, 1e-5, 1e-1})
+  for (const double sliding : {1e-9, 1e-5, 1e-1}) {
+    Values state(start.state, start.state + fault.n_states());
     for (const double slip : {0., 1e-6, 1e-4, 1e-2}) {
-      fault.discretization->advance(
-          {{start.node, sliding, start.normal_stress, start.state}, sliding, slip / sliding},
-          state.data());
+      slide(fault, {start.node, sliding, start.normal_stress, nullptr}, slip / sliding, state);
       for (int decade = -12; decade <= 1; ++decade)
         check.check_at({start.node, std::pow(10., decade), start.normal_stress, state.data()});
     }
+  }
   std::vector<std::string> lines;
   for (const auto &[flaw, place] : check.flaws)
     lines.push_back(flaw + place);
