@@ -1,5 +1,6 @@
 #include "bulk/bodies.h"
 
+#include "input/no_effect.h"
 #include "mesh/coarse_mesh.h"
 #include "plugin/catalogue.h"
 
@@ -15,6 +16,15 @@ unsigned read_n_components(const Settings &top_level, unsigned dimension) {
   if (dimension == 3)
     top_level.fail("Deformation", "Antiplane shear needs Dimension = 2.");
   return 1;
+}
+
+// A geometry knows the dimension but not the deformation, so it reads these keys in any case.
+void report_senses_of_slip(const Settings &geometry) {
+  const std::string problem =
+      "This has no effect in antiplane shear, where slip is along z. Remove it, and reverse the "
+      "loads for the other sense.";
+  report_no_effect(geometry.subsection("Dipping fault"), "Sense of slip", problem);
+  report_no_effect(geometry.subsection("Gmsh"), "Positive slip", problem);
 }
 
 } // namespace
@@ -42,6 +52,8 @@ Bodies::Bodies(const Settings &top_level, const Communicator &ranks)
       degree(top_level.subsection("Mesh").integer("Polynomial degree")), nodes(ranks, 0),
       dofs(nodes) {
   const CoarseMesh coarse_mesh = make_coarse_mesh(top_level, dimension);
+  if (n_components == 1)
+    report_senses_of_slip(top_level.subsection("Geometry"));
   const Settings mesh = top_level.subsection("Mesh");
   std::vector<std::string> names;
   for (const BodyMesh &body : coarse_mesh.bodies)

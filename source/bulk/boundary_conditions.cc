@@ -1,6 +1,7 @@
 #include "bulk/boundary_conditions.h"
 
 #include "base/point_arithmetic.h"
+#include "input/no_effect.h"
 
 #include <algorithm>
 
@@ -37,9 +38,26 @@ std::vector<char> read_free_while_settling(const Settings &settings, int n_compo
   return settles;
 }
 
-bool is_always_held(const Settings &settings, int c, int n_components) {
-  return settings.is_set("Velocity") && settings.components("Velocity", n_components)[c] &&
-         read_free_while_settling(settings, n_components)[c] == 0;
+void check_traction(const Settings &settings, int n_components) {
+  if (!settings.is_set("Velocity"))
+    return;
+  const auto tractions = settings.components("Traction", n_components);
+  const auto velocities = settings.components("Velocity", n_components);
+  const std::vector<char> settles = read_free_while_settling(settings, n_components);
+  for (int c = 0; c < n_components; ++c) {
+    if (!tractions[c] || !velocities[c])
+      continue;
+    const Field &traction = *tractions[c];
+    if (settles[c] == 0 &&
+        (traction.varies_in_space() || traction.varies_in_time() || traction({}) != 0))
+      settings.fail(
+          "Traction",
+          "It would have no effect on a component that Velocity prescribes. Make that one free.");
+    if (traction.varies_in_time())
+      report_no_effect(settings, "Traction",
+                       "On a component that Velocity prescribes it acts only while settling, so "
+                       "its change in time has no effect. Make that component free, or remove t.");
+  }
 }
 
 /// The directions in which the components of `Velocity` point.
@@ -71,9 +89,13 @@ void BoundaryConditions::declare_parameters(Declarations &top_level) {
   boundary.text(
       "Free while settling",
       "The components, out of x, y and z, that are held only after the initial equilibrium.");
-  boundary.text("Along fault", "The name of a fault. The components of `Velocity` then point along "
-                               "its mean direction of positive slip and along its normal.");
-  boundary.flag("Absorbing", "Whether waves leave through this boundary.", "false");
+  boundary.text("Along fault",
+                "The name of a fault. The components of `Velocity` then point along "
+                "its mean direction of positive slip and along its normal. In plane strain only.");
+  boundary.flag("Absorbing",
+                "Whether waves leave through this boundary, in the components that `Velocity` "
+                "leaves free.",
+                "false");
 }
 
 BoundaryConditions::BoundaryConditions(const Settings &top_level, const Bodies &bodies)
@@ -101,6 +123,7 @@ void BoundaryConditions::read_boundary(const Settings &settings, const std::stri
                   "This boundary has no Velocity, so it is always free. Remove this key.");
   if (!settings.is_set("Traction"))
     return;
+  check_traction(settings, n_components);
 
   std::vector<Source::Share> shares;
   for (const Body &body : bodies.list)
@@ -113,12 +136,7 @@ void BoundaryConditions::read_boundary(const Settings &settings, const std::stri
   shares = bodies.nodes.deliver(shares);
   const auto fields = settings.components("Traction", n_components);
   for (int c = 0; c < n_components; ++c)
-    if (fields[c] && is_always_held(settings, c, n_components) &&
-        (fields[c]->varies_in_space() || fields[c]->varies_in_time() || (*fields[c])({}) != 0))
-      settings.fail(
-          "Traction",
-          "It would have no effect on a component that Velocity prescribes. Make that one free.");
-    else if (fields[c])
+    if (fields[c])
       for (Source::Share &share : tractions.emplace_back(Source{*fields[c], shares}).shares)
         share.index = (share.index - bodies.nodes.first()) * n_components + c;
 }
@@ -130,7 +148,16 @@ void BoundaryConditions::read_velocity(const Settings &settings, const std::vect
   const std::array<Point, 3> axes = read_axes(settings, bodies);
   if (settings.is_set("Along fault") && std::count(fields.begin(), fields.end(), std::nullopt) > 0)
     settings.fail("Along fault", "With this key, no component of the Velocity may be free.");
+  if (settings.flag("Absorbing") && std::count(fields.begin(), fields.end(), std::nullopt) == 0)
+    settings.fail("Absorbing",
+                  "A boundary whose Velocity is prescribed in every component reflects all waves. "
+                  "Remove one of the two keys, make a component free, or load it by a Traction.");
   const std::vector<char> settles = read_free_while_settling(settings, n_components);
+  for (int c = 0; c < n_components; ++c)
+    if (settles[c] != 0 && !fields[c])
+      report_no_effect(settings, "Free while settling",
+                       "This has no effect on a component that Velocity leaves free anyway. Name "
+                       "only components that it prescribes.");
 
   std::vector<char> is_taken(held.size());
   for (const int node : nodes)

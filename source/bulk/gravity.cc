@@ -1,6 +1,7 @@
 #include "bulk/gravity.h"
 
 #include "base/point_arithmetic.h"
+#include "input/no_effect.h"
 
 #include <algorithm>
 
@@ -63,7 +64,9 @@ std::vector<std::vector<Interval>> passages(const Body &body, const Bodies &bodi
 } // namespace
 
 void Gravity::declare_parameters(Declarations &top_level) {
-  top_level.field("Gravity", "The acceleration of gravity, in m/s^2. Give 0 for none.",
+  top_level.field("Gravity",
+                  "The acceleration of gravity, in m/s^2. Give 0 for none. In antiplane shear it "
+                  "acts only through a `Normal stress` of `overburden`.",
                   Range::non_negative());
   top_level.numbers("Gravity direction", "A vector of any length. Down the last axis if not set.");
 }
@@ -80,14 +83,20 @@ Gravity::Gravity(const Settings &top_level, unsigned dimension)
     top_level.fail("Gravity direction",
                    "Give " + std::to_string(dimension) + " numbers, not all zero.");
   direction = unit(direction);
+  if (!strength.varies_in_space() && top_level.number("Gravity") == 0)
+    report_no_effect(top_level, "Gravity direction",
+                     "This has no effect while Gravity is 0. Set that, or remove this key.");
 }
 
 Vector Gravity::weight(const Bodies &bodies, const Matrix &mass) const {
   Vector acceleration(bodies.dofs.n_owned());
   const unsigned n = bodies.n_components;
+  // Gravity lies in the plane, and in antiplane shear nothing moves in it.
+  if (n == 1)
+    return acceleration;
   bodies.dofs.communicator().agree_on_errors([&] {
     for (std::size_t dof = 0; dof < acceleration.size(); ++dof)
-      acceleration[dof] = strength(bodies.positions[dof / n]) * direction[n == 1 ? 2 : dof % n];
+      acceleration[dof] = strength(bodies.positions[dof / n]) * direction[dof % n];
   });
   Vector force(acceleration.size());
   mass.apply(acceleration.data(), force.data());

@@ -1,6 +1,7 @@
 #include "bulk/material.h"
 
 #include "base/format.h"
+#include "input/no_effect.h"
 
 #include <faultnet/base/error.h>
 
@@ -109,6 +110,16 @@ Material::Material(const Settings &body, const Settings &all_bodies, bool is_ant
                            join({keys.begin(), keys.end()}) + ". This one has" +
                            (places.empty() ? " none." : ":" + join(places, "")));
   place = settings.locate(key);
+
+  for (const unsigned kind : given_in(settings))
+    if (std::count(kinds.begin(), kinds.end(), kind) == 0)
+      report_no_effect(settings, keys[kind],
+                       "This has no effect, since each body has elastic constants of its own. "
+                       "Change those, or remove this one.");
+    else if (is_antiplane && n_shear == 1 && kind != shear && kind != s_wave)
+      report_no_effect(settings, keys[kind],
+                       "This has no effect in antiplane shear, which needs only the shear modulus "
+                       "or the S wave speed. Remove it.");
 }
 
 Properties Material::at(const Point &point) const {

@@ -20,12 +20,15 @@ std::string home_of(const Section &section, const std::string &key, const std::s
 [[noreturn]] void fail_on_subsection(const Statement &statement, const std::string &name,
                                      const Section &parent) {
   std::vector<std::string> options;
-  for (const Section &section : parent.subsections)
+  std::vector<std::string> descriptions;
+  for (const Section &section : parent.subsections) {
     options.push_back(section.name + (section.is_named ? " NAME" : ""));
+    descriptions.push_back(section.description);
+  }
   throw InputError(statement.origin.place + ": subsection " + excerpt(name) +
                    "\n  There is no such subsection " +
                    (parent.name.empty() ? "at the top level" : "in '" + parent.name + "'") + ". " +
-                   suggest(name, options));
+                   suggest(name, options, descriptions));
 }
 
 [[noreturn]] void fail_on_key(const Statement &statement, const std::string &path,
@@ -80,7 +83,12 @@ void Document::add(const Statement &statement) {
   const Entry *entry = section->find_entry(statement.key);
   if (entry == nullptr)
     fail_on_key(statement, path, *section, root);
-  values[fold(path + entry->key)] = {statement.value, statement.origin};
+  Value &value = values[fold(path + entry->key)];
+  // Lists of libraries add up.
+  const bool replaces = !value.text.empty() && value.text != statement.value &&
+                        entry->type != Entry::Type::files && !statement.origin.file.empty() &&
+                        value.origin.file == statement.origin.file;
+  value = {statement.value, statement.origin, replaces ? value.origin.place : ""};
 }
 
 const Document::Value *Document::find(const std::string &path, const std::string &key) const {
@@ -97,6 +105,25 @@ const Origin *Document::opening(const std::string &path) const {
 std::vector<std::string> Document::names(const std::string &path, const std::string &prefix) const {
   const auto found = given_names.find(fold(path + prefix));
   return found == given_names.end() ? std::vector<std::string>() : found->second;
+}
+
+void Document::note_entered(const std::string &path) const {
+  entered.insert(fold(path));
+}
+
+bool Document::was_entered(const std::string &path) const {
+  const auto next = entered.lower_bound(fold(path));
+  return next != entered.end() && next->rfind(fold(path), 0) == 0;
+}
+
+std::map<std::string, Reach *> Document::reaches() const {
+  std::map<std::string, Reach *> all;
+  for (const auto &[name, value] : values) {
+    all[name] = &value.usage->times;
+    for (auto &[call, table] : value.usage->tables)
+      all[name + call] = &table.asked;
+  }
+  return all;
 }
 
 } // namespace faultnet

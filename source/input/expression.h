@@ -1,41 +1,49 @@
 #pragma once
 
 #include "input/table.h"
+#include "input/usage.h"
 
-#include <functional>
 #include <memory>
-
-namespace mu {
-class Parser;
-}
+#include <optional>
 
 namespace faultnet {
 
-/// An arithmetic expression, which may call table("file", ["column",] argument).
-/// One object must not be evaluated by two threads at once.
+/// An arithmetic expression, which may look values up in tables. It is evaluated in the order
+/// written, and by any number of threads at once.
 class Expression {
 public:
-  /// Throws an InputError headed by `context`. Tables are looked for in `directory`.
-  Expression(const std::string &text, const std::vector<std::string> &variables,
-             const std::filesystem::path &directory, const std::string &context);
+  /// Throws an InputError headed by `context`. Tables are looked for in `directory`. What they are
+  /// asked for is noted in `usage`, which must outlive the expression.
+  Expression(const std::string &text, std::vector<std::string> variable_names,
+             const std::filesystem::path &directory, const std::string &context, KeyUsage &usage);
   ~Expression();
 
-  double operator()(const double *variables) const;
+  /// Takes one value per variable.
+  double operator()(const double *values) const;
 
-  bool uses(std::size_t variable) const { return is_used[variable]; }
+  bool uses(const std::string &variable) const;
+  bool is_zero() const { return constant == 0.; }
 
 private:
+  struct Evaluator;
+  struct CalledTable {
+    Table table;
+    /// Null if what is asked says nothing about the model.
+    Reach *asked;
+  };
+
+  void check(const std::string &context);
+  Evaluator &own_evaluator() const;
   static double look_up(double table, double argument);
 
-  std::unique_ptr<mu::Parser> parser;
-  mutable std::vector<double> values;
+  std::vector<std::string> variables;
   std::vector<bool> is_used;
-  std::vector<Table> tables;
+  std::vector<CalledTable> tables;
+  std::string formula;
+  std::optional<double> constant;
+  /// Threads find theirs without a lock, by the links from the first.
+  mutable std::vector<std::unique_ptr<Evaluator>> evaluators;
+  Evaluator *first_evaluator = nullptr;
 };
-
-/// `expression` with each `table("file", "column",` replaced by rewrite(file, column).
-std::string
-rewrite_tables(const std::string &expression,
-               const std::function<std::string(const std::string &, const std::string &)> &rewrite);
 
 } // namespace faultnet

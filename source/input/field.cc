@@ -9,9 +9,13 @@ namespace faultnet {
 
 Field::Definition::Definition(const std::string &text, const std::vector<std::string> &variables,
                               const std::filesystem::path &directory, std::string place,
-                              Range range)
-    : place(std::move(place)), range(range), expression(text, variables, directory, this->place),
-      has_time(variables.size() == 4 && expression.uses(3)) {}
+                              Range range, std::shared_ptr<KeyUsage> usage)
+    : place(std::move(place)), range(range), usage(std::move(usage)),
+      expression(text, variables, directory, this->place, *this->usage),
+      has_position(expression.uses("x") || expression.uses("y") || expression.uses("z")),
+      has_time(expression.uses("t")) {
+  this->usage->uses_z = this->usage->uses_z || expression.uses("z");
+}
 
 void Field::Definition::check(double value, const std::string &where) const {
   if (!std::isfinite(value))
@@ -24,10 +28,15 @@ void Field::Definition::check(double value, const std::string &where) const {
                      range.describe() + ".");
 }
 
-Field::Field(std::shared_ptr<const Definition> definition) : definition(std::move(definition)) {}
+Field::Field(std::shared_ptr<const Definition> definition) : definition(std::move(definition)) {
+  KeyUsage &usage = *this->definition->usage;
+  usage.needs_evaluation = usage.needs_evaluation || !this->definition->expression.is_zero();
+  usage.uses_time = usage.uses_time || this->definition->has_time;
+}
 
 double Field::operator()(const Point &point, double time) const {
   const std::array<double, 4> variables = {point[0], point[1], point[2], time};
+  definition->usage->times.include(definition->has_time ? time : 0);
   const double value = definition->expression(variables.data());
   if (!definition->range.contains(value))
     definition->check(value,
@@ -45,11 +54,12 @@ std::vector<double> Field::at(const std::vector<Point> &points) const {
 }
 
 bool Field::varies_in_space() const {
-  const Expression &expression = definition->expression;
-  return expression.uses(0) || expression.uses(1) || expression.uses(2);
+  return definition->has_position;
 }
 
 bool Field::varies_in_time() const {
+  if (definition->has_time)
+    definition->usage->is_known_to_vary.store(true, std::memory_order_relaxed);
   return definition->has_time;
 }
 

@@ -9,15 +9,18 @@ namespace faultnet {
 
 struct Field::Definition {
   Definition(const std::string &text, const std::vector<std::string> &variables,
-             const std::filesystem::path &directory, std::string place, Range range);
+             const std::filesystem::path &directory, std::string place, Range range,
+             std::shared_ptr<KeyUsage> usage);
 
   /// Throws an InputError unless the value is in range. `where` may be empty.
   void check(double value, const std::string &where) const;
 
   std::string place;
   Range range;
+  std::shared_ptr<KeyUsage> usage;
   Expression expression;
-  bool has_time = false;
+  bool has_position;
+  bool has_time;
 };
 
 } // namespace faultnet

@@ -1,8 +1,8 @@
 #include "input/listing.h"
 
 #include "base/format.h"
-#include "input/expression.h"
 #include "input/spelling.h"
+#include "input/table_call.h"
 
 #include <boost/algorithm/string/replace.hpp>
 
@@ -10,18 +10,19 @@ namespace faultnet {
 namespace {
 
 std::string with_absolute_paths(const Entry &entry, const Document::Value &value) {
-  const auto quoted_path = [&](const std::string &file) {
-    return '"' + std::filesystem::absolute(value.origin.directory / file).string() + '"';
+  const auto absolute = [&](const std::string &file) {
+    return std::filesystem::absolute(value.origin.directory / file).string();
   };
   if (entry.type == Entry::Type::files) {
     std::vector<std::string> files;
     for (const std::string &file : split(value.text, ','))
       if (!file.empty())
-        files.push_back(quoted_path(unquote(file)));
+        files.push_back('"' + absolute(unquote(file)) + '"');
     return join(files);
   }
-  return rewrite_tables(value.text, [&](const std::string &file, const std::string &column) {
-    return "table(" + quoted_path(file) + (column.empty() ? "," : ", \"" + column + "\",");
+  return rewrite_tables(value.text, [&](TableCall call) {
+    call.file = absolute(call.file);
+    return call.opening();
   });
 }
 
@@ -73,7 +74,7 @@ std::vector<EffectiveSetting> effective_settings(const Document &document) {
 }
 
 std::string to_prm(const Document &document) {
-  std::string text = "# Every effective setting of this run.\n";
+  std::string text = std::string(stored_input_heading) + "\n";
   std::vector<std::string> open;
   const auto write = [&](const std::string &line) {
     text += std::string(2 * open.size(), ' ') + boost::replace_all_copy(line, "#", "\\#") + "\n";

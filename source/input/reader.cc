@@ -27,6 +27,38 @@ std::string without_comment(const std::string &line) {
   return trim(text);
 }
 
+/// The word that makes the line a statement. Empty if it is none.
+std::string keyword_of(const std::string &line) {
+  const auto length = static_cast<std::size_t>(
+      std::find_if(line.begin(), line.end(), [](unsigned char c) { return !std::isalpha(c); }) -
+      line.begin());
+  const std::string word = fold(line.substr(0, length));
+  const std::string rest = trim(line.substr(length));
+  const bool has_argument = !rest.empty() && length + rest.size() < line.size();
+  const bool needs_argument = word == "set" || word == "subsection" || word == "include";
+  return (needs_argument ? has_argument : word == "end" && rest.empty()) ? word : "";
+}
+
+/// The statement that starts at lines[i], without comments. Moves `i` to its last line.
+std::string join_continued_lines(const std::vector<std::string> &lines, std::size_t &i,
+                                 const Origin &origin) {
+  std::string line = without_comment(lines[i]);
+  while (!line.empty() && line.back() == '\\') {
+    if (i + 1 == lines.size())
+      fail(origin, line, "The file ends after a backslash that continues the line.");
+    line.pop_back();
+    std::size_t next = i + 1;
+    while (next < lines.size() && without_comment(lines[next]).empty())
+      ++next;
+    // The last part of a value may have been commented out.
+    if (next > i + 1 && (next == lines.size() || !keyword_of(without_comment(lines[next])).empty()))
+      return trim(line);
+    i = next;
+    line += without_comment(lines[i]);
+  }
+  return line;
+}
+
 Statement assignment(const std::string &text, const std::string &line, const Origin &origin) {
   const std::size_t equals = text.find('=');
   if (equals == std::string::npos || fold(text.substr(0, equals)).empty())
@@ -47,18 +79,21 @@ public:
     open_files.push_back(fs::weakly_canonical(file, ignored));
     const std::size_t outer_depth = subsections.size();
     std::vector<Origin> openings;
+    const bool is_inherited = !via.empty() || (!lines.empty() && lines[0] == stored_input_heading);
+    bool follows_escaped_hash = false;
 
     for (std::size_t i = 0; i < lines.size(); ++i) {
-      const Origin origin{file.string() + ":" + std::to_string(i + 1) + via, file.parent_path()};
-      std::string line = without_comment(lines[i]);
-      while (!line.empty() && line.back() == '\\') {
-        if (++i == lines.size())
-          fail(origin, line, "The file ends after a backslash that continues the line.");
-        line.pop_back();
-        line += without_comment(lines[i]);
-      }
-      if (!line.empty())
-        interpret(line, origin, openings);
+      const Origin origin{file.string() + ":" + std::to_string(i + 1) + via, file.parent_path(),
+                          file.string(), is_inherited};
+      const std::string line = join_continued_lines(lines, i, origin);
+      if (line.empty())
+        continue;
+      if (follows_escaped_hash && keyword_of(line).empty())
+        fail(origin, line,
+             "The setting above does not go on here, since its \\# stands for a # that starts no "
+             "comment. Put a blank between the backslash and the comment.");
+      follows_escaped_hash = line.find('#') != std::string::npos;
+      interpret(line, origin, openings);
     }
     if (subsections.size() > outer_depth)
       fail(openings.back(), "subsection " + subsections.back(),
@@ -68,28 +103,23 @@ public:
 
 private:
   void interpret(const std::string &line, const Origin &origin, std::vector<Origin> &openings) {
-    const auto length = static_cast<std::size_t>(
-        std::find_if(line.begin(), line.end(), [](unsigned char c) { return !std::isalpha(c); }) -
-        line.begin());
-    const std::string keyword = fold(line.substr(0, length));
-    const std::string rest = trim(line.substr(length));
-    const bool has_argument = !rest.empty() && length + rest.size() < line.size();
-
-    if (keyword == "set" && has_argument) {
+    const std::string keyword = keyword_of(line);
+    const std::string rest = trim(line.substr(keyword.size()));
+    if (keyword == "set") {
       statements.push_back(assignment(rest, line, origin));
       statements.back().subsections = subsections;
-    } else if (keyword == "subsection" && has_argument) {
+    } else if (keyword == "subsection") {
       if (subsections.size() == limits::subsection_depth)
         fail(origin, line, "Subsections nest too deeply. Is an 'end' missing?");
       subsections.push_back(rest);
       openings.push_back(origin);
       statements.push_back({subsections, "", "", origin});
-    } else if (keyword == "end" && rest.empty()) {
+    } else if (keyword == "end") {
       if (openings.empty())
         fail(origin, line, "There is no open subsection in this file. Remove this 'end'.");
       subsections.pop_back();
       openings.pop_back();
-    } else if (keyword == "include" && has_argument) {
+    } else if (keyword == "include") {
       include(origin.directory / unquote(rest), line, origin);
     } else {
       fail(origin, line,

@@ -12,7 +12,14 @@ struct Origin {
   std::string place;
   /// What paths in the statement are relative to.
   std::filesystem::path directory;
+  /// Empty for the command line.
+  std::string file{};
+  /// Whether it was written for more than this run: in an included file, or a stored input.
+  bool is_inherited = false;
 };
+
+/// The first line of the input that a run stores.
+constexpr const char *stored_input_heading = "# Every effective setting of this run.";
 
 /// One `set` line, or the opening of a subsection if `key` is empty.
 struct Statement {

@@ -1,5 +1,6 @@
 #include "input/document.h"
 #include "input/field_definition.h"
+#include "input/no_effect.h"
 #include "input/spelling.h"
 
 #include <faultnet/base/error.h>
@@ -54,13 +55,26 @@ Settings::Lookup Settings::find(Text key) const {
     throw InputError("A plugin reads the key '" + paths.back() + key +
                      "' without declaring it. Add it to the plugin's declare_parameters().");
   for (const std::string &path : paths)
+    document->note_entered(path);
+  for (const std::string &path : paths)
     if (const Document::Value *value = document->find(path, entry->key))
       return {*entry, value, path};
   return {*entry, nullptr, paths.back()};
 }
 
-Settings::Lookup Settings::require(Text key) const {
+Settings::Lookup Settings::read(Text key) const {
   Lookup found = find(key);
+  for (const std::string &path : paths)
+    if (const Document::Value *value = document->find(path, found.entry.key);
+        value != nullptr && value != found.value)
+      value->usage->is_overridden = true;
+  if (found.value != nullptr)
+    found.value->usage->readers.insert(fold(paths.front()));
+  return found;
+}
+
+Settings::Lookup Settings::require(Text key) const {
+  Lookup found = read(key);
   if (found.text().empty())
     fail(key, "This key has no default. Add a line 'set " + found.entry.key + " = ...'. " +
                   found.entry.description);
@@ -91,8 +105,18 @@ void Settings::fail(Text key, Text problem) const {
 std::shared_ptr<Field::Definition>
 Settings::define(Text key, Text expression, const std::vector<std::string> &variables) const {
   const Lookup found = find(key);
-  return std::make_shared<Field::Definition>(expression, variables, found.directory(), locate(key),
-                                             found.entry.range);
+  return std::make_shared<Field::Definition>(
+      expression, variables, found.directory(), locate(key), found.entry.range,
+      found.value != nullptr ? found.value->usage : std::make_shared<KeyUsage>());
+}
+
+void report_no_effect(const Settings &settings, const std::string &key,
+                      const std::string &problem) {
+  for (const std::string &path : settings.paths)
+    if (const Document::Value *value = settings.document->find(path, key)) {
+      value->usage->objections[fold(settings.paths.front())] = problem;
+      return;
+    }
 }
 
 bool Settings::is_set(Text key) const {
@@ -153,7 +177,7 @@ std::string Settings::text(Text key) const {
 }
 
 std::vector<std::string> Settings::list(Text key) const {
-  const std::string value = find(key).text();
+  const std::string value = read(key).text();
   std::vector<std::string> items = split(value, ',');
   if (items.back().empty())
     items.pop_back();
@@ -191,7 +215,13 @@ std::size_t Settings::match(Text key, Text word, const std::vector<std::string> 
   for (std::size_t i = 0; i < options.size(); ++i)
     if (fold(options[i]) == fold(unquote(plain(word))))
       return i;
-  fail(key, "'" + excerpt(word) + "' is not known. " + suggest(word, options));
+  // A plugin's description has the other names that it goes by.
+  std::vector<std::string> descriptions;
+  for (const std::string &option : options) {
+    const Section *plugin = section->find_subsection(option);
+    descriptions.push_back(plugin != nullptr ? plugin->description : "");
+  }
+  fail(key, "'" + excerpt(word) + "' is not known. " + suggest(word, options, descriptions));
 }
 
 Settings Settings::subsection(Text name) const {

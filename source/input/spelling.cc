@@ -6,6 +6,7 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <numeric>
 #include <string_view>
+#include <utility>
 
 namespace faultnet {
 namespace {
@@ -29,18 +30,43 @@ constexpr std::array<std::pair<const char *, const char *>, 15> ascii_forms = {{
                                                                                 {"\u201d", "\""},
                                                                                 {"\u00d7", "*"}}};
 
+/// Each letter that is added, dropped, replaced or swapped with its neighbour counts as one.
 std::size_t edit_distance(const std::string &a, const std::string &b) {
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 1; j < row.size(); ++j) {
-      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
-      diagonal = row[j];
-      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+  std::vector<std::size_t> last = row;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    const std::vector<std::size_t> before_last = std::exchange(last, row);
+    row[0] = i + 1;
+    for (std::size_t j = 0; j < b.size(); ++j) {
+      row[j + 1] = std::min({last[j] + (a[i] == b[j] ? 0 : 1), last[j + 1] + 1, row[j] + 1});
+      if (i > 0 && j > 0 && a[i] == b[j - 1] && a[i - 1] == b[j])
+        row[j + 1] = std::min(row[j + 1], before_last[j - 1] + 1);
     }
   }
   return row.back();
+}
+
+std::vector<std::string> words_of(const std::string &text) {
+  std::vector<std::string> words(1);
+  for (const char c : fold(text))
+    if (c >= 'a' && c <= 'z')
+      words.back() += c;
+    else if (!words.back().empty())
+      words.emplace_back();
+  return words;
+}
+
+/// How many words of `typed` stand in `text`. A long one may differ by a letter, as aging does
+/// from ageing.
+std::size_t n_shared_words(const std::string &typed, const std::string &text) {
+  const std::vector<std::string> wanted = words_of(typed);
+  const std::vector<std::string> words = words_of(text);
+  return std::count_if(wanted.begin(), wanted.end(), [&](const std::string &a) {
+    return a.size() > 2 && std::any_of(words.begin(), words.end(), [&](const std::string &b) {
+             return edit_distance(a, b) <= (std::min(a.size(), b.size()) > 4 ? 1U : 0U);
+           });
+  });
 }
 
 } // namespace
@@ -91,19 +117,34 @@ std::vector<std::string> split(const std::string &text, char separator) {
   return parts;
 }
 
-std::string suggest(const std::string &word, const std::vector<std::string> &options) {
+std::string suggest(const std::string &word, const std::vector<std::string> &options,
+                    const std::vector<std::string> &descriptions) {
   if (options.empty())
     return "There are none to choose from.";
   const std::string typed = fold(excerpt(word));
   const auto nearest = std::min_element(options.begin(), options.end(), [&](auto &a, auto &b) {
     return edit_distance(typed, fold(a)) < edit_distance(typed, fold(b));
   });
-  // A word that shares no letter with its nearest match is no misspelling of it.
-  if (edit_distance(typed, fold(*nearest)) >= std::max(typed.size(), nearest->size()) &&
-      options.size() > 1)
-    return "The choices are: " + join(options) + ".";
-  return "Did you mean '" + *nearest + "'?" +
-         (options.size() > 1 ? " The choices are: " + join(options) + "." : "");
+  const double share_wrong = static_cast<double>(edit_distance(typed, fold(*nearest))) /
+                             static_cast<double>(std::max(typed.size(), nearest->size()));
+
+  std::vector<std::string> guesses;
+  std::size_t most = 1;
+  for (std::size_t i = 0; i < options.size() && share_wrong > 0.25; ++i) {
+    const std::size_t n_shared =
+        n_shared_words(typed, options[i] + " " + (i < descriptions.size() ? descriptions[i] : ""));
+    if (n_shared > most)
+      guesses.clear();
+    if (n_shared >= most)
+      guesses.push_back(options[i]);
+    most = std::max(most, n_shared);
+  }
+  if (guesses.size() > 2)
+    guesses.clear();
+  if (guesses.empty() && (share_wrong <= 0.5 || options.size() == 1))
+    guesses = {*nearest};
+  return trim((guesses.empty() ? "" : "Did you mean '" + join(guesses, "' or '") + "'?") +
+              (options.size() > 1 ? " The choices are: " + join(options) + "." : ""));
 }
 
 std::string excerpt(const std::string &text) {

@@ -14,7 +14,8 @@ void Grading::declare_parameters(Declarations &mesh) {
              "Cells are split until their diameter is below this size, in m, times (1 + `Grading` "
              "* distance to a fault). If it is not set, the geometry's mesh is not graded.",
              Range::positive());
-  mesh.number("Grading", "How fast cells grow away from the faults, in 1/m.",
+  mesh.number("Grading",
+              "How fast cells grow away from the faults, in 1/m. Goes with `Cell size at faults`.",
               Range::non_negative());
   mesh.integer("Global refinements", "Further splits of every cell.", Range::closed(0, 12), "0");
   mesh.choice("Cell shape",

@@ -22,7 +22,10 @@ Document make_document(std::vector<Statement> statements,
   for (const std::string &argument : overrides)
     statements.push_back(parse_override(argument));
   load_libraries(statements);
-  return {declare_all_parameters(), statements};
+  Document document(declare_all_parameters(), statements);
+  // The libraries are loaded before there is a document, and so without reading from it.
+  Settings(document).files("Additional shared libraries");
+  return document;
 }
 
 } // namespace faultnet

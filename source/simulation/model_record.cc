@@ -2,9 +2,9 @@
 
 #include "base/file.h"
 #include "base/format.h"
-#include "input/expression.h"
 #include "input/listing.h"
 #include "input/spelling.h"
+#include "input/table_call.h"
 
 #include <algorithm>
 #include <boost/algorithm/string/erase.hpp>
@@ -40,6 +40,16 @@ std::string label(const std::string &file) {
          "]";
 }
 
+// Checkpoints hold this text, so it must stay as it is.
+std::string recorded_form(const TableCall &call) {
+  const auto name = [](const Column &column) {
+    return column.number > 0 ? "column " + std::to_string(column.number) : column.title;
+  };
+  const Columns &columns = call.columns;
+  return "table(" + label(call.file) + name(columns.value) + "," +
+         (columns.argument.is_given() ? name(columns.argument) + "," : "");
+}
+
 /// The form in which two spellings of a value are equal.
 std::string normal_form(const std::string &text) {
   std::string folded = boost::erase_all_copy(fold(text), " ");
@@ -61,9 +71,7 @@ ModelRecord::ModelRecord(const Document &document) {
       for (const std::string &file : split(setting.value, ','))
         text += label(unquote(file));
     else
-      text = rewrite_tables(setting.value, [](const std::string &file, const std::string &column) {
-        return "table(" + label(file) + column + ",";
-      });
+      text = rewrite_tables(setting.value, recorded_form);
     values[fold(path)] = {text, setting.is_default};
   }
 }

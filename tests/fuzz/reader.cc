@@ -3,6 +3,7 @@
 
 #include "../../plugins/geometry/gmsh/msh_file.h"
 #include "input/listing.h"
+#include "input/review.h"
 #include "input/table.h"
 #include "input/text_file.h"
 
@@ -63,6 +64,7 @@ void read_input(const std::string &bytes) {
           (*field)({1, 2, 3}, 4);
     });
   to_prm(document);
+  review(document, 2, true);
 }
 
 } // namespace
@@ -74,9 +76,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
   const std::string bytes(reinterpret_cast<const char *>(data), size);
   unless_refused([&] { read_input(bytes); });
   unless_refused([&] { parse_override(bytes); });
-  for (const char *column : {"", "v"})
+  for (const Columns &columns :
+       {Columns{}, Columns{{"v"}}, Columns{{"v"}, {"t"}}, Columns{{"", 1}, {"", 3}}})
     unless_refused(
-        [&] { parse_table(decode_lines(bytes, "table"), "table.csv", column, "table")(1); });
+        [&] { parse_table(decode_lines(bytes, "table"), "table.csv", columns, "table")(1); });
   if (bytes.rfind("$MeshFormat", 0) == 0) {
     std::ofstream("fuzz.msh", std::ios::binary) << bytes;
     unless_refused([] { plugins::MshFile("fuzz.msh"); });

@@ -1,7 +1,7 @@
 """Bad input ends with status 2 and one message that names the file, the line and the key."""
 import unittest
 
-from support import PROGRAM, SLIDER, ProgramTest
+from support import PROGRAM, RIG, SLIDER, ProgramTest
 
 # A setting that is added to the spring slider, and words that the message must have.
 BAD_SETTINGS = [
@@ -45,7 +45,17 @@ BAD_SETTINGS = [
     ("Boundary top/Velocity=speed * t; 0", "x, y, z, t"),
     ("Boundary top/Free while settling=z", "x, y"),
     ("Boundary top/Absorbing=maybe", "true"),
-    ("Faults/Friction law=dietrich", "dieterich"),
+    ("Boundary top/Absorbing=true", "reflects all waves"),
+    ("Material/Density=5000 + t", "does not change in time"),
+    ("Faults/Normal stress=1e4 + t", "does not change in time"),
+    ("Faults/Dieterich/a=0.01 + 1e-4 * t", "does not change in time"),
+    ("Faults/Friction law=dietrich", "mean 'dieterich'?"),
+    ("Faults/Friction law=aging", "mean 'dieterich'?"),
+    ("Faults/Friction law=Ageing law", "mean 'dieterich'?"),
+    ("Faults/Friction law=slip law", "mean 'ruina'?"),
+    ("Faults/Friction law=rate-and-state", "mean 'dieterich' or 'ruina'?"),
+    ("Faults/Friction law=linear slip-weakening", "mean 'slip weakening'?"),
+    ("Faults/Friction law=coulomb", "not known. The choices are"),
     ("Faults/State discretization=euler", "backward euler"),
     ("Faults/Normal stress=-1e4", "at least 0"),
     ("Faults/Normal stress=overburdn", "overburden"),
@@ -80,6 +90,7 @@ BAD_LINES = [
     ("subsection Boundary tpo\nend", "'top'"),
     ("subsection Body 3\nend", "1, 2"),
     ("subsection Fault 2\nend", "not known"),
+    ("set End time = 3 \\# seconds", "starts no comment"),
     ("include none.prm", "none.prm"),
     ("include bad.prm", "circular"),
     ("set End time = " + "1+" * 6000 + "1", "at most 10000"),
@@ -135,6 +146,25 @@ class BadInput(ProgramTest):
         ]:
             with self.subTest(settings):
                 self.refuse("\n".join(map(self.as_lines, settings)), *expected)
+
+    def test_a_comment_that_touches_a_backslash(self):
+        self.refuse("set End time = 3 + \\# the ramp\n 4", "bad.prm:4: ", "Put a blank")
+
+    def test_the_law_check_judges_a_law_by_the_states_that_it_reaches(self):
+        psi_form = "0.01 * asinh(V / 2e-6 * exp(theta / 0.01))"
+        ageing = "0.015 * 1e-6 / 1e-5 * (exp((0.6 - theta) / 0.015) - V / 1e-6)"
+        slip_law = "-V / 1e-5 * (theta - 0.6 + 0.015 * log(V / 1e-6))"
+        for coefficient, rate, flaw in [
+            (psi_form, ageing, None),
+            (psi_form, slip_law, None),
+            ("theta + 0.1 / (1 + V / 1e-3)", ageing, "falls"),
+            ("0.6 + sqrt(3 - theta)", "1", "not finite"),
+            ("0.6", "1 + sqrt(3 - theta)", "not finite"),
+        ]:
+            law = [f"Faults/Custom/Friction coefficient={coefficient}", f"Faults/Custom/State rate={rate}"]
+            law += ["Faults/Friction law=custom", "Faults/Initial state=0.6", "--check-law"]
+            with self.subTest(law):
+                self.assertIn(flaw or "", self.faultnet(RIG, *law, status=2 if flaw else 0).stderr)
 
     def test_limits_on_files(self):
         for depth in range(40):

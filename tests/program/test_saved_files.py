@@ -1,6 +1,7 @@
 """Inputs and tables read the same however they were saved."""
 import re
 import unittest
+import zlib
 
 from support import COARSE_EVENT, RIG, SLIDER, ProgramTest
 
@@ -41,6 +42,36 @@ class SavedFiles(ProgramTest):
 
         self.faultnet("out/parameters.prm", output="again")
         self.assert_same_files("out", "again")
+
+    def test_comments_inside_a_continued_setting(self):
+        self.faultnet(RIG, "End time=3", output="clean")
+        for lines in [
+            "set End time = 1 + \\ # the ramp\n  # and the hold:\n\n  2",
+            "set End time = 3 \\\n# + 2\nset Gravity = 0",
+            "set End time = 3 \\\n# + 2",
+        ]:
+            with self.subTest(lines):
+                self.faultnet(self.write("saved.prm", f"include {RIG}\n{lines}\n"))
+                self.assert_same_files("clean", "out")
+
+    def test_a_checkpoint_knows_a_table_by_its_content_and_columns(self):
+        record = self.write("load.csv", "t,v,clock\n0,1e-6,0\n5,3e-6,7\n")
+
+        def run(columns, end, **options):
+            load = f'Boundary top/Velocity=table("load.csv", {columns}, t)'
+            return self.faultnet(RIG, load, f"End time={end}", "Resume computation=auto", **options)
+
+        run('"v"', 1)
+        # As release 0.1.0 writes it, whose checkpoints must still be recognized.
+        form = f"table([file with checksum {zlib.crc32(record.read_bytes())}]v, t)".encode()
+        stored = [path for path in (self.folder / "out" / "restart").rglob("*") if path.is_file()]
+        self.assertTrue(any(form in path.read_bytes() for path in stored))
+        self.assertIn("different model", run('"v", "clock"', 2, status=2).stderr)
+
+        run('2, "clock"', 1, output="numbered")
+        self.assertIn("different model", run("2, 1", 2, output="numbered", status=2).stderr)
+        again = self.faultnet("numbered/parameters.prm", "End time=2", output="numbered")
+        self.assertIn("Resuming", again.stdout)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ namespace faultnet {
 
 /// A quantity given as a number or as an expression, which may look values up in tables.
 /// A value that is not finite or outside the declared range is an InputError that names the
-/// setting and the place.
+/// setting and the place. Several threads may evaluate a Field, or a Formula, at once.
 class Field {
 public:
   struct Definition;

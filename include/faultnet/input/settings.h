@@ -11,6 +11,7 @@ class Document;
 
 /// Reads the keys of one subsection. Every bad value is an InputError with its file and line.
 /// Valid while the plugin's constructor runs: keep the values, not the Settings.
+/// A key that the user sets and nobody reads, is_set() aside, is reported as having no effect.
 class Settings {
 public:
   using Text = const std::string &;
@@ -56,8 +57,11 @@ public:
   std::string locate(Text key) const;
 
 private:
+  friend void report_no_effect(const Settings &settings, Text key, Text problem);
+
   struct Lookup;
   Lookup find(Text key) const;
+  Lookup read(Text key) const;
   Lookup require(Text key) const;
   std::shared_ptr<Field::Definition> define(Text key, Text expression,
                                             const std::vector<std::string> &variables) const;
