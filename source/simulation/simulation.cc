@@ -4,6 +4,7 @@
 #include "base/profile.h"
 #include "friction/law_check.h"
 #include "input/listing.h"
+#include "simulation/input_warnings.h"
 #include "simulation/resolution.h"
 
 #include <faultnet/base/error.h>
@@ -88,6 +89,8 @@ Simulation::Simulation(const Document &document, std::unique_ptr<const Bodies> b
   if (n_idle_ranks > 0)
     output.say("This solver runs on one rank, so the others stay idle. A dynamic model uses them "
                "all with Solver/Model name = tnnmg.");
+  for (const std::string &message : input_warnings(document, model.ranks()))
+    output.say(message);
   for (const std::string &line : describe_resolution(model, scheme.evolution().state()))
     output.say(line);
   for (const FaultFriction &fault : model.faults.friction)
@@ -278,6 +281,8 @@ bool Simulation::loop() {
       next_report = seconds + 0.25;
     }
   }
+  for (const std::string &message : input_warnings(document, model.ranks()))
+    output.say(message);
   output.say("Time spent: " + Timed::describe() + ".");
   output.say("Done: " + std::to_string(step - first_step) + " steps to t = " +
              format(evolution.state().time) + " s in " + format(seconds_since(start), 4) +
