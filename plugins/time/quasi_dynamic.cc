@@ -20,6 +20,7 @@ public:
 
 FAULTNET_PLUGIN(QuasiDynamic, "quasi-dynamic",
                 "Static bodies with radiation damping on the faults, by an embedded Runge-Kutta "
-                "pair of orders 5 and 4. For cycles over centuries.");
+                "pair of orders 5 and 4, and by implicit steps where that is stiff. For cycles "
+                "over centuries.");
 
 } // namespace faultnet::plugins

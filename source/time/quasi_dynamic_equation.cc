@@ -1,12 +1,12 @@
 #include "time/quasi_dynamic_equation.h"
 
 #include "base/profile.h"
-#include "time/state_distance.h"
 
 #include <faultnet/base/vector_math.h>
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace faultnet {
 
@@ -19,55 +19,78 @@ Vector radiation_damping(const Model &model) {
   return damping;
 }
 
+void WorstError::include(double error, unsigned at) {
+  if (!(error <= size))
+    *this = {std::isfinite(error) ? error : 1e300, at};
+}
+
 QuasiDynamicEquation::QuasiDynamicEquation(const Model &model, ContactRules &rules,
                                            const State &settled)
-    : statics(model, settled),
-      law(model.faults.friction, model.faults.n_nodes, model.faults.n_components), model(model),
+    : model(model), statics(model, settled),
+      law(model.faults.friction, model.faults.n_nodes, model.faults.n_components),
       faults(model.faults), rules(rules), damping(radiation_damping(model)), own(faults.n_nodes),
       trial(settled.force.size()), response(faults.n_nodes, faults.n_components),
       velocity(settled.load.size()), first_state(statics.n_drivers()),
       first_work(first_state + settled.friction_state.size()) {
-  for (const unsigned row : statics.slip_rows)
-    if (faults.drive[row / faults.n_components] == Faults::Drive::friction)
-      law.kinds[row] = InterfaceLaw::Kind::friction;
-  for (unsigned node = 0; node < faults.n_nodes; ++node) {
-    const FaultFriction &fault = faults.friction[faults.fault_of[node]];
-    for (const StateVariable &variable : fault.variables)
-      is_logarithmic.push_back(variable.is_positive ? 1 : 0);
-    if (law.has_friction(node)) {
-      nodes.push_back(node);
-      own[node] = 1 / (damping[node] * settled.map->areas[node]);
+  for (unsigned node = 0; node < faults.n_nodes; ++node)
+    for (const StateVariable &variable : faults.friction[faults.fault_of[node]].variables)
+      logarithmic.push_back(variable.is_positive ? 1 : 0);
+  for (std::size_t j = 0; j < statics.slip_rows.size(); ++j) {
+    const unsigned node = statics.slip_rows[j] / faults.n_components;
+    if (faults.drive[node] != Faults::Drive::friction) {
+      given_slips.push_back(j);
+      continue;
     }
+    law.kinds[statics.slip_rows[j]] = InterfaceLaw::Kind::friction;
+    if (nodes.empty() || nodes.back() != node) {
+      const FaultFriction &fault = faults.friction[faults.fault_of[node]];
+      const std::size_t first = first_state + fault.state_index(node);
+      nodes.push_back(node);
+      friction_nodes.push_back({node, Span{j, j}, Span{first, first + fault.n_states()},
+                                settled.map->areas[node], damping[node], 0});
+    }
+    FrictionNode &at = friction_nodes.back();
+    ++at.slips.end;
+    at.stiffness = std::max(at.stiffness, statics.own_stiffness[j] / at.area);
   }
 }
 
 Vector QuasiDynamicEquation::first_vector(const State &settled) const {
   Vector y(first_work + 3);
-  for (std::size_t i = 0; i < is_logarithmic.size(); ++i)
+  for (std::size_t i = 0; i < logarithmic.size(); ++i)
     y[first_state + i] =
-        is_logarithmic[i] != 0 ? std::log(settled.friction_state[i]) : settled.friction_state[i];
+        logarithmic[i] != 0 ? std::log(settled.friction_state[i]) : settled.friction_state[i];
   return y;
 }
 
 Vector QuasiDynamicEquation::friction_state(const Vector &y) const {
-  Vector state(is_logarithmic.size());
+  Vector state(logarithmic.size());
   exponentials(&y[first_state], state.data(), state.size());
   for (std::size_t i = 0; i < state.size(); ++i)
-    state[i] = is_logarithmic[i] != 0 ? state[i] : y[first_state + i];
+    state[i] = logarithmic[i] != 0 ? state[i] : y[first_state + i];
   return state;
 }
 
 int QuasiDynamicEquation::evaluate(const Vector &y, State &state, Vector &rate) {
+  return evaluate_stage(y, {}, 0, state, rate);
+}
+
+int QuasiDynamicEquation::evaluate_stage(const Vector &y, const Vector &guess, double duration,
+                                         State &state, Vector &rate) {
   const Timed timed(Activity::friction);
-  const ContactMap &map = *state.map;
   forces = statics.forces(y.data());
   std::copy_n(forces.begin(), state.force.size(), state.force.begin());
-  state.normal_stress = rules.normal_stress(map, state.force, faults.pore_pressure(state.time));
+  state.normal_stress =
+      rules.normal_stress(*state.map, state.force, faults.pore_pressure(state.time));
   state.friction_state = friction_state(y);
-  for (const unsigned node : nodes) {
-    law.strengths[node] = map.areas[node] * state.normal_stress[node];
-    for (unsigned k = 0, row = node * faults.n_components; k < faults.n_tangents; ++k, ++row)
-      trial[row] = own[node] * (state.force[row] + map.areas[node] * faults.prestress[row]);
+  for (const FrictionNode &at : friction_nodes) {
+    own[at.node] = 1 / ((at.damping + duration * at.stiffness) * at.area);
+    law.strengths[at.node] = at.area * state.normal_stress[at.node];
+    for (auto [j, end] = at.slips; j < end; ++j) {
+      const unsigned row = statics.slip_rows[j];
+      const double released = duration > 0 ? duration * at.stiffness * at.area * guess[j] : 0;
+      trial[row] = own[at.node] * (state.force[row] + prestress_force(state, row) + released);
+    }
   }
   law.curves.set_normal_stress(state.normal_stress);
   law.curves.freeze(state.friction_state);
@@ -76,10 +99,10 @@ int QuasiDynamicEquation::evaluate(const Vector &y, State &state, Vector &rate) 
   response.slip_rate.swap(state.slip_rate);
   if (failed >= 0)
     return failed;
-  set_driven(state.time);
-  state.jump.velocity = response.jump;
   rate.assign(y.size(), 0);
-  write_driver_rates(map, rate);
+  write_given_rates(state.time, rate);
+  state.jump.velocity = response.jump;
+  write_slip_rates(state, rate);
   write_state_rates(state, rate);
   return -1;
 }
@@ -95,28 +118,93 @@ void QuasiDynamicEquation::complete(const Vector &y, State &state) const {
     if (const double *jump = &state.jump.velocity[std::size_t{node} * faults.n_components];
         !law.has_friction(node))
       state.slip_rate[node] = std::hypot(jump[0], faults.n_tangents == 2 ? jump[1] : 0);
-  for (const unsigned node : nodes)
-    for (unsigned k = 0, row = node * faults.n_components; k < faults.n_tangents; ++k, ++row)
-      state.force[row] -= state.jump.velocity[row] / own[node];
+  for (const FrictionNode &at : friction_nodes)
+    for (auto [j, end] = at.slips; j < end; ++j)
+      state.force[statics.slip_rows[j]] -=
+          at.damping * at.area * state.jump.velocity[statics.slip_rows[j]];
   state.energy = {0, strain, y[first_work], y[first_work + 1], y[first_work + 2]};
   state.close_budget(model);
 }
 
-std::pair<double, unsigned> QuasiDynamicEquation::measure(const State &state,
-                                                          const Vector &embedded, const Vector &y) {
-  std::pair<double, unsigned> worst(0, 0);
-  const auto include = [&](double error, unsigned node) {
-    worst = error <= worst.first ? worst : std::pair(std::isnan(error) ? 1e300 : error, node);
+double QuasiDynamicEquation::shear_stress(const FrictionNode &at, const State &state) const {
+  double square = 0;
+  for (auto [j, end] = at.slips; j < end; ++j) {
+    const unsigned row = statics.slip_rows[j];
+    square += std::pow(state.force[row] + prestress_force(state, row), 2);
+  }
+  return std::sqrt(square) / at.area;
+}
+
+// A traction is what is left of terms as large as the node's stiffness times the displacements.
+Vector QuasiDynamicEquation::round_off(const Vector &y, const State &state) const {
+  double displacement = 0;
+  for (std::size_t j = 0; j < statics.n_drivers(); ++j)
+    displacement = std::max(displacement, std::abs(y[j]));
+  Vector errors;
+  errors.reserve(friction_nodes.size());
+  for (const FrictionNode &at : friction_nodes) {
+    double terms = at.stiffness * displacement + state.normal_stress[at.node];
+    for (auto [j, end] = at.slips; j < end; ++j)
+      terms += std::abs(state.force[statics.slip_rows[j]]) / at.area;
+    errors.push_back(16 * std::numeric_limits<double>::epsilon() * terms);
+  }
+  return errors;
+}
+
+Vector QuasiDynamicEquation::friction_differences(const State &state, const Vector &other_y) {
+  const Vector other_state = friction_state(other_y);
+  Vector rates(nodes.size());
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+    rates[i] = std::max(state.slip_rate[nodes[i]], smallest_slip_rate);
+  Vector coefficients(nodes.size());
+  Vector others(nodes.size());
+  slopes.resize(nodes.size());
+  law.curves.set_normal_stress(state.normal_stress);
+  law.curves.freeze(other_state);
+  law.curves.evaluate(nodes, rates.data(), others.data(), slopes.data());
+  law.curves.freeze(state.friction_state);
+  law.curves.evaluate(nodes, rates.data(), coefficients.data(), slopes.data());
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+    coefficients[i] = std::abs(coefficients[i] - others[i]);
+  return coefficients;
+}
+
+WorstError QuasiDynamicEquation::measure(const State &state, const Vector &embedded,
+                                         const Vector &y, const StepTolerances &tolerances,
+                                         const State *before) {
+  const auto traction_error = [&](std::size_t j, unsigned node) {
+    return std::abs(y[j] - embedded[j]) * statics.own_stiffness[j] / model.mortar.full_areas[node];
   };
+  WorstError worst;
   for (std::size_t j = 0; j < statics.slip_rows.size(); ++j) {
     const unsigned node = statics.slip_rows[j] / faults.n_components;
-    include(std::abs(y[j] - embedded[j]) * statics.own_stiffness[j] / model.mortar.full_areas[node],
-            node);
+    worst.include(traction_error(j, node), node);
   }
-  const Vector errors = strength_differences(law.curves, nodes, state, state.friction_state,
-                                             friction_state(embedded));
+  const Vector differences = friction_differences(state, embedded);
   for (std::size_t i = 0; i < nodes.size(); ++i)
-    include(errors[i], nodes[i]);
+    worst.include(differences[i] *
+                      std::max(state.normal_stress[nodes[i]], tolerances.least_normal_stress),
+                  nodes[i]);
+  if (before == nullptr)
+    return worst;
+
+  // Without a direct effect, the slip rate is a small difference of stresses over the damping.
+  const Vector noise = round_off(y, state);
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    const FrictionNode &at = friction_nodes[i];
+    const double stress = state.normal_stress[at.node];
+    const double rate = std::max(state.slip_rate[at.node], before->slip_rate[at.node]);
+    const double direct_effect = stress * slopes[i];
+    if (tolerances.slip_rate * direct_effect >= tolerances.stress)
+      continue;
+    const double radiated = at.damping * (rate + tolerances.negligible_stress_rate / at.stiffness);
+    const double weight =
+        tolerances.stress / (tolerances.slip_rate * (direct_effect + radiated) + noise[i]);
+    for (auto [j, end] = at.slips; j < end; ++j)
+      worst.include(weight * traction_error(j, at.node), at.node);
+    if (rate > smallest_slip_rate)
+      worst.include(weight * differences[i] * stress, at.node);
+  }
   return worst;
 }
 
@@ -125,28 +213,34 @@ std::size_t QuasiDynamicEquation::place_of(std::size_t driver) const {
                                            : trial.size() + driver - statics.slip_rows.size();
 }
 
-void QuasiDynamicEquation::set_driven(double time) {
-  if (!held_rates.empty() && !model.boundary.has_changing_velocities() && !faults.changes_in_time())
-    return;
-  faults.set_driven_jump(time, response.jump);
-  model.boundary.set_velocities(time, velocity);
-  held_rates.resize(statics.n_drivers() - statics.slip_rows.size());
-  statics.restrict_held(velocity, held_rates.data());
+double QuasiDynamicEquation::prestress_force(const State &state, std::size_t row) const {
+  return state.map->areas[row / faults.n_components] * faults.prestress[row];
 }
 
-void QuasiDynamicEquation::write_driver_rates(const ContactMap &map, Vector &rate) const {
+void QuasiDynamicEquation::write_given_rates(double time, Vector &rate) {
+  if (held_rates.empty() || model.boundary.has_changing_velocities() || faults.changes_in_time()) {
+    faults.set_driven_jump(time, response.jump);
+    model.boundary.set_velocities(time, velocity);
+    held_rates.resize(statics.n_drivers() - statics.slip_rows.size());
+    statics.restrict_held(velocity, held_rates.data());
+  }
+  for (const std::size_t j : given_slips)
+    rate[j] = response.jump[statics.slip_rows[j]];
+  std::copy(held_rates.begin(), held_rates.end(), &rate[statics.slip_rows.size()]);
+}
+
+void QuasiDynamicEquation::write_slip_rates(const State &state, Vector &rate) const {
   std::array<double, 3> powers{};
   for (std::size_t j = 0; j < statics.slip_rows.size(); ++j) {
     const unsigned row = statics.slip_rows[j];
     const unsigned node = row / faults.n_components;
     const double jump = rate[j] = response.jump[row];
     const double radiated =
-        law.has_friction(node) ? damping[node] * map.areas[node] * jump * jump : 0;
-    const double of_prestress = map.areas[node] * faults.prestress[row] * jump;
+        law.has_friction(node) ? damping[node] * state.map->areas[node] * jump * jump : 0;
+    const double of_prestress = prestress_force(state, row) * jump;
     powers = {powers[0] + of_prestress, powers[1] + forces[row] * jump + of_prestress - radiated,
               powers[2] + radiated};
   }
-  std::copy(held_rates.begin(), held_rates.end(), &rate[statics.slip_rows.size()]);
   powers[0] -= local_dot(held_rates.data(), forces.data() + trial.size(), held_rates.size());
   std::copy(powers.begin(), powers.end(), &rate[first_work]);
 }
@@ -159,7 +253,7 @@ void QuasiDynamicEquation::write_state_rates(const State &state, Vector &rate) c
                            state.normal_stress[node], state.friction_state.data() + first},
                           &rate[first_state + first]);
     for (std::size_t i = first; i < first + fault.n_states(); ++i)
-      rate[first_state + i] /= is_logarithmic[i] != 0 ? state.friction_state[i] : 1;
+      rate[first_state + i] /= logarithmic[i] != 0 ? state.friction_state[i] : 1;
   }
 }
 

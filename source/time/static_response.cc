@@ -73,14 +73,21 @@ void StaticResponse::keep(Archive archive) const {
                      "Undo that change, or start afresh.");
 }
 
-Vector StaticResponse::forces(const double *driver_values) const {
+Vector StaticResponse::add_forces(const double *driver_values, Vector sum) const {
   const Timed timed(Activity::products);
   Vector change(kept.size());
   condensed.apply_add(-1, driver_values, change.data());
-  Vector result = first_forces;
   for (std::size_t i = 0; i < kept.size(); ++i)
-    result[places[i]] += scales[i] * change[i];
-  return result;
+    sum[places[i]] += scales[i] * change[i];
+  return sum;
+}
+
+Vector StaticResponse::forces(const double *driver_values) const {
+  return add_forces(driver_values, first_forces);
+}
+
+Vector StaticResponse::force_changes(const double *driver_values) const {
+  return add_forces(driver_values, Vector(first_forces.size()));
 }
 
 // A held unknown of a fault node is the nodal one along an axis, which is its column of T.

@@ -23,6 +23,9 @@ public:
   /// reversed.
   Vector forces(const double *driver_values) const;
 
+  /// What the drivers add to the `first_forces`.
+  Vector force_changes(const double *driver_values) const;
+
   /// The held drivers' part of a nodal vector.
   void restrict_held(const Vector &nodal, double *held_values) const;
 
@@ -37,6 +40,7 @@ public:
 
 private:
   void choose_unknowns(const Model &model, const MortarBasis &basis);
+  Vector add_forces(const double *driver_values, Vector sum) const;
 
   unsigned n_components;
   /// T and its transpose.
