@@ -1,5 +1,7 @@
 #include "fault/model.h"
 
+#include "fault/side_materials.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -43,6 +45,7 @@ void Model::declare_parameters(Declarations &top_level) {
 Model::Model(const Settings &top_level, std::unique_ptr<const Bodies> meshed_bodies)
     : owned_bodies(std::move(meshed_bodies)), bodies(*owned_bodies), boundary(top_level, bodies),
       gravity(top_level, bodies.dimension), traces(bodies, top_level.subsection("Geometry")),
+      side_materials(sample_side_materials(bodies, traces)),
       mortar(traces, traces.gather(held_levels(boundary)), top_level.subsection("Geometry")),
       faults(top_level, bodies, traces, gravity), matrices(bodies, boundary.absorbing),
       weight(gravity.weight(bodies, matrices.mass)),
@@ -98,15 +101,9 @@ double Model::stress_scale(const Vector &normal_stress) const {
   return 0.01 * std::max(force / area, 1e-7 * mean_shear_modulus());
 }
 
-std::array<Properties, 2> Model::materials_at(unsigned node) const {
-  const FaultTraces &fault = traces.faults[faults.fault_of[node]];
-  return {bodies.list[fault.lower.body].material.at(traces.points[node]),
-          bodies.list[fault.upper.body].material.at(traces.points[node])};
-}
-
 double Model::mean_at(unsigned node,
                       const std::function<double(const Properties &)> &property) const {
-  const auto [lower, upper] = materials_at(node);
+  const auto &[lower, upper] = materials_at(node);
   return 2 / (1 / property(lower) + 1 / property(upper));
 }
 

@@ -31,7 +31,9 @@ struct Model {
   double stress_scale(const Vector &normal_stress) const;
 
   /// The materials on the lower and the upper side of a fault node.
-  std::array<Properties, 2> materials_at(unsigned node) const;
+  const std::array<Properties, 2> &materials_at(unsigned node) const {
+    return side_materials[node];
+  }
 
   /// The harmonic mean of a property over the two sides, which act in series.
   double mean_at(unsigned node, const std::function<double(const Properties &)> &property) const;
@@ -44,6 +46,7 @@ struct Model {
   BoundaryConditions boundary;
   Gravity gravity;
   Traces traces;
+  std::vector<std::array<Properties, 2>> side_materials;
   Mortar mortar;
   Faults faults;
   BulkMatrices matrices;

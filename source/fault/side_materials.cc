@@ -1,0 +1,103 @@
+#include "fault/side_materials.h"
+
+#include "base/point_arithmetic.h"
+#include "mesh/coarse_mesh.h"
+
+#include <algorithm>
+
+namespace faultnet {
+namespace {
+
+/// Whether a material jumps between the first two of three evenly spaced points.
+bool jumps(const Properties &surface, const Properties &shallow, const Properties &deep) {
+  const auto differs = [&](double Properties::*property, double size) {
+    // A smooth field changes about as much again, or is too flat to matter.
+    return std::abs(shallow.*property - surface.*property) >
+           4 * std::abs(deep.*property - shallow.*property) + 1e-3 * size;
+  };
+  return differs(&Properties::shear_modulus, shallow.shear_modulus) ||
+         differs(&Properties::lambda, shallow.shear_modulus) ||
+         differs(&Properties::density, shallow.density);
+}
+
+Corners corners_of(const TraceFace &face) {
+  return {face.points.begin(), face.points.begin() + face.n_nodes};
+}
+
+/// One body's material along one side of a fault.
+class SideSampler {
+public:
+  SideSampler(const Material &material, std::vector<TraceFace> side_faces)
+      : material(material), faces(in_order(std::move(side_faces))), tree(boxes()) {}
+
+  Properties at(const Point &point) const {
+    const std::vector<unsigned> touching = tree.overlapping(bounding_box({point}));
+    if (touching.empty()) {
+      const auto centre_of = [&](unsigned f) { return centre(corners_of(faces[f])); };
+      const unsigned f =
+          tree.nearest(point, [&](unsigned k) { return norm(centre_of(k) - point); });
+      const std::optional<Properties> inside = beyond_jump(centre_of(f), faces[f]);
+      return inside ? *inside : material.at(point);
+    }
+    // A layer that crosses the fault here is no jump at the fault: some cell has the point's value.
+    std::optional<Properties> inside;
+    for (const unsigned f : touching)
+      if (!(inside = beyond_jump(point, faces[f])))
+        break;
+    return inside ? *inside : material.at(point);
+  }
+
+private:
+  /// The same for any number of ranks.
+  static std::vector<TraceFace> in_order(std::vector<TraceFace> list) {
+    std::sort(list.begin(), list.end(), [](const TraceFace &a, const TraceFace &b) {
+      return std::tie(a.inside, a.points) < std::tie(b.inside, b.points);
+    });
+    return list;
+  }
+
+  /// The margin lets them hold the nodes of the other side, if that is curved and meshed apart.
+  std::vector<Box> boxes() const {
+    std::vector<Box> all;
+    for (const TraceFace &face : faces) {
+      const Corners corners = corners_of(face);
+      all.push_back(bounding_box(corners).widened(
+          0.1 * std::min(diameter(corners), norm(face.inside - centre(corners)))));
+    }
+    return all;
+  }
+
+  /// The material a little way into a face's cell, if it jumps on the way there. The way is long
+  /// enough to get past a curve of which the face is only a chord.
+  std::optional<Properties> beyond_jump(const Point &point, const TraceFace &face) const {
+    const Point step = 0.3 * (face.inside - point);
+    const Properties shallow = material.at(point + step);
+    return jumps(material.at(point), shallow, material.at(point + 2. * step))
+               ? std::optional(shallow)
+               : std::nullopt;
+  }
+
+  const Material &material;
+  std::vector<TraceFace> faces;
+  BoxTree tree;
+};
+
+} // namespace
+
+std::vector<std::array<Properties, 2>> sample_side_materials(const Bodies &bodies,
+                                                             const Traces &traces) {
+  std::vector<std::array<Properties, 2>> materials(traces.n_fault_nodes);
+  for (std::size_t f = 0; f < traces.faults.size(); ++f)
+    for (const bool is_upper : {false, true}) {
+      const FaultTraces &fault = traces.faults[f];
+      const Body &body = bodies.list[is_upper ? fault.upper.body : fault.lower.body];
+      const SideSampler sampler(body.material,
+                                bodies.nodes.communicator().gather(
+                                    body.space->trace_faces(fault_side_name(f, is_upper))));
+      for (auto [node, end] = fault.lower.entries(); node < end; ++node)
+        materials[node][is_upper ? 1 : 0] = sampler.at(traces.points[node]);
+    }
+  return materials;
+}
+
+} // namespace faultnet
