@@ -4,6 +4,7 @@
 #include "base/point_arithmetic.h"
 #include "base/profile.h"
 #include "mortar/mortar_integrals.h"
+#include "mortar/tangents.h"
 
 #include <algorithm>
 #include <numeric>
@@ -111,8 +112,12 @@ Mortar::Mortar(const Traces &traces, const Vector &held, const Settings &geometr
     }
   }
   std::copy_n(trace_areas.begin(), full_areas.size(), full_areas.begin());
-  for (unsigned node = 0; node < traces.n_fault_nodes; ++node)
-    choose_frame(node, normals[node], &held[std::size_t{node} * traces.n_components]);
+  for (const FaultTraces &fault : traces.faults) {
+    const TangentRule rule(fault.lower, normals, full_areas);
+    for (auto [node, end] = fault.lower.entries(); node < end; ++node)
+      choose_frame(node, normals[node], rule.guide(normals[node]),
+                   &held[node * traces.n_components]);
+  }
 
   for (char &level : is_held) {
     is_held_while_settling.push_back(level == 2 ? 1 : 0);
@@ -129,7 +134,7 @@ Mortar::Mortar(const Traces &traces, const Vector &held, const Settings &geometr
 
 // A held direction must be one of the node's rows. If it is oblique to the fault, it cannot be,
 // and the node is left to the boundary altogether.
-void Mortar::choose_frame(unsigned node, Point normal, const double *held) {
+void Mortar::choose_frame(unsigned node, Point normal, const Point &guide, const double *held) {
   constexpr double aligned = 0.99;
   const unsigned n = traces.n_components;
   char *held_rows = &is_held[std::size_t{node} * n];
@@ -156,8 +161,7 @@ void Mortar::choose_frame(unsigned node, Point normal, const double *held) {
 
   Point first = traces.faults[traces.fault_of(node)].sense * cross(normal, {0, 0, 1});
   if (n == 3) {
-    first = std::abs(normal[0]) < 0.9 ? Point{1, 0, 0} : Point{0, 1, 0};
-    first = unit(first - dot(first, normal) * normal);
+    first = along_plane(guide, normal);
     if (held_tangent && !is_oblique) {
       const Point turned = std::abs(dot(first, *held_tangent)) > M_SQRT1_2
                                ? *held_tangent

@@ -29,7 +29,7 @@ public:
 private:
   Rows map_fault(const FaultTraces &fault, const Vector &displacement, bool moves,
                  ContactMap &map) const;
-  void choose_frame(unsigned node, Point normal, const double *held);
+  void choose_frame(unsigned node, Point normal, const Point &guide, const double *held);
   void write_axes(unsigned node, const Point &normal, double *axes) const;
   void check_contact(const ContactMap &map, const Settings &geometry) const;
 

@@ -1,3 +1,4 @@
+#include "lower_side.h"
 #include "msh_file.h"
 
 #include <algorithm>
@@ -151,16 +152,47 @@ private:
       groups[element.group].emplace(found->first, owner.body);
   }
 
-  /// How far a side's faces lie above their cells; for a vertical side, to their right.
-  double lift(const Side &side, unsigned body) const {
-    double sum = 0;
+  /// The sum of the outward normals of a body's faces in a group, each as long as its face is
+  /// large.
+  Point total_normal(const Side &side, unsigned body) const {
+    Point sum{};
     for (const auto &[face, own] : side)
       for (const Owner &owner : surface.at(face))
         if (own == body && owner.body == body) {
           const Point normal = outward_normal(face, owner.inside);
-          sum += normal[dimension - 1] + 1e-3 * normal[0] + 1e-6 * normal[1];
+          for (unsigned d = 0; d < 3; ++d)
+            sum[d] += (face.size() == 3 ? 0.5 : 1) * normal[d];
         }
     return sum;
+  }
+
+  /// The bodies of a fault whose group has both sides, the lower one first.
+  std::vector<unsigned> order_bodies(const Side &both, const std::string &name) const {
+    std::vector<unsigned> bodies = bodies_of(both, name, 2);
+    Point normal = total_normal(both, bodies[0]);
+    const Point opposite = total_normal(both, bodies[1]);
+    for (unsigned d = 0; d < 3; ++d)
+      normal[d] -= opposite[d];
+    const std::optional<bool> is_in_order = faces_as_lower_side(normal, dimension);
+    if (!is_in_order)
+      settings.fail("Faults", "The direction of fault '" + name +
+                                  "' is where the rule for the lower side changes, and the sign of "
+                                  "slip may depend on that side. Name its body in Lower sides: '" +
+                                  mesh.bodies[bodies[0]].name + "' or '" +
+                                  mesh.bodies[bodies[1]].name + "'.");
+    if (!*is_in_order)
+      std::swap(bodies[0], bodies[1]);
+    return bodies;
+  }
+
+  /// The same, if the user has named the lower body.
+  std::vector<unsigned> order_bodies(const Side &both, const std::string &name,
+                                     const std::string &lower) const {
+    std::vector<unsigned> bodies = bodies_of(both, name, 2);
+    if (settings.match("Lower sides", lower,
+                       {mesh.bodies[bodies[0]].name, mesh.bodies[bodies[1]].name}) == 1)
+      std::swap(bodies[0], bodies[1]);
+    return bodies;
   }
 
   Point outward_normal(const VertexList &face, const Point &inside) const {
@@ -208,18 +240,29 @@ private:
     return result;
   }
 
+  bool is_body(const std::string &name) const {
+    return std::any_of(mesh.bodies.begin(), mesh.bodies.end(),
+                       [&](const BodyMesh &body) { return body.name == name; });
+  }
+
   void read_faults() {
     settings.text("Faults");
     const std::vector<std::string> names = settings.list("Faults");
     const std::vector<std::string> lower = settings.list("Lower sides");
     const std::vector<std::string> upper = settings.list("Upper sides");
-    if (lower.size() != upper.size() || (!lower.empty() && lower.size() != names.size()))
-      settings.fail(lower.size() != names.size() ? "Lower sides" : "Upper sides",
-                    "Give one lower and one upper side for each of the Faults.");
+    if ((!lower.empty() || !upper.empty()) && lower.size() != names.size())
+      settings.fail("Lower sides", "Give one lower side for each of the Faults.");
+    if (!upper.empty() && upper.size() != names.size())
+      settings.fail("Upper sides", "Give one upper side for each of the Faults.");
+    for (std::size_t f = 0; f < lower.size() && upper.empty(); ++f)
+      if (groups.count(lower[f]) > 0 && !is_body(lower[f]))
+        settings.fail("Lower sides", "'" + lower[f] +
+                                         "' is a group of faces. Name the other "
+                                         "side's in Upper sides, or name the lower body here.");
     const bool is_left_lateral =
         dimension == 2 && settings.choice("Positive slip") == "left-lateral";
     for (std::size_t f = 0; f < names.size(); ++f) {
-      if (!lower.empty()) {
+      if (!upper.empty()) {
         const Side &below = group("Lower sides", lower[f]);
         const Side &above = group("Upper sides", upper[f]);
         mesh.faults.push_back({names[f], take(below, bodies_of(below, lower[f], 1)[0]),
@@ -227,9 +270,8 @@ private:
         continue;
       }
       const Side &both = group("Faults", names[f]);
-      std::vector<unsigned> bodies = bodies_of(both, names[f], 2);
-      if (lift(both, bodies[0]) < lift(both, bodies[1]))
-        std::swap(bodies[0], bodies[1]);
+      const std::vector<unsigned> bodies =
+          lower.empty() ? order_bodies(both, names[f]) : order_bodies(both, names[f], lower[f]);
       mesh.faults.push_back(
           {names[f], take(both, bodies[0]), take(both, bodies[1]), is_left_lateral});
     }
@@ -273,11 +315,11 @@ public:
     declarations.files("Mesh file", "A .msh file in format 2.2 or 4.1, in metres.");
     declarations.text(
         "Faults", "Names separated by commas. Each is that of a physical group with the faces of "
-                  "both sides, shared or not, unless the sides are listed below.");
-    declarations.text(
-        "Lower sides",
-        "For each fault, the physical group of the side whose nodes carry the friction.");
-    declarations.text("Upper sides", "For each fault, the physical group of the other side.");
+                  "both sides, shared or not, unless `Upper sides` is set.");
+    declarations.text("Lower sides", "For each fault, the side whose nodes carry the friction: its "
+                                     "body, or with `Upper sides` its physical group of faces.");
+    declarations.text("Upper sides",
+                      "For each fault, the physical group of the other side's faces.");
     declarations.choice("Positive slip", "In plane strain, as seen from +z.",
                         {"right-lateral", "left-lateral"}, "right-lateral");
   }
