@@ -1,9 +1,29 @@
 #include "fault_means.h"
 
+#include <optional>
 #include <sstream>
 
 namespace faultnet::plugins {
 namespace {
+
+/// Slip is commonly called seismic above this rate, in m/s.
+constexpr double seismic_slip_rate = 1e-3;
+
+/// An event is over once the fault has rested this many times as long as its longest spell.
+constexpr double rest_per_spell = 3;
+
+/// Spells that release less than this part of the energy that was already in waves are ringing.
+constexpr double least_release = 0.1;
+
+struct TimeMean {
+  void keep(Archive archive) {
+    archive.keep("start", start);
+    archive.keep("integral", integral);
+  }
+  double until(double time) const { return time > start ? integral / (time - start) : 0; }
+
+  double start = 0, integral = 0;
+};
 
 /// Follows one fault. The fields of an event are those just before its onset and just after its
 /// end.
@@ -22,13 +42,53 @@ struct Watch {
     archive.keep("stress before", stress_before);
     archive.keep("stress after", stress_after);
     archive.keep("ruptured", has_ruptured);
+    if (archive.is_loading() && !archive.contains("longest spell")) {
+      spell_onset = onset;
+      longest_spell = end - onset;
+      since_event = since_spell = {last_time, 0};
+      return;
+    }
+    archive.keep("spell onset", spell_onset);
+    archive.keep("longest spell", longest_spell);
+    since_event.keep(archive.section("since event"));
+    since_spell.keep(archive.section("since spell"));
+    archive.keep("ringing", ringing);
   }
 
   bool is_running = false;
   double last_time = 0, last_rate = 0, onset = 0, end = 0, peak = 0;
+  double spell_onset = 0, longest_spell = 0;
+  /// Of the bodies' kinetic energy, from the end of the last listed event and of the last spell.
+  TimeMean since_event, since_spell;
+  /// The first of those means at the onset of the running event.
+  double ringing = 0;
   std::size_t hypocentre = 0;
   std::vector<double> areas, slip_before, slip_after, stress_before, stress_after;
   std::vector<char> has_ruptured;
+};
+
+/// Integrals over the part of a fault that has ruptured.
+struct Source {
+  Source(const Watch &watch, const FaultView &fault, unsigned n_tangents) {
+    std::vector<double> slip(watch.slip_after.size());
+    std::transform(watch.slip_after.begin(), watch.slip_after.end(), watch.slip_before.begin(),
+                   slip.begin(), std::minus<>());
+    for (std::size_t node = 0; node < watch.areas.size(); ++node) {
+      const double area = watch.has_ruptured[node] != 0 ? watch.areas[node] : 0;
+      extent += area;
+      potency += area * magnitude(slip, node, n_tangents);
+      moment += area * magnitude(slip, node, n_tangents) * fault.shear_moduli[node];
+      for (std::size_t i = node * n_tangents; i < (node + 1) * n_tangents; ++i)
+        drop_times_slip += area * slip[i] * (watch.stress_before[i] - watch.stress_after[i]);
+    }
+  }
+
+  double mean_slip() const { return extent > 0 ? potency / extent : 0; }
+  double stress_drop() const { return potency > 0 ? drop_times_slip / potency : 0; }
+  /// The energy that is left for waves and fracture.
+  double release() const { return std::abs(drop_times_slip) / 2; }
+
+  double extent = 0, potency = 0, moment = 0, drop_times_slip = 0;
 };
 
 } // namespace
@@ -38,16 +98,18 @@ public:
   static void declare_parameters(Declarations &declarations) {
     declarations.choice("Measure", "What is compared with the threshold.",
                         {"maximum slip rate", "mean slip rate"}, "maximum slip rate");
-    declarations.number("Threshold", "In m/s.", Range::positive(), "1e-3");
-    declarations.number("Minimum gap", "Spells closer than this, in s, are one event.",
-                        Range::non_negative(), "0");
+    declarations.number("Threshold", "In m/s. 1e-3 if not set.", Range::positive());
+    declarations.number("Minimum gap",
+                        "Spells closer than this, in s, are one event. If not set, the gap follows "
+                        "from each event, and ringing is left out.",
+                        Range::non_negative());
   }
 
   Events(const Settings &settings, const Context &context)
       : context(context),
         measure(settings.choice("Measure") == "mean slip rate" ? mean_slip_rate : max_slip_rate),
-        threshold(settings.number("Threshold")), minimum_gap(settings.number("Minimum gap")),
-        watches(context.faults.size()),
+        threshold(read(settings, "Threshold").value_or(seismic_slip_rate)),
+        minimum_gap(read(settings, "Minimum gap")), watches(context.faults.size()),
         table(context.output, "events.csv", columns(context.dimension)) {}
 
   void process(const Snapshot &snapshot) override {
@@ -55,17 +117,27 @@ public:
       Watch &watch = watches[f];
       const FaultFields &fields = snapshot.faults[f];
       const double rate = measure(fields);
+      // The postprocessor may join a resumed run.
+      if (watch.slip_before.empty())
+        watch.since_event.start = watch.last_time = snapshot.time;
+      for (TimeMean *mean : {&watch.since_event, &watch.since_spell})
+        mean->integral += (snapshot.time - watch.last_time) * snapshot.energy.kinetic;
       const bool is_above = rate > threshold;
       const bool was_above = watch.last_rate > threshold;
       const double edge = is_above != was_above && !watch.slip_before.empty()
                               ? crossing(watch, snapshot.time, rate)
                               : snapshot.time;
-      if (watch.is_running && !was_above && edge - watch.end >= minimum_gap)
-        report(f);
-      if (is_above && !watch.is_running)
+      if (watch.is_running && !was_above && edge - watch.end >= gap_after(watch))
+        close(f);
+      if (is_above && !watch.is_running) {
         begin(watch, fields, edge);
+        watch.ringing = watch.since_event.until(snapshot.time);
+      }
+      if (is_above && !was_above)
+        watch.spell_onset = edge;
       if (is_above || was_above) {
         extend(watch, fields, is_above ? snapshot.time : edge, rate);
+        watch.since_spell = {snapshot.time, 0};
       } else if (!watch.is_running) {
         watch.slip_before = fields.slip;
         watch.stress_before = fields.shear_stress;
@@ -84,10 +156,18 @@ public:
   void finish() override {
     for (std::size_t f = 0; f < watches.size(); ++f)
       if (watches[f].is_running)
-        report(f);
+        close(f);
   }
 
 private:
+  static std::optional<double> read(const Settings &settings, const std::string &key) {
+    return settings.is_set(key) ? std::optional(settings.number(key)) : std::nullopt;
+  }
+
+  double gap_after(const Watch &watch) const {
+    return minimum_gap ? *minimum_gap : rest_per_spell * watch.longest_spell;
+  }
+
   static std::vector<std::string> columns(unsigned dimension) {
     std::vector<std::string> names = {"event",          "fault",     "onset",        "end",
                                       "peak_slip_rate", "mean_slip", "hypocentre_x", "hypocentre_y",
@@ -112,7 +192,7 @@ private:
     }
     watch.is_running = true;
     watch.onset = onset;
-    watch.peak = 0;
+    watch.peak = watch.longest_spell = 0;
     watch.hypocentre = std::max_element(fields.slip_rate.begin(), fields.slip_rate.end()) -
                        fields.slip_rate.begin();
     watch.has_ruptured.assign(fields.areas.size(), 0);
@@ -120,6 +200,7 @@ private:
 
   void extend(Watch &watch, const FaultFields &fields, double end, double rate) const {
     watch.end = end;
+    watch.longest_spell = std::max(watch.longest_spell, end - watch.spell_onset);
     watch.peak = std::max(watch.peak, rate);
     watch.areas = fields.areas;
     watch.slip_after = fields.slip;
@@ -129,54 +210,45 @@ private:
         watch.has_ruptured[node] = 1;
   }
 
-  void report(std::size_t f) {
+  void close(std::size_t f) {
     Watch &watch = watches[f];
-    const FaultView &fault = context.faults[f];
-    const unsigned n = context.n_tangents();
-    std::vector<double> slip(watch.slip_after.size());
-    std::transform(watch.slip_after.begin(), watch.slip_after.end(), watch.slip_before.begin(),
-                   slip.begin(), std::minus<>());
-    double extent = 0;
-    double potency = 0;
-    double moment = 0;
-    double released = 0;
-    for (std::size_t node = 0; node < watch.areas.size(); ++node) {
-      const double area = watch.has_ruptured[node] != 0 ? watch.areas[node] : 0;
-      extent += area;
-      potency += area * magnitude(slip, node, n);
-      moment += area * magnitude(slip, node, n) * fault.shear_moduli[node];
-      for (std::size_t i = node * n; i < (node + 1) * n; ++i)
-        released += area * slip[i] * (watch.stress_before[i] - watch.stress_after[i]);
+    const Source source(watch, context.faults[f], context.n_tangents());
+    if (minimum_gap || !(source.release() < least_release * watch.ringing)) {
+      report(watch, context.faults[f], source);
+      watch.since_event = watch.since_spell;
     }
-    const double mean_slip = extent > 0 ? potency / extent : 0;
-    (table << static_cast<double>(++n_events) << fault.name)
-            .add_time(watch.onset)
-            .add_time(watch.end)
-        << watch.peak << mean_slip;
-    for (unsigned d = 0; d < context.dimension; ++d)
-      table << fault.points[watch.hypocentre][d];
-    table << extent << (potency > 0 ? released / potency : 0) << moment;
-    if (context.dimension == 3)
-      table << (std::log10(moment) - 9.1) / 1.5;
-
-    std::ostringstream line;
-    line << "Event " << n_events << " on fault " << fault.name << " at t = " << watch.onset
-         << " s: peak slip rate " << watch.peak << " m/s, mean slip " << mean_slip << " m.";
-    context.output.say(line.str());
     watch.is_running = false;
     watch.slip_before = watch.slip_after;
     watch.stress_before = watch.stress_after;
   }
 
+  void report(const Watch &watch, const FaultView &fault, const Source &source) {
+    (table << static_cast<double>(++n_events) << fault.name)
+            .add_time(watch.onset)
+            .add_time(watch.end)
+        << watch.peak << source.mean_slip();
+    for (unsigned d = 0; d < context.dimension; ++d)
+      table << fault.points[watch.hypocentre][d];
+    table << source.extent << source.stress_drop() << source.moment;
+    if (context.dimension == 3)
+      table << (std::log10(source.moment) - 9.1) / 1.5;
+
+    std::ostringstream line;
+    line << "Event " << n_events << " on fault " << fault.name << " at t = " << watch.onset
+         << " s: peak slip rate " << watch.peak << " m/s, mean slip " << source.mean_slip()
+         << " m.";
+    context.output.say(line.str());
+  }
+
   const Context &context;
   double (*measure)(const FaultFields &);
   double threshold;
-  double minimum_gap;
+  std::optional<double> minimum_gap;
   std::vector<Watch> watches;
   std::size_t n_events = 0;
   CsvFile table;
 };
 
-FAULTNET_PLUGIN(Events, "events", "events.csv: a row for each spell of fast slip.");
+FAULTNET_PLUGIN(Events, "events", "events.csv: a row for each rupture.");
 
 } // namespace faultnet::plugins
