@@ -74,6 +74,13 @@ void CompressedMatrix::add(const DenseMatrix &matrix, int row, int column, int h
       add(matrix, row + first_row, column + first_column, n_rows, n_columns, tolerance);
 }
 
+std::size_t CompressedMatrix::memory() const {
+  std::size_t bytes = 0;
+  for (const Block &block : blocks)
+    bytes += block.left.memory() + block.right.memory();
+  return bytes;
+}
+
 void CompressedMatrix::apply_add(double factor, const double *x, double *y) const {
   for (const Block &block : blocks) {
     std::array<double, max_rank> weights{};

@@ -16,6 +16,9 @@ public:
   /// y += factor A x.
   void apply_add(double factor, const double *x, double *y) const;
 
+  /// The bytes that its entries take.
+  std::size_t memory() const;
+
 private:
   /// `left` times the transpose of `right`, or `left` alone if it is dense.
   struct Block {

@@ -31,6 +31,7 @@ public:
       throw RunError("The run cannot start: on " + limits.model.traces.describe(failed) +
                      ", the friction law gave no usable value.");
     equation.complete(y, settled);
+    first_scale = limits.model.stress_scale(settled.normal_stress);
     current = std::make_shared<State>(std::move(settled));
   }
 
@@ -74,7 +75,9 @@ public:
 
 private:
   StepTolerances tolerances() const {
-    const double scale = limits.model.stress_scale(current->normal_stress);
+    // A fault that has lost its strength would otherwise ask for errors of next to nothing.
+    const double scale =
+        std::max(limits.model.stress_scale(current->normal_stress), first_scale / 100);
     // An implicit step's errors in stress go with the square of those in the slip rate.
     return {limits.tolerance * scale, std::sqrt(limits.tolerance) / 4,
             1e-3 * limits.tolerance * scale / limits.longest, 10 * scale};
@@ -252,6 +255,7 @@ private:
   std::vector<Vector> rates;
   double duration;
   double last_error = 1;
+  double first_scale = 0;
   /// The work of an implicit step in explicit ones. Most is in the iterations of linear solves.
   double implicit_cost;
   bool is_implicit = false;

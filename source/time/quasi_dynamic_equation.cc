@@ -189,7 +189,7 @@ WorstError QuasiDynamicEquation::measure(const State &state, const Vector &embed
     return worst;
 
   // Without a direct effect, the slip rate is a small difference of stresses over the damping.
-  const Vector noise = round_off(y, state);
+  Vector noise;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     const FrictionNode &at = friction_nodes[i];
     const double stress = state.normal_stress[at.node];
@@ -197,6 +197,8 @@ WorstError QuasiDynamicEquation::measure(const State &state, const Vector &embed
     const double direct_effect = stress * slopes[i];
     if (tolerances.slip_rate * direct_effect >= tolerances.stress)
       continue;
+    if (noise.empty())
+      noise = round_off(y, state);
     const double radiated = at.damping * (rate + tolerances.negligible_stress_rate / at.stiffness);
     const double weight =
         tolerances.stress / (tolerances.slip_rate * (direct_effect + radiated) + noise[i]);
