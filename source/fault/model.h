@@ -38,7 +38,9 @@ struct Model {
   double edge_compliance(const ContactMap &map, unsigned node) const;
 
   /// The materials on the lower and the upper side of a fault node.
-  std::array<Properties, 2> materials_at(unsigned node) const;
+  const std::array<Properties, 2> &materials_at(unsigned node) const {
+    return side_materials[node];
+  }
 
   /// The harmonic mean of a property over the two sides, which act in series.
   double mean_at(unsigned node, const std::function<double(const Properties &)> &property) const;
@@ -54,6 +56,7 @@ struct Model {
   BoundaryConditions boundary;
   Gravity gravity;
   Traces traces;
+  std::vector<std::array<Properties, 2>> side_materials;
   Mortar mortar;
   Faults faults;
   BulkMatrices matrices;
