@@ -29,7 +29,7 @@ void add_elasticity(const Point *gradients, std::size_t n, unsigned n_components
 
 /// A rupture front is a kink, and a mesh answers it with waves of the length of its cells. They do
 /// not travel, and shake the fault into slipping. The usual cure is a Kelvin-Voigt layer along the
-/// fault (Day and Ely 2002). This is its viscous time, in the time that a shear wave takes between
+/// fault of one cell. This is its viscous time, in the time that a shear wave takes between
 /// nodes.
 constexpr double layer_viscosity = 0.1;
 

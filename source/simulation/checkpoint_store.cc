@@ -82,6 +82,9 @@ CheckpointStore::CheckpointStore(fs::path directory, const Bodies &bodies)
       keys.push_back(Bodies::key(b, position));
 }
 
+CheckpointStore::CheckpointStore(fs::path directory, const Communicator &ranks)
+    : directory(std::move(directory)), ranks(ranks), n_components(0) {}
+
 fs::path CheckpointStore::folder(std::size_t step) const {
   return directory / (prefix + std::to_string(step));
 }

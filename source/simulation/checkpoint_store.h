@@ -19,6 +19,9 @@ class CheckpointStore {
 public:
   CheckpointStore(std::filesystem::path directory, const Bodies &bodies);
 
+  /// One that can only list checkpoints and read their shared parts.
+  CheckpointStore(std::filesystem::path directory, const Communicator &ranks);
+
   void write(std::size_t step, Checkpoint checkpoint);
 
   /// The steps that have a checkpoint, newest first.

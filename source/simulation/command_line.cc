@@ -6,6 +6,7 @@
 #include "input/listing.h"
 #include "input/spelling.h"
 #include "plugin/catalogue.h"
+#include "simulation/former_defaults.h"
 #include "simulation/input_file.h"
 #include "simulation/process.h"
 #include "simulation/simulation.h"
@@ -108,14 +109,18 @@ void execute(const Options &options, const Communicator &ranks) {
     throw InputError(
         "No input file is given. Usage: faultnet [OPTIONS] INPUT.prm; see faultnet --help.");
 
-  const Document document = make_document(options.input.empty() ? std::vector<Statement>()
-                                                                : read_statements(options.input),
-                                          options.overrides);
+  const std::vector<Statement> statements =
+      options.input.empty() ? std::vector<Statement>() : read_statements(options.input);
+  Document document = make_document(statements, options.overrides);
   if (is_listing)
     return print(options.action == "--list-plugins" ? plugin_list()
                                                     : to_markdown(document.schema()));
   if (options.action == "--output-directory")
     return print(OutputDirectory::locate(Settings(document)).string() + "\n");
+  if (std::vector<std::string> overrides = former_defaults(document, ranks); !overrides.empty()) {
+    overrides.insert(overrides.begin(), options.overrides.begin(), options.overrides.end());
+    document = make_document(statements, overrides);
+  }
   set_n_threads(options.n_threads);
   reserve_blas_buffers(options.n_threads);
   const std::unique_ptr<Simulation> simulation = Simulation::create(document, ranks);

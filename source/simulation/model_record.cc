@@ -86,6 +86,11 @@ void ModelRecord::keep(Archive archive) {
     values[path] = {value.substr(1), value[0] == 'd'};
 }
 
+bool ModelRecord::has_value(const std::string &path, const std::string &text) const {
+  const auto found = values.find(fold(path));
+  return found != values.end() && normal_form(found->second.text) == normal_form(text);
+}
+
 std::vector<std::string> ModelRecord::differences(const ModelRecord &earlier,
                                                   bool essential_only) const {
   std::set<std::string> paths;

@@ -14,6 +14,9 @@ public:
 
   void keep(Archive archive);
 
+  /// Whether the setting with this path has this value, in any spelling.
+  bool has_value(const std::string &path, const std::string &text) const;
+
   /// A line for each setting that differs from `earlier`. With `essential_only`, for those
   /// without which the stored state has no meaning.
   std::vector<std::string> differences(const ModelRecord &earlier, bool essential_only) const;

@@ -111,7 +111,8 @@ void ContactRules::find_settled_tractions(const State &state) {
 
 void ContactRules::for_settling(const State &state, const Vector &jumps, bool locks_all,
                                 InterfaceLaw &law) {
-  find_settled_tractions(state);
+  if (!locks_all)
+    find_settled_tractions(state);
   const ContactMap &map = *state.map;
   for (unsigned node = 0; node < faults.n_nodes; ++node) {
     const bool is_locked = locks_all || faults.options_at(node).settles_locked ||

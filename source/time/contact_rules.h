@@ -28,10 +28,10 @@ public:
   /// Set the kinds, targets and compliances of `law`, and the offsets. Threads may prepare
   /// different faults for a step at once.
   void for_step(std::size_t fault, const State &old, const ContactStep &step, InterfaceLaw &law);
-  /// `jumps` are those so far, by row.
+  /// `jumps` are those so far, by row. `locks_all` corrects an equilibrium that has been ended.
   void for_settling(const State &state, const Vector &jumps, bool locks_all, InterfaceLaw &law);
 
-  /// Keeps the tractions of the initial equilibrium. Steps come after this.
+  /// Keeps the tractions of the initial equilibrium. Steps, and corrections, come after this.
   void end_settling(const State &settled);
 
   const NormalStress &normal_stress() const { return *effective_stress; }

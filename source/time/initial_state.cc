@@ -56,10 +56,10 @@ void settle(const Settings &top_level, const Model &model, ContactRules &rules,
   const std::unique_ptr<RateSolver> solver = make_solver(SolverContext(model, true));
 
   RateSolution solution{{}, Response(model.faults.n_nodes, model.faults.n_components)};
-  Vector gaps = locks_all ? state.map->gaps_by_row() : Vector(state.force.size());
+  Vector jumps(state.force.size());
   double last_imbalance = std::numeric_limits<double>::infinity();
   for (unsigned pass = 0; pass < 50; ++pass) {
-    rules.for_settling(state, gaps, locks_all, law);
+    rules.for_settling(state, jumps, locks_all, law);
     problem.residual = state.load;
     matrices.stiffness.apply_add(-1, state.bulk.displacement.data(), problem.residual.data());
     model.add_fault_force(*state.map, rules.offsets, problem.residual);
@@ -70,7 +70,7 @@ void settle(const Settings &top_level, const Model &model, ContactRules &rules,
     for (std::size_t dof = 0; dof < state.load.size(); ++dof)
       state.bulk.displacement[dof] += solution.increment[dof];
 
-    std::transform(gaps.begin(), gaps.end(), solution.response.jump.begin(), gaps.begin(),
+    std::transform(jumps.begin(), jumps.end(), solution.response.jump.begin(), jumps.begin(),
                    std::plus<>());
 
     // What the trace of mass has borne is the load that is still out of balance.
@@ -171,14 +171,15 @@ State initial_state(const Settings &top_level, const Model &model, ContactRules 
   state.slip_rate = model.faults.initial_slip_rate;
   state.friction_state = model.faults.initial_state;
   settle(top_level, model, rules, make_solver, false, state);
+  rules.end_settling(state);
 
   // The first step sees the settled geometry, and would ring if the forces did not fit it.
   if (!is_quasi_dynamic && model.faults.any_moves()) {
     state.map =
         std::make_shared<ContactMap>(model.mortar.map(state.bulk.displacement, model.faults.moves));
     settle(top_level, model, rules, make_solver, true, state);
+    rules.end_settling(state);
   }
-  rules.end_settling(state);
   state.normal_stress =
       rules.normal_stress().find(*state.map, state.force, model.faults.loads(0)->pore_pressure);
   complete_friction_state(

@@ -1,6 +1,7 @@
 #include "time/quasi_dynamic.h"
 
 #include "base/format.h"
+#include "time/energy_report.h"
 #include "time/quasi_dynamic_implicit.h"
 #include "time/quasi_dynamic_jacobian.h"
 
@@ -101,6 +102,12 @@ private:
       return trial;
     }
     equation.complete(trial.y, *next);
+    if (next->watch.objects_to_step_from(current->watch) && length > limits.model.instant()) {
+      ++n_rejected;
+      return {{}, {}, {8, next->fastest_node()}, "it created energy"};
+    }
+    if (next->watch.is_exhausted())
+      throw StepFailure(describe_created_energy(limits.model, *next, bulk()));
     current = next;
     y.swap(trial.y);
     rates[0].swap(trial.rate);
@@ -201,7 +208,7 @@ private:
     const double mean_step = (current->time - stalled_since) / n_stalled_steps;
     if (n_stalled_steps < 1e5 || limits.end_time - current->time < 1e9 * mean_step)
       return;
-    throw RunError(
+    throw StepFailure(
         "The run has stalled at t = " + format(current->time, 10) + " s, with steps of " +
         format(mean_step, 3) + " s and over a billion to go.\n  On " +
         limits.model.traces.describe(node) + ", under an effective normal stress of " +

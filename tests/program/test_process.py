@@ -82,7 +82,7 @@ class Process(ProgramTest):
 
     def test_an_error_on_one_rank_ends_the_job_and_is_told_once(self):
         self.execute(["cmake", "-S", Path(__file__).parent / "plugin", "-B", "plugin", f"-Dfaultnet_DIR={BUILD}"])
-        self.execute(["cmake", "--build", "plugin"])
+        self.execute(["cmake", "--build", "plugin", "--target", "failing"])
         common = ("Additional shared libraries=plugin/libfailing.so", "Solver/Model name=tnnmg", "End time=1")
         common += ("Postprocess/List of postprocessors=failing", "Faults/State discretization=failing")
         for status, place in [(2, "constructor"), (1, "before gathering"), (1, "step"), (1, "finish")]:

@@ -45,7 +45,8 @@ TEST_CASE("The order in space is the degree plus one, with and without viscosity
   std::array<double, 2> errors{};
   for (int k = 0; k < 2; ++k)
     errors[k] = standing_wave_error(
-        kind + Overrides{"Mesh/Polynomial degree=" + std::to_string(degree),
+        kind + Overrides{"Time integration/Model name=newmark",
+                         "Mesh/Polynomial degree=" + std::to_string(degree),
                          degree > 2 ? "Maximum time step=1e-6" : "Maximum time step=1e-5",
                          "Mesh/Global refinements=" + std::to_string(k + (degree == 1   ? 2
                                                                           : degree == 2 ? 1
@@ -58,7 +59,7 @@ TEST_CASE("The order in space is the degree plus one, with and without viscosity
 TEST_CASE("The integrators have their order in time, with and without viscosity") {
   const double viscous_time = GENERATE(0., 1e-3);
   const auto [name, order] = GENERATE(table<std::string, double>(
-      {{"newmark", 2}, {"generalized alpha", 2}, {"backward euler", 1}}));
+      {{"automatic", 2}, {"newmark", 2}, {"generalized alpha", 2}, {"backward euler", 1}}));
   std::array<double, 2> errors{};
   for (int k = 0; k < 2; ++k)
     errors[k] = standing_wave_error(

@@ -8,7 +8,7 @@ TEST_CASE("The energy budget closes through an event") {
                Overrides{"Time integration/Model name=quasi-dynamic"});
   Rig rig(slider, coarse_event + variant);
   double residual = 0;
-  rig.run([&] { residual = std::max(residual, std::abs(rig.state().energy.residual)); });
+  rig.run([&] { keep_largest(residual, std::abs(rig.state().energy.residual)); });
   const EnergyBudget &energy = rig.state().energy;
   CHECK(residual < 1e-4);
   CHECK(energy.friction == Approx(0.6 * 49050 * 5 * rig.mean(&FaultFields::slip)).epsilon(0.1));
@@ -26,7 +26,7 @@ TEST_CASE("Partly covered and held fault nodes feed no energy into ringing bodie
   Rig rig(slider, coarse_event + ends + Overrides{"End time=27"});
   double dissipated = 0;
   rig.run([&] {
-    dissipated = std::max(dissipated, rig.state().energy.friction);
+    keep_largest(dissipated, rig.state().energy.friction);
     REQUIRE(rig.state().energy.friction > dissipated - 0.5);
     REQUIRE(rig.state().energy.kinetic < 5);
   });
@@ -61,11 +61,12 @@ TEST_CASE("A plane wave leaves through an absorbing edge") {
 TEST_CASE("A block that is thrown up lands again, without penetration or gain of energy") {
   const std::string solver = GENERATE("condensed", "tnnmg");
   const std::string sliding = GENERATE("small", "large");
+  const std::string integrator = GENERATE("automatic", "newmark");
   Rig rig(blocks,
           {"Gravity=9.81", "End time=0.16", "Maximum time step=5e-4", "Mesh/Global refinements=2",
            "Faults/Normal stress=coupled", "Faults/Opening=true", "Boundary bottom/Velocity=0; 0",
            "Body 2/Initial velocity=0; 0.3", "Solver/Model name=" + solver,
-           "Faults/Sliding=" + sliding});
+           "Faults/Sliding=" + sliding, "Time integration/Model name=" + integrator});
   const double thrown = rig.state().energy.kinetic;
   double highest = 0;
   double deepest = 0;
@@ -75,10 +76,10 @@ TEST_CASE("A block that is thrown up lands again, without penetration or gain of
   rig.run([&] {
     const State &state = rig.state();
     const FaultFields fields = rig.fault();
-    highest = std::max(highest, rig.mean(&FaultFields::opening));
-    deepest = std::min(deepest, *std::min_element(fields.opening.begin(), fields.opening.end()));
-    gained =
-        std::max(gained, state.energy.kinetic + state.energy.strain - state.energy.work - thrown);
+    keep_largest(highest, rig.mean(&FaultFields::opening));
+    for (const double opening : fields.opening)
+      keep_largest(deepest, -opening);
+    keep_largest(gained, state.energy.kinetic + state.energy.strain - state.energy.work - thrown);
     if (state.time > 0.02 && state.time < 0.04) {
       state_in_flight = state_in_flight.empty() ? state.friction_state : state_in_flight;
       REQUIRE(state.friction_state == state_in_flight);
@@ -87,10 +88,10 @@ TEST_CASE("A block that is thrown up lands again, without penetration or gain of
     if (landing == 0 && state.time > 0.02 && rig.mean(&FaultFields::normal_stress) > 0)
       landing = state.time;
   });
-  INFO(solver << ", " << sliding);
+  INFO(solver << ", " << sliding << ", " << integrator);
   CHECK(highest == Approx(0.3 * 0.3 / (2 * 9.81)).epsilon(0.1));
   CHECK(landing == Approx(2 * 0.3 / 9.81).epsilon(0.1));
-  CHECK(deepest > -1e-3 * highest);
+  CHECK(deepest < 1e-3 * highest);
   CHECK(gained < 1e-4 * thrown);
 }
 
@@ -146,9 +147,15 @@ TEST_CASE("An initial slip rate gives its state, also to nodes that are not in c
 
 TEST_CASE("A closed fault in tension has no strength, and is reported") {
   Rig rig(shear_rig, {"End time=2", "Faults/Shear prestress=0", "Faults/Pore pressure=2e7 * t"});
-  CHECK(rig.scheme.node_in_tension() < 0);
+  const auto is_pulled = [&] {
+    const State &state = rig.state();
+    return rig.scheme.normal_stress()
+        .node_in_tension(*state.map, state.force, rig.model.faults.loads(state.time)->pore_pressure)
+        .has_value();
+  };
+  CHECK(!is_pulled());
   rig.run();
-  CHECK(rig.scheme.node_in_tension() >= 0);
+  CHECK(is_pulled());
   CHECK(std::abs(rig.mean(&FaultFields::shear_stress)) < 1e-3);
   CHECK(rig.mean(&FaultFields::slip) == Approx(2e-5).epsilon(1e-3));
 }

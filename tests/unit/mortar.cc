@@ -40,10 +40,10 @@ TEST_CASE("Patch test: a uniform stress crosses randomly non-matching meshes") {
       stress[is_solid ? 2 : 1] += 1e4;
       stress[2] += is_solid ? 0 : 0.25e4;
       for (const double component : stress)
-        error = std::max(error, std::abs(component));
+        keep_largest(error, std::abs(component));
     }
   for (const double pressure : rig.fault().normal_stress)
-    error = std::max(error, std::abs(pressure - 1e4));
+    keep_largest(error, std::abs(pressure - 1e4));
   CHECK(error < 1e-11 * 1e4);
 }
 
@@ -83,7 +83,7 @@ TEST_CASE(
                               ? map.areas[node] > 1e-3 * rig.model.mortar.full_areas[node]
                               : std::abs(positions[node][0] - shift[0]) < 1.3;
       for (unsigned k = 0; k < n && counts; ++k)
-        jump_error = std::max(jump_error, std::abs(jump[node * n + k]));
+        keep_largest(jump_error, std::abs(jump[node * n + k]));
     }
     Vector force(linear.size());
     map.add_spread(traces.faults[0], 1, pressure, force);
@@ -93,8 +93,8 @@ TEST_CASE(
       if (const Point &p = positions[i]; std::abs(p[0]) < 1.2 &&
                                          std::abs(p[0] - shift[0]) < (n == 3 ? 9 : 1.2) &&
                                          (n == 2 || std::abs(p[1]) < 0.8)) {
-        force_error = std::max(
-            force_error, std::abs(force[(i + 1) * n - 1] / rig.model.mortar.trace_areas[i] - 1));
+        keep_largest(force_error,
+                     std::abs(force[(i + 1) * n - 1] / rig.model.mortar.trace_areas[i] - 1));
         ++n_inner;
       }
     INFO(kind[0] << ", trial " << trial);

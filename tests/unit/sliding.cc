@@ -14,8 +14,10 @@ const Overrides dragged = {"Gravity=9.81", "Material/Shear modulus=1e8",
 TEST_CASE("A block slides over ten cells at the steady friction, closed and without jolts") {
   const std::string lengths = GENERATE("6, 2", "2, 6");
   const std::string solver = GENERATE("condensed", "tnnmg");
+  const std::string integrator = GENERATE("automatic", "newmark");
   Rig rig(blocks,
-          dragged + Overrides{"Geometry/Layered blocks/Lengths=" + lengths,
+          dragged + Overrides{"Time integration/Model name=" + integrator,
+                              "Geometry/Layered blocks/Lengths=" + lengths,
                               "Geometry/Layered blocks/Offsets=0, -0.61",
                               "Mesh/Global refinements=3", "End time=14", "Maximum time step=0.05",
                               "Boundary bottom/Velocity=0; 0",
@@ -30,17 +32,17 @@ TEST_CASE("A block slides over ten cells at the steady friction, closed and with
     if (rig.state().time < 2)
       return;
     const ContactMap &map = *rig.state().map;
-    friction_error = std::max(friction_error, std::abs(rig.mean(&FaultFields::shear_stress) /
-                                                           rig.mean(&FaultFields::normal_stress) -
-                                                       steady_friction));
-    jolt = std::max(jolt, std::abs(rig.mean(&FaultFields::slip_rate) -
-                                   std::exchange(last_rate, rig.mean(&FaultFields::slip_rate))));
+    keep_largest(friction_error, std::abs(rig.mean(&FaultFields::shear_stress) /
+                                              rig.mean(&FaultFields::normal_stress) -
+                                          steady_friction));
+    keep_largest(jolt, std::abs(rig.mean(&FaultFields::slip_rate) -
+                                std::exchange(last_rate, rig.mean(&FaultFields::slip_rate))));
     for (std::size_t node = 0; node < map.n_nodes(); ++node)
-      gap = std::max(gap, map.areas[node] > 0.25 * rig.model.mortar.full_areas[node]
-                              ? std::abs(map.gaps[node])
-                              : 0);
+      keep_largest(gap, map.areas[node] > 0.25 * rig.model.mortar.full_areas[node]
+                            ? std::abs(map.gaps[node])
+                            : 0);
   });
-  INFO(lengths << ", " << solver);
+  INFO(lengths << ", " << solver << ", " << integrator);
   const FaultFields fields = rig.fault();
   CHECK(*std::max_element(fields.slip.begin(), fields.slip.end()) > 10 * cell);
   CHECK(friction_error < 1e-4);

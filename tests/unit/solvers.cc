@@ -24,9 +24,10 @@ struct Step {
         std::make_shared<ContactMap>(model.mortar.map(displacement, model.faults.moves));
     ContactRules rules(model);
     rules.end_settling(state);
+    const Stage stage{duration, {1, duration / 2, 0, duration / 2}};
+    const ContactKinematics at_rest(model, true);
     for (std::size_t f = 0; f < model.faults.friction.size(); ++f)
-      rules.for_step(f, state, {*map, 0, duration, duration / 2, Vector(state.force.size()), {}},
-                     law);
+      rules.for_step(f, state, {*map, stage, 0, *model.faults.loads(0), at_rest}, law);
     law.curves.freeze(state.friction_state);
     law.curves.set_normal_stress(state.normal_stress);
 
@@ -146,12 +147,12 @@ TEST_CASE("TNNMG with each correction gives the condensed solver's step") {
   double rate_error = 0;
   for (std::size_t row = 0; row < direct.response.force.size(); ++row) {
     const std::size_t node = row / step.model.faults.n_components;
-    traction_error = std::max(traction_error,
-                              std::abs(direct.response.force[row] - iterated.response.force[row]) /
-                                  step.model.mortar.full_areas[node]);
+    keep_largest(traction_error,
+                 std::abs(direct.response.force[row] - iterated.response.force[row]) /
+                     step.model.mortar.full_areas[node]);
     if (step.problem.map->areas[node] > 0.25 * step.model.mortar.full_areas[node])
-      rate_error = std::max(rate_error, std::abs(std::log(direct.response.slip_rate[node] /
-                                                          iterated.response.slip_rate[node])));
+      keep_largest(rate_error, std::abs(std::log(direct.response.slip_rate[node] /
+                                                 iterated.response.slip_rate[node])));
   }
   CHECK(traction_error < 10 * step.problem.tolerance);
   CHECK(rate_error < 1e-5);
@@ -236,6 +237,7 @@ TEST_CASE("All ways to solve and to choose steps give the same first event") {
                Overrides{"Solver/Condensed/Dense rows=0"},
                Overrides{"Solver/Coupling=fixed point", "Solver/Fixed point/Tolerance=1e-4"},
                Overrides{"Time integration/Model name=generalized alpha"},
+               Overrides{"Time integration/Model name=automatic"},
                Overrides{"Time integration/Step control=step doubling",
                          "Time integration/Tolerance=1e-3", "Maximum time step=0.1"},
                Overrides{"Time integration/Contact geometry=previous", "Maximum time step=0.1"});

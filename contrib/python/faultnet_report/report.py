@@ -1,6 +1,7 @@
 """Puts the figures, the events and the settings of a run into one HTML file."""
 import argparse
 import base64
+import re
 import sys
 from html import escape
 from pathlib import Path
@@ -11,7 +12,9 @@ from .output import Run, Table, read_histories
 STYLE = """body {font-family: sans-serif; max-width: 64em; margin: 2em auto; padding: 0 1em}
 img {max-width: 100%} table {border-collapse: collapse; font-size: 85%}
 td, th {padding: 0.15em 0.6em; text-align: right} tr:nth-child(even) {background: #f2f2f2}
-pre {overflow-x: auto}"""
+pre {overflow-x: auto}
+.verdict {padding: 0.1em 1em; border-left: 0.4em solid #2e7d32; background: #edf7ed}
+.verdict.doubtful {border-color: #c62828; background: #fdecea}"""
 
 
 def _table(columns: Table) -> str:
@@ -24,11 +27,22 @@ def _table(columns: Table) -> str:
     return "<table>" + "\n".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
 
 
+def _verdict(log: str) -> str:
+    """The verdict that ends the log. A run that goes on, or was killed, has none at its end."""
+    found = re.search(r"^Verdict: (.*)\n((?:  .*\n)*)\Z", log, re.MULTILINE)
+    if not found:
+        return "<div class='verdict doubtful'><p><b>The run has not ended with a verdict.</b></p></div>"
+    style = "verdict" if found[1].endswith("can be trusted.") else "verdict doubtful"
+    checks = "".join(f"<li>{escape(line.strip())}</li>" for line in found[2].splitlines())
+    return f"<div class='{style}'><p><b>Verdict: {escape(found[1])}</b></p><ul>{checks}</ul></div>"
+
+
 def write_report(directory: Path) -> Path:
     run = Run(directory)
     histories = read_histories(directory)
     title = escape(directory.resolve().name)
     parts = [f"<!DOCTYPE html>\n<meta charset='utf-8'><title>{title}</title><style>{STYLE}</style><h1>{title}</h1>"]
+    parts.append(_verdict(run.text("log.txt")))
     if len(run.statistics.get("time", [])):
         parts.append(
             f"<p>{run.statistics['step'][-1]:.0f} steps to t = {run.statistics['time'][-1]:.6g} s"

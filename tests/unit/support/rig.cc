@@ -57,7 +57,7 @@ FirstEvent::FirstEvent(Rig &&rig) {
     const double rate = rig.mean(&FaultFields::slip_rate);
     if (onset == 0 && rate > 1e-3)
       onset = rig.state().time - rig.state().time_step * (rate - 1e-3) / (rate - last);
-    peak = std::max(peak, last = rate);
+    keep_largest(peak, last = rate);
   });
   slip = rig.mean(&FaultFields::slip);
 }

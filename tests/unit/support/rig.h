@@ -1,6 +1,7 @@
 #pragma once
 
 #include "input/document.h"
+#include "largest.h"
 #include "time/scheme.h"
 
 #include <faultnet/postprocess/postprocessor.h>
