@@ -114,7 +114,11 @@ TextFile &OutputDirectory::text_file(const std::string &name, const std::string 
 void OutputDirectory::replace(const std::string &name,
                               const std::function<void(const std::string &)> &write) {
   const fs::path partial = path(name) + ".partial";
-  create_durably(partial.parent_path());
+  const fs::path folder = partial.parent_path();
+  create_durably(folder);
+  // Otherwise this can wait for a checkpoint. But `write` may reuse the version before the last.
+  if (replaced[folder].count(name) > 0)
+    synchronize_folder(folder);
   try {
     fs::remove(partial);
     write(partial.string());
@@ -124,7 +128,13 @@ void OutputDirectory::replace(const std::string &name,
     fs::remove(partial, ignored);
     throw;
   }
-  rename_durably(partial, path(name));
+  fs::rename(partial, path(name));
+  replaced[folder].insert(name);
+}
+
+void OutputDirectory::synchronize_folder(const fs::path &folder) {
+  if (!std::exchange(replaced[folder], {}).empty() && fs::exists(folder))
+    synchronize(folder);
 }
 
 void OutputDirectory::say(const std::string &line) {
@@ -242,6 +252,10 @@ void OutputDirectory::flush() {
 void OutputDirectory::keep(Archive archive) {
   if (!archive.is_loading())
     flush();
+  ranks.agree_on_errors([&] {
+    for (const auto &entry : replaced)
+      synchronize_folder(entry.first);
+  });
   ranks.on_root([&] {
     for (Appended &appended : files) {
       if (appended.file) {

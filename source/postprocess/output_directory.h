@@ -63,12 +63,15 @@ private:
 
   std::set<std::string> earlier_names() const;
   void move_earlier_run_aside();
+  void synchronize_folder(const std::filesystem::path &folder);
   void check_resumable(const Appended &appended) const;
 
   Communicator ranks;
   std::filesystem::path directory;
   std::string place;
   std::set<std::string> names;
+  /// By folder, the files that this rank has replaced and that a power cut could still bring back.
+  std::map<std::filesystem::path, std::set<std::string>> replaced;
   std::list<Appended> files;
   Appended log;
   int lock_descriptor = -1;

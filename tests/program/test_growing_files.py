@@ -1,5 +1,7 @@
 """The history and the list of pictures: what they cost, who reads them meanwhile, and what is lost."""
 import os
+import re
+import shutil
 import subprocess
 import time
 import unittest
@@ -92,6 +94,24 @@ class GrowingFiles(ProgramTest):
         process.terminate()
         process.wait()
         self.assert_whole_history(0, self.output().statistics["time"][-1])
+
+    @unittest.skipUnless(shutil.which("strace"), "needs strace")
+    def test_new_names_reach_the_disk_before_the_checkpoint(self):
+        trace = ["strace", "-o", "calls", "-y", "-e", "trace=fsync,/^rename"]
+        out = self.folder.resolve() / "out"
+        settings = (*STEADY, "End time=1", "Checkpointing/Steps between checkpoint=2")
+        self.execute(trace + command(RIG, *settings, output=out))
+        unsynchronized, n_checkpoints = set(), 0
+        for call in (self.folder / "calls").read_text().splitlines():
+            if call.startswith("fsync"):
+                unsynchronized.discard(Path(re.search("<(.*)>", call)[1]))
+            elif call.startswith("rename"):
+                target = Path(re.findall('"([^"]*)"', call)[-1])
+                if target.parent.name == "restart":
+                    self.assertEqual(unsynchronized, set())
+                    n_checkpoints += 1
+                unsynchronized.add(target.parent)
+        self.assertEqual(n_checkpoints, 4)
 
     def test_a_history_that_has_lost_samples_is_told(self):
         path = self.folder / "out" / "fault_history.h5"
