@@ -200,19 +200,24 @@ void TableLayout::find_unnamed_header() {
 // Titles in a comment, or above columns of blanks, may be separated in any way. The right way
 // gives one title for each column.
 Cells TableLayout::titles_in(std::size_t row) const {
-  if (Cells titles = cells(row); separator != Separator::blanks && n_filled(titles) > 1)
+  if (Cells titles = cells(row); separator != Separator::blanks && titles.size() > 1)
     return titles;
   const std::string &whole = rows[row].text;
   const std::string after_label = whole.substr(whole.find(':') + 1);
   const std::string before_comment = whole.substr(0, std::min(whole.find(" #"), whole.find(" //")));
+  Cells fitting;
   for (const std::string &text : {whole, after_label, before_comment})
     for (const Cells &titles :
          {cells_of(text, Separator::comma), cells_of(text, Separator::semicolon),
           cells_of(text, Separator::bar), cells_of(text, Separator::gap), words_with_units(text),
-          cells_of(text, Separator::blanks)})
-      if (titles.size() > 1 && fits_data(titles.size()))
+          cells_of(text, Separator::blanks)}) {
+      if (titles.size() < 2 || !fits_data(titles.size()))
+        continue;
+      if (!columns_titled(titles, wanted_title()).empty())
         return titles;
-  return {};
+      fitting = fitting.empty() ? titles : fitting;
+    }
+  return fitting;
 }
 
 bool TableLayout::fits_data(std::size_t n_titles) const {
@@ -223,7 +228,7 @@ bool TableLayout::fits_data(std::size_t n_titles) const {
     // A remark at the end may have several words, and need not have a title.
     const Cells titled(data.begin(), data.begin() + static_cast<std::ptrdiff_t>(n_titles));
     return (!number_in(data[n_titles]) && n_numbers(titled) >= 2) ||
-           (separator == Separator::blanks &&
+           (separator == Separator::blanks && n_words(data) > 0 &&
             cells_of(rows[row].text, Separator::gap).size() == n_titles);
   });
 }
@@ -271,7 +276,9 @@ std::size_t TableLayout::find_column(const Column &column, std::size_t otherwise
 void TableLayout::find_columns() {
   const Cells first = cells(first_row);
   value_column = find_column(wanted.value, 0);
-  argument_column = find_column(wanted.argument, first_filled(header ? header->titles : first));
+  // An untitled first column numbers the rows, unless the value's is the only other one.
+  const bool has_titles = header && n_filled(header->titles) > 1;
+  argument_column = find_column(wanted.argument, first_filled(has_titles ? header->titles : first));
   if (!wanted.value.is_given())
     value_column = argument_column + 1;
   if (value_column == argument_column)

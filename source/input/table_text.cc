@@ -66,7 +66,7 @@ std::string without_trailing_comment(const std::string &text) {
     } else if (i > 0 && (text[i] == '#' || text.compare(i, 2, "//") == 0)) {
       const std::string word = word_from(text, i);
       const bool is_cell =
-          text[i] == '#' && word != "#" && std::string(",;|").find(text[i - 1]) != none;
+          text[i] == '#' && word != "#" && std::string(any_separator).find(text[i - 1]) != none;
       if (!is_cell && !is_error_value(word) && number_in(word_before(text, i)))
         return text.substr(0, i);
     }
