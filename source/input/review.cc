@@ -66,8 +66,10 @@ private:
                            const Visitor &visit_child) const {
     for (const Section &child : section.subsections)
       for (const std::string &name :
-           child.is_named ? document.names(path, child.name) : std::vector<std::string>{""})
-        visit_child(child, path + trim(child.name + " " + name) + "/");
+           child.is_named ? document.names(path, child.name) : std::vector<std::string>{""}) {
+        const std::string title = trim(child.name + " " + name);
+        visit_child(child, path + title + "/");
+      }
   }
 
   void visit(const Section &section, const std::string &path, bool is_plugin) {

@@ -71,9 +71,8 @@ Cells words_with_units(const std::string &text) {
 
 } // namespace
 
-TableLayout::TableLayout(const std::vector<std::string> &lines, const Columns &wanted,
-                         std::string heading)
-    : rows(rows_of(lines)), wanted(wanted), heading(std::move(heading)) {
+TableLayout::TableLayout(const std::vector<std::string> &lines, Columns wanted, std::string heading)
+    : rows(rows_of(lines)), wanted(std::move(wanted)), heading(std::move(heading)) {
   separator = find_separator(rows);
   find_first_row();
   find_header();

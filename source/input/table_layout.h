@@ -10,7 +10,7 @@ namespace faultnet {
 class TableLayout {
 public:
   /// `heading` ends with the file's name.
-  TableLayout(const std::vector<std::string> &lines, const Columns &wanted, std::string heading);
+  TableLayout(const std::vector<std::string> &lines, Columns wanted, std::string heading);
 
   /// The cells of a row of data, checked to stand in their columns. None for a row to skip.
   Cells data(std::size_t row) const;

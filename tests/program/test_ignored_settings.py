@@ -10,7 +10,7 @@ QUASI_DYNAMIC = ["Time integration/Model name=quasi-dynamic", "Material/Viscous 
 DIPPING = ["Geometry/Model name=dipping fault", "Geometry/Dipping fault/Dip=90", "Geometry/Dipping fault/Extent=1"]
 
 # An input, settings that go with it, a last one that has no effect, and words of the warning.
-WITHOUT_EFFECT = [
+WITHOUT_EFFECT: list[tuple[Path, list[str], str, str]] = [
     (RIG, [], "Faults/Ruina/a=0.02", "Choose it with Faults/Friction law"),
     (RIG, [], "Fault 1/Slip weakening/Static friction=0.7", "does not use slip weakening"),
     (RIG, [], "Geometry/Dipping fault/Dip=60", "Geometry/Model name"),
