@@ -131,7 +131,7 @@ private:
     const QuasiDynamicJacobian jacobian(equation, *current);
     const double relaxation = jacobian.relaxation_rate(*current, tolerances().stress).size;
     // A longer step would damp an instability that is still too small for the error to show.
-    duration = std::min({duration, limits.longest, 1 / jacobian.growth_rate().size});
+    duration = std::min({duration, limits.longest, 1 / jacobian.growth_rate(softest).size});
     for (bool is_retry = false; duration * relaxation > implicit_cost; is_retry = true) {
       const double error = attempt(true, duration).error.size;
       duration *=
@@ -158,7 +158,7 @@ private:
       wait_afresh();
       return false;
     }
-    const bool could_grow = length * jacobian.growth_rate().size > 1;
+    const bool could_grow = length * jacobian.growth_rate(softest).size > 1;
     const TrialStep trial = could_grow ? TrialStep{{}, {}, {1e300}, "the fault weakens too fast"}
                                        : attempt(true, length);
     if (trial.error.size <= 1) {
@@ -256,6 +256,7 @@ private:
   double duration;
   double last_error = 1;
   double first_scale = 0;
+  double softest = least_stiffness(equation);
   /// The work of an implicit step in explicit ones. Most is in the iterations of linear solves.
   double implicit_cost;
   bool is_implicit = false;

@@ -13,6 +13,11 @@ namespace {
 /// The relative step of difference quotients.
 constexpr double nudge = 1e-6;
 
+/// The condition of a fault's stiffness grows at most as its number of unknowns.
+std::size_t max_products(std::size_t n_unknowns) {
+  return 20 + static_cast<std::size_t>(10 * std::sqrt(n_unknowns));
+}
+
 /// Replaces a small matrix by its inverse. Returns false at a pivot that is not positive.
 bool invert(Vector &matrix, std::size_t n) {
   for (std::size_t k = 0; k < n; ++k) {
@@ -31,6 +36,49 @@ bool invert(Vector &matrix, std::size_t n) {
 }
 
 } // namespace
+
+// By inverse iteration, from a pattern that shares no symmetry with the model.
+double least_stiffness(const QuasiDynamicEquation &equation) {
+  const StaticResponse &statics = equation.statics;
+  const std::size_t n = statics.n_drivers();
+  Vector areas(n);
+  Vector slip(n);
+  for (const auto &at : equation.friction_nodes)
+    for (auto [j, end] = at.slips; j < end; ++j) {
+      areas[j] = at.area;
+      slip[j] = 1 + std::sin(static_cast<double>(j * j));
+    }
+  const auto scaled_forces = [&](const Vector &slips) {
+    const Vector forces = statics.force_changes(slips.data());
+    Vector scaled(n);
+    for (std::size_t j = 0; j < n; ++j)
+      scaled[j] = areas[j] > 0 ? -forces[statics.slip_rows[j]] / statics.own_stiffness[j] : 0;
+    return scaled;
+  };
+  double stiffness = 0;
+  for (unsigned iteration = 0; iteration < 6; ++iteration) {
+    Vector load(n);
+    for (std::size_t j = 0; j < n; ++j)
+      load[j] = areas[j] * slip[j] / statics.own_stiffness[j];
+    const std::optional<Vector> answer =
+        solve_by_gmres(scaled_forces, load, 1e-3, max_products(statics.slip_rows.size()));
+    if (!answer)
+      return 0;
+    double work = 0;
+    double square = 0;
+    for (std::size_t j = 0; j < n; ++j) {
+      work += areas[j] * slip[j] * (*answer)[j];
+      square += areas[j] * (*answer)[j] * (*answer)[j];
+    }
+    if (!(work > 0))
+      return 0;
+    stiffness = work / square;
+    for (std::size_t j = 0; j < n; ++j)
+      slip[j] = stiffness * (*answer)[j];
+  }
+  // The iteration comes down to the least value from above.
+  return 0.8 * stiffness;
+}
 
 QuasiDynamicJacobian::QuasiDynamicJacobian(const QuasiDynamicEquation &equation, const State &state)
     : equation(equation) {
@@ -116,7 +164,7 @@ WorstError QuasiDynamicJacobian::relaxation_rate(const State &completed, double 
   return fastest;
 }
 
-WorstError QuasiDynamicJacobian::growth_rate() const {
+WorstError QuasiDynamicJacobian::growth_rate(double least_stiffness) const {
   WorstError fastest;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     const auto &at = equation.friction_nodes[i];
@@ -129,7 +177,10 @@ WorstError QuasiDynamicJacobian::growth_rate() const {
         feedback -= node.by_state[k] * node.rate_by_slip_rate[k];
         healing = healing > 0 ? std::min(healing, own) : own;
       }
-    fastest.include(feedback * node.normal_stress * mobility(node, at.damping) - healing, at.node);
+    const double weakening = feedback * node.normal_stress;
+    const double rate_per_traction = mobility(node, at.damping);
+    if ((weakening - least_stiffness) * rate_per_traction > healing)
+      fastest.include(weakening * rate_per_traction - healing, at.node);
   }
   return fastest;
 }
@@ -224,9 +275,8 @@ std::optional<Vector> QuasiDynamicJacobian::couple(Vector correction, double tol
     return result;
   };
   const std::size_t n = equation.statics.slip_rows.size();
-  const std::optional<Vector> slip_rates =
-      solve_by_gmres(product, Vector(correction.data(), correction.data() + n), tolerance,
-                     20 + static_cast<std::size_t>(10 * std::sqrt(n)));
+  const std::optional<Vector> slip_rates = solve_by_gmres(
+      product, Vector(correction.data(), correction.data() + n), tolerance, max_products(n));
   if (!slip_rates)
     return std::nullopt;
   respond_to_slip(*slip_rates, correction);

@@ -6,6 +6,10 @@
 
 namespace faultnet {
 
+/// The traction per slip of the softest pattern in which the friction nodes can slip, on the low
+/// side. Zero if some pattern meets no resistance.
+double least_stiffness(const QuasiDynamicEquation &equation);
+
 /// The derivatives of a QuasiDynamicEquation at one state. Its vectors are rates of the equation's.
 class QuasiDynamicJacobian {
 public:
@@ -16,8 +20,9 @@ public:
   WorstError relaxation_rate(const State &completed, double margin) const;
 
   /// A bound, in 1/s, on the growth of the oscillations that end steady sliding: the rate at which
-  /// a state that heals would run away under a constant traction.
-  WorstError growth_rate() const;
+  /// a state that heals would run away under a constant traction. Nodes that `least_stiffness`, in
+  /// Pa/m, keeps stable do not count.
+  WorstError growth_rate(double least_stiffness) const;
 
   /// Prepares the functions below for an implicit stage. Returns a node that is unstable by itself
   /// over that duration, or -1.

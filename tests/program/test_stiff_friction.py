@@ -92,10 +92,21 @@ class StiffFriction(SpringRigTest):
         self.assertLess(run.statistics["max_slip_rate_1"].max(), 1.02e-6)
 
     def test_long_steps_do_not_hide_an_instability(self):
-        # The limit on the step is what lets this grow: no error shows while the disturbance is tiny.
-        settings = ("Faults/Dieterich/b=0.04", "Faults/Shear prestress=if(x > 0.4, 0, 6e6)", "End time=1e4")
-        rates = self.rig(*settings, "Faults/Pore pressure=if(x > 0.4, 1e7, 0)").statistics["max_slip_rate_1"]
-        self.assertGreater(rates.max(), 1e-3)
+        # The spring is softer than the critical 1.2e10 Pa/m, so a disturbance grows by e in 100 s.
+        # It starts at 1e-8 of the direct effect, far below what the error of a step can show.
+        events = self.rig(
+            "Faults/Dieterich/b=0.022",
+            "Faults/Shear prestress=6.000000001e6",
+            "Mesh/Global refinements=2",
+            "End time=1e4",
+        ).events
+        self.assertGreater(len(events["onset"]), 10)
+        self.assertLess(events["onset"][0], 100 * np.log(1e8))
+
+    def test_a_stiff_spring_keeps_weakening_without_direct_effect_steady(self):
+        probe = self.rig("Faults/Dieterich/a=1e-7", "Boundary top/Velocity=2e-6", "End time=1e3").probe("centre")
+        self.assertLess(len(probe["time"]), 1000)
+        np.testing.assert_allclose(probe["slip"][-1], 2e-3 + 0.005 * np.log(2) * NORMAL_STRESS / STIFFNESS, rtol=1e-5)
 
     def test_a_resumed_run_repeats_itself(self):
         settings = (*slip_weakening(0.7, 0.6, 2e-5), "End time=1e3")
