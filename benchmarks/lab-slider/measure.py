@@ -6,6 +6,12 @@ from harness.case import Figures, Study
 QUICK = ["Time integration/Tolerance=1e-5"]
 VARIANTS = {"finer mesh": ["Mesh/Global refinements=2"], "quasi-dynamic": ["Time integration/Model name=quasi-dynamic"]}
 NORMAL_STRESS = 1e7
+SLIP_LAW = ["Faults/Friction law=ruina"] + [
+    f"Faults/Ruina/{setting}"
+    for setting in (
+        "Reference friction=0.6", "Reference velocity=1e-6", "a=0.01", "b=0.005", "Characteristic slip=10e-6"
+    )
+]
 
 
 def friction(study: Study, label: str, settings: list[str]) -> tuple[Array, Array]:
@@ -51,9 +57,7 @@ def measure(study: Study) -> Figures:
         "slide-hold-slide: time of peak (s)": time[values.argmax()],
     }
 
-    time, values = friction(
-        study, "slip law", ["Faults/Friction law=ruina", "Boundary top/Velocity=if(t < 10, 1e-6, 1e-5); 0"]
-    )
+    time, values = friction(study, "slip law", [*SLIP_LAW, "Boundary top/Velocity=if(t < 10, 1e-6, 1e-5); 0"])
     figures |= {"slip law: at 13 s": np.interp(13, time, values), "slip law: final": values[-1]}
 
     (soft, soft_period), (stiff, stiff_period) = oscillation(study, 0.97), oscillation(study, 1.03)

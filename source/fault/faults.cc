@@ -2,6 +2,7 @@
 
 #include "base/format.h"
 #include "base/threads.h"
+#include "input/no_effect.h"
 #include "input/spelling.h"
 
 #include <algorithm>
@@ -93,6 +94,10 @@ Faults::Faults(const Settings &top_level, const Bodies &bodies, const Traces &tr
     options.emplace_back().settles_locked = settings.choice("While settling") == "locked";
     const bool slides_small = settings.is_set("Sliding") && settings.choice("Sliding") == "small";
     moves.push_back(slides_small || n_components == 1 ? 0 : 1);
+    if (n_components == 1 && !slides_small)
+      report_no_effect(settings, "Sliding",
+                       "This has no effect in antiplane shear, where slip leaves the contact as it "
+                       "is. Remove it.");
     read_stresses(settings, nodes, bodies, gravity);
     read_segments(settings, nodes);
     read_initial_state(settings, top_level.subsection("Fault " + names[f]), nodes);
@@ -252,6 +257,11 @@ void Faults::visit_with_plugins(const std::function<void(std::size_t)> &work) co
 
 bool Faults::any_moves() const {
   return std::count(moves.begin(), moves.end(), 1) > 0;
+}
+
+bool Faults::any_is_coupled() const {
+  return std::any_of(options.begin(), options.end(),
+                     [](const Options &own) { return own.normal_stress == NormalStress::coupled; });
 }
 
 bool Faults::has_changing_loads() const {

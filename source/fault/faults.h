@@ -53,6 +53,7 @@ public:
   bool has_changing_loads() const;
   bool has_changing_slip_rates() const;
   bool any_moves() const;
+  bool any_is_coupled() const;
 
   unsigned n_nodes;
   unsigned n_components;

@@ -1,6 +1,7 @@
 #include "input/expression.h"
 
 #include "base/format.h"
+#include "base/home_directory.h"
 #include "input/expression_syntax.h"
 #include "input/spelling.h"
 #include "input/table_call.h"
@@ -93,10 +94,11 @@ Expression::Expression(const std::string &text, std::vector<std::string> variabl
                        KeyUsage &usage)
     : variables(std::move(variable_names)) {
   formula = normalized(rewrite_tables(text, [&](const TableCall &call) {
-    tables.push_back({read_table(directory / call.file, call.columns, context), nullptr});
+    tables.push_back(
+        {read_table(directory / expand_home(call.file), call.columns, context), nullptr});
     if (!depends_on_trial_values(call.argument, variables)) {
       TableUsage &use = usage.tables[call.opening() + call.argument];
-      use.file = (directory / call.file).string();
+      use.file = (directory / expand_home(call.file)).string();
       use.first_argument = tables.back().table.arguments.front();
       use.last_argument = tables.back().table.arguments.back();
       tables.back().asked = &use.asked;

@@ -1,6 +1,7 @@
 #include "input/listing.h"
 
 #include "base/format.h"
+#include "base/home_directory.h"
 #include "input/spelling.h"
 #include "input/table_call.h"
 
@@ -11,7 +12,7 @@ namespace {
 
 std::string with_absolute_paths(const Entry &entry, const Document::Value &value) {
   const auto absolute = [&](const std::string &file) {
-    return std::filesystem::absolute(value.origin.directory / file).string();
+    return std::filesystem::absolute(value.origin.directory / expand_home(file)).string();
   };
   if (entry.type == Entry::Type::files) {
     std::vector<std::string> files;

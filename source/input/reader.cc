@@ -1,5 +1,6 @@
 #include "input/reader.h"
 
+#include "base/home_directory.h"
 #include "base/limits.h"
 #include "input/spelling.h"
 #include "input/text_file.h"
@@ -120,7 +121,7 @@ private:
       subsections.pop_back();
       openings.pop_back();
     } else if (keyword == "include") {
-      include(origin.directory / unquote(rest), line, origin);
+      include(origin.directory / expand_home(unquote(rest)), line, origin);
     } else {
       fail(origin, line,
            "A line must be 'set Key = value', 'subsection Name', 'end', 'include file' or a "

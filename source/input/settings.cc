@@ -1,3 +1,4 @@
+#include "base/home_directory.h"
 #include "input/document.h"
 #include "input/field_definition.h"
 #include "input/no_effect.h"
@@ -189,7 +190,7 @@ std::vector<std::string> Settings::list(Text key) const {
 std::vector<std::string> Settings::files(Text key) const {
   std::vector<std::string> items = list(key);
   for (std::string &item : items)
-    item = std::filesystem::absolute(find(key).directory() / unquote(item)).string();
+    item = std::filesystem::absolute(find(key).directory() / expand_home(unquote(item))).string();
   return items;
 }
 

@@ -50,13 +50,6 @@ void ContactMap::add_spread(const FaultTraces &fault, double factor, const Vecto
   });
 }
 
-Vector ContactMap::gaps_by_row() const {
-  Vector rows(n_nodes() * n_components);
-  for (std::size_t node = 0; node < n_nodes(); ++node)
-    rows[(node + 1) * n_components - 1] = gaps[node];
-  return rows;
-}
-
 void keep_map(Archive archive, std::shared_ptr<const ContactMap> &map) {
   ContactMap copy = map ? *map : ContactMap();
   archive.keep("components", copy.n_components);

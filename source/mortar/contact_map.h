@@ -19,9 +19,6 @@ struct ContactMap {
   void add_spread(const FaultTraces &fault, double factor, const Vector &force,
                   Vector &trace) const;
 
-  /// The gaps on the normal rows, and zero on the others.
-  Vector gaps_by_row() const;
-
   /// The direction of a row, with one entry per component.
   const double *axis(std::size_t row) const { return &axes[row * n_components]; }
 

@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/format.h"
+#include "base/home_directory.h"
 #include "input/spelling.h"
 #include "plugin/catalogue.h"
 
@@ -92,7 +93,7 @@ void load_libraries(std::vector<Statement> &statements) {
     for (const std::string &name : split(statement.value, ',')) {
       if (name.empty())
         continue;
-      const fs::path library = find_library(statement, unquote(name));
+      const fs::path library = find_library(statement, expand_home(unquote(name)));
       const std::string quoted = '"' + library.string() + '"';
       if (std::count(loaded.begin(), loaded.end(), quoted) == 0) {
         load(statement, library);

@@ -15,6 +15,11 @@ void describe_fault(const Model &model, const State &initial, std::size_t f,
   const Resolution resolution(model, initial, f);
   const std::string head =
       "Fault " + model.traces.faults[f].name + ": " + std::to_string(fault.n_nodes) + " nodes";
+  if (const auto drives = model.faults.drive.begin() + fault.first_node;
+      std::count(drives, drives + fault.n_nodes, Faults::Drive::friction) == 0) {
+    lines.push_back(head + ", all locked or prescribed, so its friction law has no effect.");
+    return;
+  }
   if (resolution.lacks_friction) {
     lines.push_back(
         head + ".\nWarning: " + model.traces.describe(fault.first_node) +

@@ -28,7 +28,8 @@ double seconds_since(std::chrono::steady_clock::time_point start) {
 } // namespace
 
 void Simulation::declare_parameters(Declarations &top_level) {
-  top_level.text("Output directory", "Relative to the working directory.", "output");
+  top_level.text("Output directory",
+                 "Relative to the working directory. `~` is the home directory.", "output");
   top_level.choice("Resume computation",
                    "Whether to go on from the newest checkpoint. `auto` does so if there is one.",
                    {"false", "true", "auto"}, "false");
@@ -72,7 +73,8 @@ Simulation::Simulation(const Document &document, std::unique_ptr<const Bodies> b
       end_time(settings.number("End time")), resumes(settings.choice("Resume computation")),
       checkpoint_steps(settings.subsection("Checkpointing").integer("Steps between checkpoint")),
       checkpoint_seconds(settings.subsection("Checkpointing").number("Time between checkpoint")),
-      allows_changes(settings.subsection("Checkpointing").flag("Allow changed model")) {
+      allows_changes(resumes != "false" &&
+                     settings.subsection("Checkpointing").flag("Allow changed model")) {
   if (resumes == "true" && store.steps().empty())
     settings.fail("Resume computation", "There is no checkpoint in " + output.path("restart") +
                                             ". Use 'auto' to start afresh in that case.");

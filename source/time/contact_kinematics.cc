@@ -124,14 +124,14 @@ void ContactKinematics::find_projection(std::size_t fault, const State &old, con
   span.clear(projection);
   for (auto [node, end] = sides.lower.entries(); node < end; ++node)
     for (std::size_t k = 0, row = node * n; k < n; ++k, ++row) {
-      if (map.areas[node] == 0 || model.mortar.is_held[row] != 0) {
+      // A row that has had no law has no history of its own, and takes the bodies'.
+      const bool has_law = map.areas[node] > 0 && model.mortar.is_held[row] == 0;
+      if (!has_law || old.map->areas[node] == 0)
         coasting[row] = rows[row];
-        continue;
-      }
       // A row that is rigid now does not move, whatever it did at the edge of contact.
       const bool is_tied = k < faults.n_tangents ? faults.drive[node] == Faults::Drive::locked
                                                  : !faults.options[fault].opens;
-      if (is_tied && model.mortar.is_supported(map, node))
+      if (has_law && is_tied && model.mortar.is_supported(map, node))
         coasting[row] = 0;
       for (unsigned c = 0; c < n; ++c)
         projection[node * n + c] += (rows[row] - coasting[row]) * map.axis(row)[c];

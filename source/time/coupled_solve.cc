@@ -28,8 +28,9 @@ CoupledSolve::CoupledSolve(const Settings &solver, const Model &model, ContactRu
     : model(model), rules(rules), rate_solver(std::move(rate_solver)),
       law(model.faults.friction, model.faults.n_nodes, model.faults.n_components),
       is_fixed_point(solver.choice("Coupling") == "fixed point"),
-      relaxation(solver.subsection("Fixed point").number("Relaxation")),
-      state_tolerance(solver.subsection("Fixed point").number("Tolerance")),
+      has_coupled_stress(model.faults.any_is_coupled()),
+      relaxation(is_fixed_point ? solver.subsection("Fixed point").number("Relaxation") : 1),
+      state_tolerance(is_fixed_point ? solver.subsection("Fixed point").number("Tolerance") : 0),
       tolerance(solver.is_set("Tolerance") ? solver.number("Tolerance")
                                            : std::max(time_tolerance / 4, 1e-10)),
       carries_forces(model.faults.any_moves() || !model.faults.opening_rows.empty()),
@@ -39,9 +40,6 @@ CoupledSolve::CoupledSolve(const Settings &solver, const Model &model, ContactRu
     carries_forces =
         carries_forces || (map.areas[node] > 0 && !model.mortar.is_supported(map, node));
   solution.response = Response(model.faults.n_nodes, model.faults.n_components);
-  for (const Faults::Options &options : model.faults.options)
-    has_coupled_stress =
-        has_coupled_stress || options.normal_stress == Faults::NormalStress::coupled;
 }
 
 void CoupledSolve::prepare(std::size_t fault, const State &old, const ContactStep &step,

@@ -41,7 +41,7 @@ private:
   std::unique_ptr<RateSolver> rate_solver;
   InterfaceLaw law;
   bool is_fixed_point;
-  bool has_coupled_stress = false;
+  bool has_coupled_stress;
   double relaxation, state_tolerance, tolerance;
   /// Whether a fault moves, opens or has an edge of contact.
   bool carries_forces;

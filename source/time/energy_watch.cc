@@ -27,10 +27,12 @@ double EnergyWatch::unexplained(const EnergyBudget &budget) const {
 }
 
 void EnergyWatch::close(const Model &model, const Vector &normal_stress, EnergyBudget &budget) {
-  const double present = std::max({std::abs(budget.work), std::abs(budget.friction),
-                                   first_kinetic_energy, least_energy(model, normal_stress)});
+  const double least = least_energy(model, normal_stress);
+  const double present =
+      std::max({std::abs(budget.work), std::abs(budget.friction), first_kinetic_energy, least});
   budget.residual = unexplained(budget) / present;
-  scale = std::max(scale, present);
+  // The step control lets errors of the least energy pass, so the allowance is never below it.
+  scale = std::max({scale, present, least / allowance});
 
   // An integrator with a memory holds some energy there, and returns it within a few steps. So a
   // loss counts as damped only as it lasts.

@@ -2,6 +2,7 @@
 
 #include "base/format.h"
 #include "base/point_arithmetic.h"
+#include "input/no_effect.h"
 #include "time/quasi_dynamic_equation.h"
 
 #include <algorithm>
@@ -41,8 +42,13 @@ void settle(const Settings &top_level, const Model &model, ContactRules &rules,
     return model.ranks().sum(sum);
   };
   const double total_load = total(state.load);
-  if (total_load == 0)
+  if (total_load == 0) {
+    for (std::size_t f = 0; f < model.faults.options.size(); ++f)
+      report_no_effect(model.faults.settings_of(top_level, f), "While settling",
+                       "This has no effect, since there is no weight or traction to settle under "
+                       "at t = 0. Remove it.");
     return;
+  }
 
   double area = 0;
   for (const double part : model.mortar.full_areas)

@@ -2,6 +2,7 @@
 
 #include "algebra/dense.h"
 #include "base/format.h"
+#include "input/no_effect.h"
 #include "plugin/catalogue.h"
 #include "time/automatic.h"
 #include "time/initial_state.h"
@@ -57,6 +58,34 @@ void check_integrator(const Settings &time, const TimeIntegrator &integrator) {
     time.fail(
         "Model name",
         "This plugin's stages or tableau break the rules in faultnet/time/time_integrator.h.");
+}
+
+void report_superseded_keys(const Settings &top_level, const Model &model, const StepLimits &limits,
+                            const std::string &solver_name) {
+  const Settings time = top_level.subsection("Time integration");
+  const Settings solver = top_level.subsection("Solver");
+  const bool is_fixed = time.choice("Step control") == "fixed";
+  if (is_fixed)
+    report_no_effect(
+        time, "First time step",
+        "This has no effect on fixed steps, which all have the Maximum time step. Remove it.");
+  else if (time.is_set("First time step") && time.number("First time step") > limits.longest)
+    report_no_effect(time, "First time step",
+                     "This has no effect, since no step is longer than " + format(limits.longest) +
+                         " s. Lower it, or raise Maximum time step.");
+
+  const bool has_own_tolerance = solver_name == "tnnmg" && !model.faults.any_is_coupled() &&
+                                 solver.subsection("Tnnmg").is_set("Energy tolerance");
+  if (has_own_tolerance)
+    report_no_effect(solver, "Tolerance",
+                     "This has no effect beside Tnnmg/Energy tolerance. Remove one of them.");
+  if (is_fixed && (has_own_tolerance || solver.is_set("Tolerance")))
+    report_no_effect(time, "Tolerance",
+                     "This has no effect, since the steps are fixed and the solver has a tolerance "
+                     "of its own. Remove it.");
+  if (!model.faults.any_moves())
+    report_no_effect(time, "Contact geometry",
+                     "This has no effect, since no fault has large sliding. Remove it.");
 }
 
 } // namespace
@@ -172,6 +201,7 @@ void Scheme::start(const Settings &top_level, const Model &model) {
   if (quasi_dynamic != nullptr) {
     check_quasi_dynamic(top_level, model);
     const StepLimits limits(top_level, model, quasi_dynamic_tolerance);
+    report_superseded_keys(top_level, model, limits, solver_name);
     try {
       run = make_quasi_dynamic(*quasi_dynamic, *rules, limits,
                                initial_state(top_level, model, *rules, make_solver, true));
@@ -187,6 +217,7 @@ void Scheme::start(const Settings &top_level, const Model &model) {
     time.fail("Step control",
               "Fixed steps have the size of Maximum time step. Set it at the top level.");
   const StepLimits limits(top_level, model, control == "step doubling" ? 1e-5 : default_tolerance);
+  report_superseded_keys(top_level, model, limits, solver_name);
   DynamicStepper stepper(
       model, dynamic_cast<const DynamicIntegrator &>(*integrator),
       CoupledSolve(solver, model, *rules, make_solver(SolverContext(model)), limits.tolerance),

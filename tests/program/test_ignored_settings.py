@@ -7,6 +7,7 @@ from support import RIG, ROOT, SLIDER, ProgramTest
 
 COARSE = "Mesh/Cell size at faults=0.5"
 QUASI_DYNAMIC = ["Time integration/Model name=quasi-dynamic", "Material/Viscous time=0"]
+FIXED = ["Time integration/Step control=fixed", "Maximum time step=1"]
 DIPPING = ["Geometry/Model name=dipping fault", "Geometry/Dipping fault/Dip=90", "Geometry/Dipping fault/Extent=1"]
 
 # An input, settings that go with it, a last one that has no effect, and words of the warning.
@@ -31,6 +32,15 @@ WITHOUT_EFFECT: list[tuple[Path, list[str], str, str]] = [
     (RIG, ["Solver/Model name=condensed"], "Solver/Tnnmg/Cycles=2", "Solver/Model name"),
     (RIG, QUASI_DYNAMIC, "Time integration/Contact geometry=previous", "no effect"),
     (RIG, QUASI_DYNAMIC, "Solver/Fixed point/Relaxation=0.3", "no effect"),
+    (RIG, [], "Solver/Fixed point/Relaxation=0.3", "no effect"),
+    (RIG, [], "Time integration/Contact geometry=previous", "large sliding"),
+    (RIG, [], "Time integration/First time step=30", "Maximum time step"),
+    (RIG, FIXED, "Time integration/First time step=0.1", "fixed steps"),
+    (RIG, [*FIXED, "Solver/Tolerance=1e-4"], "Time integration/Tolerance=1e-3", "steps are fixed"),
+    (RIG, ["Solver/Model name=tnnmg", "Solver/Tnnmg/Energy tolerance=1e-6"], "Solver/Tolerance=1e-4", "Energy tol"),
+    (RIG, [], "Faults/Sliding=large", "antiplane"),
+    (RIG, [], "Faults/While settling=locked", "no weight"),
+    (RIG, [], "Checkpointing/Allow changed model=true", "no effect"),
     (RIG, ["Postprocess/List of postprocessors=statistics"], "Postprocess/Events/Minimum gap=7", "List of post"),
     (RIG, [], "Postprocess/Probes/Probe centre/Fault=1", "Distance along fault"),
     (SLIDER, [COARSE], "Boundary left/Along fault=1", "Velocity"),
@@ -45,6 +55,7 @@ WITH_EFFECT = [
     (RIG, ["Material/Shear modulus=", "Material/Young's modulus=2e10", "Material/Poisson ratio=0.3"]),
     (RIG, ["Faults/Pore pressure=1e3 * t", "Boundary top/Velocity=1e-6 * t"]),
     (RIG, ["Faults/Pore pressure=1e3 * t", "End time=0"]),
+    (RIG, ["Faults/Shear prestress=6e6 + 1e3 * t"]),
     (SLIDER, [COARSE, "Body 1/Shear modulus=1e7", "Material/Bulk modulus=1e8"]),
     (SLIDER, [COARSE, "Boundary left/Velocity=free; 0", "Boundary left/Absorbing=true"]),
 ]

@@ -97,13 +97,14 @@ TEST_CASE("By default, undamped bodies come to rest between events") {
   Rig rig(shear_rig, plain_rig + Overrides{"Material/Shear modulus=1e9", "Faults/Dieterich/b=0.015",
                                            "Boundary top/Velocity=1e-7", "End time=1e5"});
   double most = 0;
-  unsigned n_steps = 0;
+  double time_at_rest = 0;
   rig.run([&] {
     keep_largest(most, rig.state().energy.kinetic);
-    ++n_steps;
+    // The drive alone gives the bodies about 1e-11 J.
+    time_at_rest += rig.state().energy.kinetic < 1e-9 ? rig.state().time_step : 0;
   });
   CHECK(most > 10);
-  CHECK(n_steps < 5000);
+  CHECK(time_at_rest > 0.99e5);
 }
 
 TEST_CASE("Steady sliding that is unstable turns into stick-slip, however long the run") {
