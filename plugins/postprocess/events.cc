@@ -9,8 +9,14 @@ namespace {
 /// Slip is commonly called seismic above this rate, in m/s.
 constexpr double seismic_slip_rate = 1e-3;
 
-/// An event is over once the fault has rested this many times as long as its longest spell.
+/// An event must also outrun the loading by this factor. A wave from a drive that starts at once
+/// doubles the slip rate.
+constexpr double rate_per_loading = 3;
+
+/// An event is over once the fault has rested this many times as long as its longest spell, or the
+/// loading has made up this part of its slip.
 constexpr double rest_per_spell = 3;
+constexpr double reloaded_part = 0.5;
 
 /// Spells that release less than this part of the energy that was already in waves are ringing.
 constexpr double least_release = 0.1;
@@ -23,6 +29,27 @@ struct TimeMean {
   double until(double time) const { return time > start ? integral / (time - start) : 0; }
 
   double start = 0, integral = 0;
+};
+
+/// The threshold if the input gives none. It rises with the loading rate at once, but falls only
+/// after the fault has slowed down too, and stayed slow through the troughs of its ringing.
+struct AutomaticThreshold {
+  void keep(Archive archive) {
+    archive.keep("value", value);
+    archive.keep("set at", set_at);
+    archive.keep("last fast", last_fast);
+  }
+
+  void follow(double time, double slip_rate, double loading_rate) {
+    const double wanted = std::max(seismic_slip_rate, rate_per_loading * loading_rate);
+    if (slip_rate > wanted)
+      last_fast = time;
+    if (wanted >= value || time - last_fast > 10 * (last_fast - set_at))
+      *this = {wanted, time, time};
+  }
+
+  double value = seismic_slip_rate;
+  double set_at = 0, last_fast = 0;
 };
 
 /// Follows one fault. The fields of an event are those just before its onset and just after its
@@ -45,6 +72,7 @@ struct Watch {
     if (archive.is_loading() && !archive.contains("longest spell")) {
       spell_onset = onset;
       longest_spell = end - onset;
+      gap = rest_per_spell * longest_spell;
       since_event = since_spell = {last_time, 0};
       return;
     }
@@ -53,11 +81,16 @@ struct Watch {
     since_event.keep(archive.section("since event"));
     since_spell.keep(archive.section("since spell"));
     archive.keep("ringing", ringing);
+    archive.keep("gap", gap);
+    automatic.keep(archive.section("threshold"));
   }
 
   bool is_running = false;
   double last_time = 0, last_rate = 0, onset = 0, end = 0, peak = 0;
   double spell_onset = 0, longest_spell = 0;
+  /// The rest that ends the running event.
+  double gap = 0;
+  AutomaticThreshold automatic;
   /// Of the bodies' kinetic energy, from the end of the last listed event and of the last spell.
   TimeMean since_event, since_spell;
   /// The first of those means at the onset of the running event.
@@ -98,7 +131,9 @@ public:
   static void declare_parameters(Declarations &declarations) {
     declarations.choice("Measure", "What is compared with the threshold.",
                         {"maximum slip rate", "mean slip rate"}, "maximum slip rate");
-    declarations.number("Threshold", "In m/s. 1e-3 if not set.", Range::positive());
+    declarations.number(
+        "Threshold", "In m/s. If not set, 1e-3, or three times the loading rate if that is more.",
+        Range::positive());
     declarations.number("Minimum gap",
                         "Spells closer than this, in s, are one event. If not set, the gap follows "
                         "from each event, and ringing is left out.",
@@ -108,43 +143,13 @@ public:
   Events(const Settings &settings, const Context &context)
       : context(context),
         measure(settings.choice("Measure") == "mean slip rate" ? mean_slip_rate : max_slip_rate),
-        threshold(read(settings, "Threshold").value_or(seismic_slip_rate)),
-        minimum_gap(read(settings, "Minimum gap")), watches(context.faults.size()),
+        given_threshold(read(settings, "Threshold")), minimum_gap(read(settings, "Minimum gap")),
+        watches(context.faults.size()),
         table(context.output, "events.csv", columns(context.dimension)) {}
 
   void process(const Snapshot &snapshot) override {
-    for (std::size_t f = 0; f < watches.size(); ++f) {
-      Watch &watch = watches[f];
-      const FaultFields &fields = snapshot.faults[f];
-      const double rate = measure(fields);
-      // The postprocessor may join a resumed run.
-      if (watch.slip_before.empty())
-        watch.since_event.start = watch.last_time = snapshot.time;
-      for (TimeMean *mean : {&watch.since_event, &watch.since_spell})
-        mean->integral += (snapshot.time - watch.last_time) * snapshot.energy.kinetic;
-      const bool is_above = rate > threshold;
-      const bool was_above = watch.last_rate > threshold;
-      const double edge = is_above != was_above && !watch.slip_before.empty()
-                              ? crossing(watch, snapshot.time, rate)
-                              : snapshot.time;
-      if (watch.is_running && !was_above && edge - watch.end >= gap_after(watch))
-        close(f);
-      if (is_above && !watch.is_running) {
-        begin(watch, fields, edge);
-        watch.ringing = watch.since_event.until(snapshot.time);
-      }
-      if (is_above && !was_above)
-        watch.spell_onset = edge;
-      if (is_above || was_above) {
-        extend(watch, fields, is_above ? snapshot.time : edge, rate);
-        watch.since_spell = {snapshot.time, 0};
-      } else if (!watch.is_running) {
-        watch.slip_before = fields.slip;
-        watch.stress_before = fields.shear_stress;
-      }
-      watch.last_time = snapshot.time;
-      watch.last_rate = rate;
-    }
+    for (std::size_t f = 0; f < watches.size(); ++f)
+      follow(f, snapshot);
   }
 
   void keep(Archive archive) override {
@@ -164,8 +169,55 @@ private:
     return settings.is_set(key) ? std::optional(settings.number(key)) : std::nullopt;
   }
 
-  double gap_after(const Watch &watch) const {
-    return minimum_gap ? *minimum_gap : rest_per_spell * watch.longest_spell;
+  double threshold_of(const Watch &watch) const {
+    return given_threshold.value_or(watch.automatic.value);
+  }
+
+  void follow(std::size_t f, const Snapshot &snapshot) {
+    Watch &watch = watches[f];
+    const FaultFields &fields = snapshot.faults[f];
+    const double time = snapshot.time;
+    const double rate = measure(fields);
+    // The postprocessor may join a resumed run.
+    const bool is_first = watch.slip_before.empty();
+    if (is_first)
+      watch.since_event.start = watch.last_time = time;
+    for (TimeMean *mean : {&watch.since_event, &watch.since_spell})
+      mean->integral += (time - watch.last_time) * snapshot.energy.kinetic;
+
+    const bool was_above = watch.last_rate > threshold_of(watch);
+    if (!given_threshold && std::max(rate, watch.automatic.value) > seismic_slip_rate)
+      watch.automatic.follow(time, rate, context.loading_rate(time));
+    const bool is_above = rate > threshold_of(watch);
+    const double edge = is_above != was_above && !is_first ? crossing(watch, time, rate) : time;
+    if (watch.is_running && !was_above && edge - watch.end >= minimum_gap.value_or(watch.gap))
+      close(f);
+    if (is_above && !watch.is_running) {
+      begin(watch, fields, edge);
+      watch.ringing = watch.since_event.until(time);
+    }
+    if (is_above && !was_above)
+      watch.spell_onset = edge;
+    // A resumed run may have a lower threshold, and find itself in a spell that has no onset.
+    if (watch.is_running && (is_above || was_above)) {
+      extend(watch, fields, is_above ? time : edge, rate);
+      watch.since_spell = {time, 0};
+      if (!is_above)
+        watch.gap = gap_after(f, time);
+    } else if (!watch.is_running) {
+      watch.slip_before = fields.slip;
+      watch.stress_before = fields.shear_stress;
+    }
+    watch.last_time = time;
+    watch.last_rate = rate;
+  }
+
+  double gap_after(std::size_t f, double time) const {
+    const double rest = rest_per_spell * watches[f].longest_spell;
+    const double reload =
+        reloaded_part * Source(watches[f], context.faults[f], context.n_tangents()).mean_slip();
+    const double loading_rate = context.loading_rate(time);
+    return loading_rate * rest > reload ? reload / loading_rate : rest;
   }
 
   static std::vector<std::string> columns(unsigned dimension) {
@@ -181,8 +233,9 @@ private:
   }
 
   double crossing(const Watch &watch, double time, double rate) const {
-    return watch.last_time +
-           (time - watch.last_time) * (threshold - watch.last_rate) / (rate - watch.last_rate);
+    // The threshold may have moved past a slip rate that has not.
+    const double part = (threshold_of(watch) - watch.last_rate) / (rate - watch.last_rate);
+    return part >= 0 && part <= 1 ? watch.last_time + part * (time - watch.last_time) : time;
   }
 
   static void begin(Watch &watch, const FaultFields &fields, double onset) {
@@ -191,7 +244,7 @@ private:
       watch.stress_before = fields.shear_stress;
     }
     watch.is_running = true;
-    watch.onset = onset;
+    watch.onset = watch.spell_onset = onset;
     watch.peak = watch.longest_spell = 0;
     watch.hypocentre = std::max_element(fields.slip_rate.begin(), fields.slip_rate.end()) -
                        fields.slip_rate.begin();
@@ -206,7 +259,7 @@ private:
     watch.slip_after = fields.slip;
     watch.stress_after = fields.shear_stress;
     for (std::size_t node = 0; node < fields.areas.size(); ++node)
-      if (fields.slip_rate[node] > threshold)
+      if (fields.slip_rate[node] > threshold_of(watch))
         watch.has_ruptured[node] = 1;
   }
 
@@ -242,7 +295,7 @@ private:
 
   const Context &context;
   double (*measure)(const FaultFields &);
-  double threshold;
+  std::optional<double> given_threshold;
   std::optional<double> minimum_gap;
   std::vector<Watch> watches;
   std::size_t n_events = 0;

@@ -1,6 +1,7 @@
 #include "postprocess/postprocessors.h"
 
 #include "base/profile.h"
+#include "fault/loading_rate.h"
 #include "plugin/catalogue.h"
 #include "postprocess/fault_views.h"
 
@@ -32,6 +33,7 @@ Postprocessors::Postprocessors(const Settings &top_level, const Model &model, Ev
                                                 sampler,
                                                 output,
                                                 model.bodies.n_components == 1} {
+  context.loading_rate = [&model](double time) { return loading_rate(model, time); };
   const Settings settings = top_level.subsection("Postprocess");
   std::vector<std::string> known = plugin_names(Postprocessor::kind);
   known.emplace_back("none");

@@ -8,6 +8,7 @@
 #include "input/listing.h"
 #include "simulation/input_warnings.h"
 #include "simulation/resolution.h"
+#include "simulation/slip_conventions.h"
 
 #include <faultnet/base/error.h>
 
@@ -89,6 +90,8 @@ Simulation::Simulation(const Document &document, std::unique_ptr<const Bodies> b
                "all with Solver/Model name = tnnmg.");
   for (const std::string &message : input_warnings(document, model.ranks()))
     output.say(message);
+  for (const std::string &line : describe_slip_conventions(model))
+    output.say(line);
   for (const std::string &line : describe_resolution(model, scheme.evolution().state()))
     output.say(line);
   for (const FaultFriction &fault : model.faults.friction)
@@ -123,6 +126,7 @@ void Simulation::check_laws() {
 
 void Simulation::keep(Archives archives) {
   archives.shared.keep("step", step);
+  keep_slip_conventions(archives.shared, settings, model);
   scheme.evolution().keep(archives.section("evolution"));
   verdict->keep(archives.shared.section("verdict"));
   postprocessors->keep(archives.shared.section("postprocessors"));

@@ -5,6 +5,8 @@
 #include <faultnet/plugin/registry.h>
 #include <faultnet/postprocess/output.h>
 
+#include <functional>
+
 namespace faultnet {
 
 /// The mesh of a fault's lower side, whose nodes carry the fault's fields. Every rank has it whole.
@@ -91,6 +93,9 @@ struct PostprocessorContext {
   Output &output;
   /// Whether slip is along z, and not in the plane of a two-dimensional model.
   bool is_antiplane = false;
+  /// The speed, in m/s, at which boundaries and prescribed slip drive the model at a time. All
+  /// ranks must make the same calls.
+  std::function<double(double time)> loading_rate = {};
 
   unsigned n_tangents() const { return dimension - 1; }
 };
