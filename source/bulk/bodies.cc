@@ -35,6 +35,11 @@ void Bodies::declare_parameters(Declarations &top_level) {
                    "In two dimensions: whether the bodies move in the plane, or along z only.",
                    {"plane strain", "antiplane"}, "plane strain");
   Declarations geometry = top_level.subsection("Geometry");
+  geometry.choice("Tangent rule",
+                  "For faults in three dimensions. Under `0.1.0`, that release's rule, each node "
+                  "chooses the axis of its "
+                  "first tangent for itself, so tangents may jump at a bend.",
+                  {"continuous", "0.1.0"}, "continuous");
   Registry<Geometry>::declare(geometry, "Model name", "Describes the bodies and faults.");
   Declarations mesh = top_level.subsection("Mesh");
   Grading::declare_parameters(mesh);

@@ -107,23 +107,34 @@ Vector Gravity::overburden(const Bodies &bodies, const std::vector<Point> &point
   Vector pressure(points.size());
   const Point up = -1. * direction;
   const double negligible = 1e-10 * bodies.extent.diagonal();
-  for (const Body &body : bodies.list) {
-    const std::vector<std::vector<Interval>> intervals = passages(body, bodies, points, up);
+  std::vector<std::vector<std::vector<Interval>>> by_body;
+  for (const Body &body : bodies.list)
+    by_body.push_back(passages(body, bodies, points, up));
+  // A ray along a vertical fault is in the bodies on both sides, and takes their mean.
+  const auto n_bodies_at = [&](std::size_t ray, double distance) {
+    return std::count_if(by_body.begin(), by_body.end(), [&](const auto &rays) {
+      return std::any_of(rays[ray].begin(), rays[ray].end(), [&](const Interval &interval) {
+        return interval.first <= distance && distance <= interval.second;
+      });
+    });
+  };
+  for (std::size_t b = 0; b < by_body.size(); ++b)
     for (std::size_t i = 0; i < points.size(); ++i) {
       // A ray along an edge is inside several simplices at once.
       double done = 0;
-      for (const auto &[entry, exit] : intervals[i]) {
+      for (const auto &[entry, exit] : by_body[b][i]) {
         const double start = std::max(entry, done);
         constexpr unsigned n_parts = 64;
         const double length = (exit - start) / n_parts;
         for (unsigned k = 0; k < n_parts && length > negligible; ++k) {
-          const Point point = points[i] + (start + (k + 0.5) * length) * up;
-          pressure[i] += length * strength(point) * body.material.at(point).density;
+          const double distance = start + (k + 0.5) * length;
+          const Point point = points[i] + distance * up;
+          pressure[i] += length * strength(point) * bodies.list[b].material.at(point).density /
+                         n_bodies_at(i, distance);
         }
         done = exit > start ? exit : done;
       }
     }
-  }
   return pressure;
 }
 

@@ -119,10 +119,12 @@ Mortar::Mortar(const Traces &traces, const Vector &held, const Settings &geometr
     }
   }
   std::copy_n(trace_areas.begin(), full_areas.size(), full_areas.begin());
+  const bool is_by_node = traces.dimension == 3 && geometry.choice("Tangent rule") == "0.1.0";
   for (const FaultTraces &fault : traces.faults) {
     const TangentRule rule(fault.lower, normals, full_areas);
     for (auto [node, end] = fault.lower.entries(); node < end; ++node)
-      choose_frame(node, normals[node], rule.guide(normals[node]),
+      choose_frame(node, normals[node],
+                   is_by_node ? TangentRule::axis_for(normals[node]) : rule.guide(normals[node]),
                    &held[node * traces.n_components]);
   }
 

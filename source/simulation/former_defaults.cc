@@ -5,20 +5,36 @@
 #include "simulation/model_record.h"
 
 namespace faultnet {
+namespace {
+
+std::vector<std::string> overrides_for(const ModelRecord &record, const Settings &top_level) {
+  std::vector<std::string> overrides;
+  const auto carry_on = [&](const Settings &settings, const std::string &path,
+                            const std::string &key, const std::string &former) {
+    if (!settings.is_set(key) && record.has_value(path + key, former))
+      overrides.push_back(path + key + "=" + former);
+  };
+  carry_on(top_level.subsection("Time integration"), "Time integration/", "Model name", "newmark");
+  const Settings geometry = top_level.subsection("Geometry");
+  if (top_level.integer("Dimension") == 3)
+    carry_on(geometry, "Geometry/", "Tangent rule", "0.1.0");
+  if (geometry.choice("Model name") == "gmsh" && !geometry.subsection("Gmsh").is_set("Lower sides"))
+    carry_on(geometry.subsection("Gmsh"), "Geometry/Gmsh/", "Side rule", "0.1.0");
+  return overrides;
+}
+
+} // namespace
 
 std::vector<std::string> former_defaults(const Document &document, const Communicator &ranks) {
   const Settings top_level(document);
-  if (top_level.choice("Resume computation") == "false" ||
-      top_level.subsection("Time integration").is_set("Model name"))
+  if (top_level.choice("Resume computation") == "false")
     return {};
   const CheckpointStore store(OutputDirectory::locate(top_level) / "restart", ranks);
   for (const std::size_t step : store.steps())
     if (std::optional<Archive::Records> shared = store.read_shared(step)) {
       ModelRecord record;
       record.keep({*shared, Archive::Direction::load});
-      if (record.has_value("Time integration/Model name", "newmark"))
-        return {"Time integration/Model name=newmark"};
-      break;
+      return overrides_for(record, top_level);
     }
   return {};
 }

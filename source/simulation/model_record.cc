@@ -88,7 +88,7 @@ void ModelRecord::keep(Archive archive) {
 
 bool ModelRecord::has_value(const std::string &path, const std::string &text) const {
   const auto found = values.find(fold(path));
-  return found != values.end() && normal_form(found->second.text) == normal_form(text);
+  return normal_form(found != values.end() ? found->second.text : "0.1.0") == normal_form(text);
 }
 
 std::vector<std::string> ModelRecord::differences(const ModelRecord &earlier,
@@ -107,7 +107,7 @@ std::vector<std::string> ModelRecord::differences(const ModelRecord &earlier,
     const Value before = value_in(earlier);
     const Value now = value_in(*this);
     // Two defaults differ only where a release or a library has added a key.
-    if (!(before.is_default && now.is_default) && normal_form(before.text) != normal_form(now.text))
+    if (!(before.is_default && now.is_default) && !earlier.has_value(path, now.text))
       lines.push_back(path + ": " + excerpt(before.text) + " in the checkpoint, " +
                       excerpt(now.text) + " now");
   }

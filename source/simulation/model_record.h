@@ -14,7 +14,8 @@ public:
 
   void keep(Archive archive);
 
-  /// Whether the setting with this path has this value, in any spelling.
+  /// Whether the run had the rule that a key gives with this value, in any spelling. A key that is
+  /// newer than the record stands for the rule of the first release, "0.1.0".
   bool has_value(const std::string &path, const std::string &text) const;
 
   /// A line for each setting that differs from `earlier`. With `essential_only`, for those

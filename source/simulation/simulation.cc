@@ -90,7 +90,7 @@ Simulation::Simulation(const Document &document, std::unique_ptr<const Bodies> b
                "all with Solver/Model name = tnnmg.");
   for (const std::string &message : input_warnings(document, model.ranks()))
     output.say(message);
-  for (const std::string &line : describe_slip_conventions(model))
+  for (const std::string &line : describe_slip_conventions(settings, model))
     output.say(line);
   for (const std::string &line : describe_resolution(model, scheme.evolution().state()))
     output.say(line);

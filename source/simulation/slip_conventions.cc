@@ -2,7 +2,6 @@
 
 #include "base/format.h"
 #include "base/point_arithmetic.h"
-#include "mortar/tangents.h"
 
 #include <algorithm>
 
@@ -46,43 +45,35 @@ std::string describe(const Model &model, const FaultTraces &fault) {
   return moves + " along the tangents, on average " + direction(0) + " and " + direction(1) + ".";
 }
 
-/// Checkpoints without a record of their conventions had these. A Gmsh fault's lower side faced up,
-/// however steep the fault, and each node chose the axis of its first tangent for itself.
-void check_first_conventions(const Settings &top_level, const Model &model, std::size_t f) {
-  const FaultTraces &fault = model.traces.faults[f];
+/// Whether a Gmsh fault that is turned by a few degrees could get the other side as its lower one.
+bool is_side_in_doubt(const Model &model, std::size_t f) {
   const unsigned dimension = model.traces.dimension;
-  const Settings geometry = top_level.subsection("Geometry");
-  const Point normal =
-      dimension == 2 ? model.bodies.faults[f].mean_normal : mean_axis(model, fault, 2);
-  if (geometry.choice("Model name") == "gmsh" &&
-      !geometry.subsection("Gmsh").is_set("Upper sides") &&
-      normal[dimension - 1] + 1e-3 * normal[0] + 1e-6 * normal[1] < 0)
-    top_level.fail("Resume computation",
-                   "In the checkpoint, the lower side of fault " + fault.name + " is body " +
-                       body_name(model, fault.upper) + ", and now it is " +
-                       body_name(model, fault.lower) +
-                       ". Name the first in Geometry/Gmsh/Lower sides and set "
-                       "Checkpointing/Allow changed model = true, or start afresh.");
-  for (auto [node, end] = fault.lower.entries(); node < end && dimension == 3; ++node) {
-    const Point own_normal = axis_at(model, node, 2);
-    const Point first = along_plane(TangentRule::axis_for(own_normal), own_normal);
-    // A boundary turns the tangents of its nodes by up to 45 degrees.
-    const char *held = &model.mortar.is_held[3 * node];
-    if (dot(first, axis_at(model, node, 0)) < (held[0] + held[1] > 0 ? 0.7 : 1 - 1e-8))
-      top_level.fail("Resume computation",
-                     "In the checkpoint, the tangents jump at a bend, and on " +
-                         model.traces.describe(node) +
-                         " they differ from those that now follow the bend. Its slip and stress "
-                         "do not fit this run. Start afresh.");
-  }
+  const Point normal = unit(dimension == 2 ? model.bodies.faults[f].mean_normal
+                                           : mean_axis(model, model.traces.faults[f], 2));
+  const auto is_near_change = [](double slope, double next) {
+    return std::abs(std::abs(slope) - 0.1) < 0.05 && slope * next < 0;
+  };
+  const double up = normal[dimension - 1];
+  return is_near_change(up, std::abs(normal[0]) > 0.1 ? normal[0] : normal[1]) ||
+         (std::abs(up) < 0.1 && is_near_change(normal[0], normal[1]));
 }
 
 } // namespace
 
-std::vector<std::string> describe_slip_conventions(const Model &model) {
+std::vector<std::string> describe_slip_conventions(const Settings &top_level, const Model &model) {
+  const Settings geometry = top_level.subsection("Geometry");
+  const bool is_by_rule =
+      geometry.choice("Model name") == "gmsh" && !geometry.subsection("Gmsh").is_set("Lower sides");
   std::vector<std::string> lines;
-  for (const FaultTraces &fault : model.traces.faults)
+  for (std::size_t f = 0; f < model.traces.faults.size(); ++f) {
+    const FaultTraces &fault = model.traces.faults[f];
     lines.push_back(describe(model, fault));
+    // In plane strain, the sign of slip does not depend on the sides.
+    if (is_by_rule && model.traces.n_components != 2 && is_side_in_doubt(model, f))
+      lines.push_back("Warning: turned by a few degrees, fault " + fault.name +
+                      " would have the other lower side, and slip of the other sign. Name that "
+                      "side's body in Geometry/Gmsh/Lower sides.");
+  }
   return lines;
 }
 
@@ -90,10 +81,8 @@ void keep_slip_conventions(Archive archive, const Settings &top_level, const Mod
   for (std::size_t f = 0; f < model.traces.faults.size(); ++f) {
     const FaultTraces &fault = model.traces.faults[f];
     const std::string name = "slip convention " + std::to_string(f);
-    if (archive.is_loading() && !archive.contains(name)) {
-      check_first_conventions(top_level, model, f);
+    if (archive.is_loading() && !archive.contains(name))
       continue;
-    }
     const bool is_reversed = model.traces.n_components == 2 && fault.sense < 0;
     const std::string now = "the lower side " + body_name(model, fault.lower) +
                             (is_reversed ? " and left-lateral slip as positive" : "");

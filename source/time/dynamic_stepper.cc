@@ -19,7 +19,9 @@ DynamicStepper::DynamicStepper(const Model &model, const DynamicIntegrator &inte
 StatePointer DynamicStepper::start(State settled) {
   constexpr unsigned n_steps = 3;
   const double instant = 1e-4 * model.crossing_time;
+  // The boundaries move from the start. A jump of theirs would kick the nodes next to them.
   settled.bulk.velocity = model.initial_velocity;
+  model.boundary.set_velocities(0, settled.bulk.velocity);
   settled.trace_velocity = model.traces.gather(settled.bulk.velocity);
   for (const FaultTraces &fault : model.traces.faults)
     settled.map->add_jump(fault, settled.trace_velocity, settled.jump.velocity);

@@ -137,25 +137,26 @@ private:
     return estimate;
   }
 
-  /// Takes the state over the last two steps at once, with the slip rates that are known by now.
+  /// Takes the state over the last two steps at once, with the slip rates that are known by now. A
+  /// first step is compared with one at the old slip rates, which is of first order.
   Estimate state_error(const State &next, unsigned fastest, double allowed) {
-    Estimate estimate{0, state_order, 0, "the friction state was not resolved"};
-    if (!earlier.front())
-      return estimate;
-    const State &start = *earlier.front();
+    const bool is_first = !earlier.front();
+    Estimate estimate{0, is_first ? 1 : state_order, 0, "the friction state was not resolved"};
+    const State &start = is_first ? *current : *earlier.front();
+    const double earlier_step = is_first ? 0 : current->time_step;
     FrictionCurves::Nodes nodes;
     Vector rates;
     // A node that slipped a million times slower than the fastest adds nothing.
     const double negligible = 1e-6 * next.slip_rate[fastest];
     for (unsigned node = 0; node < model.faults.n_nodes; ++node)
-      if (next.slip_rate[node] > negligible && evolved(node, start, *current) &&
+      if (next.slip_rate[node] > negligible && (is_first || evolved(node, start, *current)) &&
           evolved(node, *current, next)) {
         nodes.push_back(node);
-        rates.push_back(std::max(next.slip_rate[node], smallest_slip_rate));
+        rates.push_back(std::max((is_first ? start : next).slip_rate[node], smallest_slip_rate));
       }
     Vector at_once = next.friction_state;
     curves.set_normal_stress(next.normal_stress);
-    curves.start_step(start.slip_rate, start.friction_state, current->time_step + next.time_step);
+    curves.start_step(start.slip_rate, start.friction_state, earlier_step + next.time_step);
     curves.advance(nodes, rates.data(), at_once);
     Vector errors = strength_differences(curves, nodes, next, next.friction_state, at_once);
     // The stress of an impact grows as the step shrinks, and is gone in the next.
@@ -169,9 +170,9 @@ private:
     Vector squares(model.faults.friction.size());
     for (std::size_t i = 0; i < nodes.size(); ++i)
       squares[model.faults.fault_of[nodes[i]]] += next.map->areas[nodes[i]] * errors[i] * errors[i];
-    const double ratio = current->time_step / next.time_step;
+    const double ratio = earlier_step / next.time_step;
     const double excess =
-        std::pow(1 + ratio, state_order + 1) - std::pow(ratio, state_order + 1) - 1;
+        is_first ? 1 : std::pow(1 + ratio, state_order + 1) - std::pow(ratio, state_order + 1) - 1;
     for (std::size_t f = 0; f < squares.size(); ++f)
       if (squares[f] != 0)
         estimate.error =

@@ -1,12 +1,11 @@
 """Sides, signs and tangents on tilted and bent faults."""
-import struct
+import tarfile
 import unittest
-import zlib
 
 import numpy as np
 
 from spring_rig import SPRING_RIG, slip_weakening
-from support import ProgramTest
+from support import ROOT, ProgramTest
 
 # Two blocks, `west` and `east`, on either side of a fault through three points. It runs along y, or is turned.
 GEOMETRY = """
@@ -84,7 +83,9 @@ class SlipSense(ProgramTest):
 
     def test_where_the_rule_changes_the_user_names_the_side(self):
         self.mesh(6.5, 6.5)
-        self.assertRegex(self.creep(status=2).stderr, "Lower sides: '(we|ea)st' or '(we|ea)st'")
+        self.assertRegex(self.creep().stdout, "Warning: turned by a few degrees.*Lower sides")
+        np.testing.assert_allclose(self.motion(), -1, atol=0.05)
+        self.assertNotIn("turned by", self.creep("Geometry/Gmsh/Lower sides=east").stdout)
         for body, east_side in [("west", 1), ("east", -1)]:
             np.testing.assert_allclose(self.motion(f"Geometry/Gmsh/Lower sides={body}"), east_side, atol=0.05)
         self.assertIn("'west'", self.creep("Geometry/Gmsh/Lower sides=vest", status=2).stderr)
@@ -104,25 +105,27 @@ class SlipSense(ProgramTest):
                 legs = [[*(sign * rotated(-lean, 0, 1)), 0] for lean in (south, north)]
                 np.testing.assert_allclose(self.motion(), legs, atol=0.15)
 
-    def forget_conventions(self):
-        """Makes the checkpoint one of a release that did not record them."""
-        (path,) = self.folder.glob("out/restart/*/shared")
-        data = path.read_bytes()[:-8].replace(b"slip convention", b"other record---")
-        path.write_bytes(data + struct.pack("Q", zlib.crc32(data)))
-
     def test_a_stored_run_does_not_resume_with_other_conventions(self):
         resume = ("Resume computation=true", "Checkpointing/Allow changed model=true")
         self.mesh(1, 1)
         self.assertIn("moves 'west' toward +z", self.creep("Geometry/Gmsh/Lower sides=east").stdout)
         self.assertIn("lower side 'east' in the checkpoint", self.creep(*resume, status=2).stderr)
-        self.forget_conventions()
-        self.assertIn("Lower sides", self.creep(*resume, status=2).stderr)
-        self.creep(*resume, "Geometry/Gmsh/Lower sides=east")
-        for south, north, status in [(-20, -30, 2), (-30, -50, 0)]:
-            self.mesh(south, north, 3)
-            self.creep()
-            self.forget_conventions()
-            self.assertEqual("tangents jump" in self.creep(*resume, status=status).stderr, status == 2)
+
+    def test_runs_of_release_0_1_0_go_on_with_its_sides_and_tangents(self):
+        # Written by commit 87e40af to t = 1 s, on a fault that leans by a degree and on a bent one.
+        with tarfile.open(ROOT / "tests" / "data" / "conventions-of-0.1.0.tar.gz") as archive:
+            archive.extractall(self.folder)
+        for name, column in [("leaning", "displacement_z"), ("bent", "displacement_y")]:
+            with self.subTest(name):
+                for end in (2, 3):
+                    self.faultnet(f"{name}.prm", f"End time={end}", "Resume computation=true", output=name)
+                self.faultnet(f"{name}.prm", "End time=3")
+                flipped = 0
+                for probe in ("east0", "east1"):
+                    resumed, fresh = (self.output(folder).probe(probe) for folder in (name, "out"))
+                    np.testing.assert_allclose(resumed[column], resumed["time"] / 3 * resumed[column][-1], atol=1e-12)
+                    flipped += resumed[column][-1] * fresh[column][-1] < 0
+                self.assertGreater(flipped, 0)
 
 
 if __name__ == "__main__":

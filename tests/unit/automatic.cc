@@ -138,6 +138,18 @@ TEST_CASE("A block that only two sliding faults hold takes long steps") {
         Approx(0.006 * std::log((1e-8 - rate) / 1e-9)).epsilon(1e-3));
 }
 
+TEST_CASE("A sudden start sets off no event on a fault that strengthens") {
+  const std::string integrator = GENERATE("automatic", "newmark", "generalized alpha");
+  Rig rig(shear_rig,
+          plain_rig + Overrides{"Mesh/Global refinements=0", "Boundary top/Velocity=1e-2",
+                                "End time=0.1", "Time integration/Model name=" + integrator});
+  double fastest = 0;
+  rig.run([&] { keep_largest(fastest, rig.mean(&FaultFields::slip_rate)); });
+  INFO(integrator);
+  CHECK(fastest > 1e-2);
+  CHECK(fastest < 0.3);
+}
+
 TEST_CASE("No accepted step has a larger error than the Tolerance") {
   // The load's error is known: its distance from the chord, against 1% of the normal stress.
   const double tolerance = GENERATE(1e-3, 3e-3, 1e-2);

@@ -157,6 +157,16 @@ TEST_CASE("A frozen pressure goes with the block that causes it") {
   rig.run([&] { REQUIRE(total() == Approx(first).epsilon(0.05)); });
 }
 
+TEST_CASE("The overburden on a vertical fault is that of one column") {
+  const std::string dip = GENERATE("90", "89.99");
+  Rig rig(shear_rig,
+          {"Geometry/Model name=dipping fault", "Geometry/Dipping fault/Extent=1e3",
+           "Geometry/Dipping fault/Dip=" + dip, "Gravity=10", "Faults/Normal stress=overburden"});
+  const Vector stress = rig.fault().normal_stress;
+  for (std::size_t node = 0; node < stress.size(); ++node)
+    CHECK(stress[node] == Approx(-2700 * 10 * rig.model.traces.points[node][1]).margin(1));
+}
+
 TEST_CASE("Locked and prescribed segments do not slip while the bodies settle") {
   const Overrides segments =
       GENERATE(Overrides{"Faults/Locked segments=1"},

@@ -173,14 +173,8 @@ private:
     const Point opposite = total_normal(both, bodies[1]);
     for (unsigned d = 0; d < 3; ++d)
       normal[d] -= opposite[d];
-    const std::optional<bool> is_in_order = faces_as_lower_side(normal, dimension);
-    if (!is_in_order)
-      settings.fail("Faults", "The direction of fault '" + name +
-                                  "' is where the rule for the lower side changes, and the sign of "
-                                  "slip may depend on that side. Name its body in Lower sides: '" +
-                                  mesh.bodies[bodies[0]].name + "' or '" +
-                                  mesh.bodies[bodies[1]].name + "'.");
-    if (!*is_in_order)
+    const bool is_former = settings.choice("Side rule") == "0.1.0";
+    if (!(is_former ? faces_up : faces_as_lower_side)(normal, dimension))
       std::swap(bodies[0], bodies[1]);
     return bodies;
   }
@@ -318,6 +312,11 @@ public:
                   "both sides, shared or not, unless `Upper sides` is set.");
     declarations.text("Lower sides", "For each fault, the side whose nodes carry the friction: its "
                                      "body, or with `Upper sides` its physical group of faces.");
+    declarations.choice("Side rule",
+                        "Which side is the lower one if `Lower sides` does not say. Under `0.1.0`, "
+                        "that release's rule, "
+                        "it faces up however steep the fault is.",
+                        {"steep as vertical", "0.1.0"}, "steep as vertical");
     declarations.text("Upper sides",
                       "For each fault, the physical group of the other side's faces.");
     declarations.choice("Positive slip", "In plane strain, as seen from +z.",
