@@ -34,7 +34,7 @@ foreach(file IN LISTS program_tests)
   add_test(NAME ${name} COMMAND ${FAULTNET_PYTHON} -B ${file})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT FAULTNET_BUILD_DIR=${PROJECT_BINARY_DIR})
 endforeach()
-set_tests_properties(program.ranks program.gmsh PROPERTIES PROCESSORS 2)
+set_tests_properties(unit.threads program.ranks program.gmsh PROPERTIES PROCESSORS 2)
 
 file(GLOB cases CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/benchmarks/*/reference.csv)
 foreach(file IN LISTS cases)

@@ -28,14 +28,9 @@ void ContactKinematics::predict(const State &old, const Stage &stage, State &nex
 
   std::shared_ptr<ContactMap> moved;
   if (model.faults.any_moves()) {
-    // The map belongs where the integrator centres the forces. Velocities cannot lead there: under
-    // long steps of the trapezoidal rule, they alternate without moving anything.
-    const double time = stage.duration / (1 + old_force_weight(stage));
-    Vector displacement = start;
-    for (std::size_t i = 0; i < lead.size(); ++i) {
-      lead[i] = looks_ahead && !old.trace_velocity.empty() ? time * old.trace_velocity[i] : 0;
-      displacement[i] += lead[i];
-    }
+    find_lead(old, stage);
+    Vector displacement(start.size());
+    std::transform(start.begin(), start.end(), lead.begin(), displacement.begin(), std::plus<>());
     moved = std::make_shared<ContactMap>(model.mortar.map_traces(displacement, model.faults.moves));
   } else {
     std::transform(start.begin(), start.end(), lead.begin(), std::negate<>());
@@ -56,6 +51,19 @@ void ContactKinematics::predict(const State &old, const Stage &stage, State &nex
     find_projection(f, old, stage, *next.map);
   });
   project(next.bulk);
+}
+
+// The map belongs where the integrator centres the forces. Under long steps of the trapezoidal
+// rule, velocities and displacements alternate, and a map that followed them would let the sliding
+// pump them up. Half of the step before last leads to the middle of this one without any of that.
+void ContactKinematics::find_lead(const State &old, const Stage &stage) {
+  if (!looks_ahead || old.earlier_trace_velocity.empty())
+    return std::fill(lead.begin(), lead.end(), 0.);
+  const double weight = std::min(old_force_weight(stage), 1.);
+  const double time = stage.duration / (1 + weight);
+  for (std::size_t i = 0; i < lead.size(); ++i)
+    lead[i] =
+        time * ((1 - weight) * old.trace_velocity[i] + weight * old.earlier_trace_velocity[i]);
 }
 
 void ContactKinematics::find_gaps(std::size_t fault, const ContactMap &map) {
@@ -147,6 +155,7 @@ void ContactKinematics::complete(const State &old, const Stage &stage, const Vec
   const Faults &faults = model.faults;
   const double factor = stage.displacement.new_velocity;
   next.jump.resize(rows.size(), stage.memory.size());
+  next.earlier_trace_velocity = old.trace_velocity;
   next.trace_velocity.resize(start.size());
   model.traces.gather_and_visit(next.bulk.velocity, [&](std::size_t f, const Vector &velocity) {
     const FaultTraces &fault = model.traces.faults[f];

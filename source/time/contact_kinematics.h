@@ -12,7 +12,7 @@ namespace faultnet {
 /// All functions are collective.
 class ContactKinematics {
 public:
-  /// The map is made from the displacement that the last stage points to if `looks_ahead`, and
+  /// The map is made from the displacement that the last stages point to if `looks_ahead`, and
   /// otherwise from the one at the start.
   ContactKinematics(const Model &model, bool looks_ahead);
 
@@ -34,6 +34,7 @@ public:
   Vector gaps;
 
 private:
+  void find_lead(const State &old, const Stage &stage);
   void find_gaps(std::size_t fault, const ContactMap &map);
   void tilt_frames(std::size_t fault, const State &old, double duration, ContactMap &map) const;
   void find_projection(std::size_t fault, const State &old, const Stage &stage,

@@ -8,6 +8,11 @@ namespace {
 
 using Kind = InterfaceLaw::Kind;
 
+/// The bodies feel only the mean force of a closed row. Under the trapezoidal rule its value at the
+/// steps' ends would alternate about that mean, a little more with every node that slides past.
+/// This implicit share lets the alternation fade, and delays the value by a fortieth of a step.
+constexpr double sliding_share = 0.05;
+
 /// The share of an edge spring's force that is left after its node's contact has changed.
 double retained_share(const Model &model, const ContactMap &before, const ContactMap &after,
                       unsigned node) {
@@ -20,12 +25,12 @@ double retained_share(const Model &model, const ContactMap &before, const Contac
 } // namespace
 
 ContactRules::ContactRules(const Model &model)
-    : offsets(model.faults.n_rows()), takes_mean_force(offsets.size()), model(model),
-      faults(model.faults), n(faults.n_components), settled_tractions(offsets) {}
+    : offsets(model.faults.n_rows()), implicit_shares(offsets), model(model), faults(model.faults),
+      n(faults.n_components), settled_tractions(offsets) {}
 
 void ContactRules::for_step(std::size_t fault, const State &old, const ContactStep &step,
                             InterfaceLaw &law) {
-  const double mean_factor = 1 + old_force_weight(step.stage);
+  const double old_weight = old_force_weight(step.stage);
   for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node) {
     const double area = step.map.areas[node];
     const bool is_at_edge = !model.mortar.is_supported(step.map, node);
@@ -34,7 +39,7 @@ void ContactRules::for_step(std::size_t fault, const State &old, const ContactSt
       law.kinds[row] = Kind::spring;
       law.targets[row] = law.compliances[row] = 0;
       offsets[row] = is_normal ? 0 : -area * step.loads.prestress[row];
-      takes_mean_force[row] = 0;
+      implicit_shares[row] = 0;
       if (area == 0 || model.mortar.is_held[row] != 0) {
         law.kinds[row] = Kind::absent;
         offsets[row] = area * settled_tractions[row];
@@ -48,11 +53,11 @@ void ContactRules::for_step(std::size_t fault, const State &old, const ContactSt
                      law);
       } else {
         law.targets[row] = faults.driven_jump(row, step.time);
+        implicit_shares[row] = is_normal && faults.moves[fault] != 0 ? sliding_share : 0;
       }
-      if (takes_mean_force[row] != 0) {
-        offsets[row] *= mean_factor;
-        law.compliances[row] /= mean_factor;
-      }
+      const double factor = 1 + old_weight * implicit_shares[row];
+      offsets[row] *= factor;
+      law.compliances[row] /= factor;
     }
   }
 }
@@ -64,7 +69,7 @@ void ContactRules::make_elastic(std::size_t row, double imposed_slip, const Stat
   law.targets[row] = (imposed_slip - step.kinematics.coasting[row]) / factor;
   law.compliances[row] = model.edge_compliance(step.map, node) / factor;
   offsets[row] = retained_share(model, *old.map, step.map, node) * old.force[row];
-  takes_mean_force[row] = 1;
+  implicit_shares[row] = 1;
 }
 
 // Here the solver's force is the effective one, whose sign tells whether the sides touch.
@@ -77,7 +82,7 @@ void ContactRules::make_unilateral(std::size_t row, const State &old, const Cont
   law.kinds[row] = Kind::unilateral;
   offsets[row] =
       -step.map.areas[node] * (step.loads.prestress[row] + step.loads.pore_pressure[node]);
-  takes_mean_force[row] = 1;
+  implicit_shares[row] = 1;
   if (model.mortar.is_supported(step.map, node)) {
     // The sides meet without a rebound, and contact never pushes while they part.
     law.targets[row] =

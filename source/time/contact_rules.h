@@ -37,9 +37,10 @@ public:
   const NormalStress &normal_stress() const { return *effective_stress; }
 
   Vector offsets;
-  /// By row: whether the law gives the mean force of the stage, and not the one at its end. Springs
-  /// and impacts gain no energy that way (Kane, Repetto, Ortiz and Marsden 1999).
-  std::vector<char> takes_mean_force;
+  /// By row: the share of the old force that the new one stands in for, in the stage's mean force.
+  /// At 1 the law gives that mean, and springs and impacts then gain no energy (Kane, Repetto,
+  /// Ortiz and Marsden 1999).
+  Vector implicit_shares;
 
 private:
   void make_elastic(std::size_t row, double imposed_slip, const State &old, const ContactStep &step,

@@ -64,9 +64,9 @@ void CoupledSolve::prepare(std::size_t fault, const State &old, const ContactSte
   const unsigned n = model.faults.n_components;
   nodes.copy(old.slip_rate, guess.slip_rate);
   traces.lower.entries(n).copy(old.jump.velocity, guess.jump);
-  const double mean_factor = 1 + old_force_weight(step.stage);
+  const double weight = old_force_weight(step.stage);
   for (auto [row, end] = traces.lower.entries(n); row < end; ++row) {
-    const double factor = rules.takes_mean_force[row] != 0 ? mean_factor : 1;
+    const double factor = 1 + weight * rules.implicit_shares[row];
     guess.force[row] = law.kinds[row] == InterfaceLaw::Kind::absent
                            ? 0
                            : factor * old.force[row] - rules.offsets[row];
@@ -95,19 +95,17 @@ void CoupledSolve::move_old_force(std::size_t fault, const State &old, const Con
     rows[row + model.faults.n_tangents] = 0;
   old.map->add_spread(sides, -weight, rows, next.carried_force);
   for (std::size_t row = span.first; row < span.end; ++row)
-    rows[row] = rules.takes_mean_force[row] != 0 ? 0 : old.force[row];
+    rows[row] = (1 - rules.implicit_shares[row]) * old.force[row];
   step.map.add_spread(sides, weight, rows, next.carried_force);
 }
 
 void CoupledSolve::take_response(std::size_t fault, const ContactStep &step, State &next) const {
   const TraceSide &side = model.traces.faults[fault].lower;
-  const double mean_factor = 1 + old_force_weight(step.stage);
+  const double weight = old_force_weight(step.stage);
   side.entries().copy(solution.response.slip_rate, next.slip_rate);
-  for (auto [row, end] = side.entries(model.faults.n_components); row < end; ++row) {
-    next.force[row] = solution.response.force[row] + rules.offsets[row];
-    if (rules.takes_mean_force[row] != 0)
-      next.force[row] /= mean_factor;
-  }
+  for (auto [row, end] = side.entries(model.faults.n_components); row < end; ++row)
+    next.force[row] = (solution.response.force[row] + rules.offsets[row]) /
+                      (1 + weight * rules.implicit_shares[row]);
 }
 
 void CoupledSolve::carry_mean_forces(std::size_t fault, const ContactStep &step, State &next) {
@@ -116,7 +114,7 @@ void CoupledSolve::carry_mean_forces(std::size_t fault, const ContactStep &step,
   const double weight = old_force_weight(step.stage);
   const Span span = sides.lower.entries(n);
   for (std::size_t row = span.first; row < span.end; ++row)
-    rows[row] = rules.takes_mean_force[row] != 0 ? weight * next.force[row] : 0;
+    rows[row] = weight * rules.implicit_shares[row] * next.force[row];
   for (std::size_t row = span.first; row < span.end && model.faults.options[fault].opens; row += n)
     rows[row + model.faults.n_tangents] += next.force[row + model.faults.n_tangents];
   step.map.add_spread(sides, 1, rows, next.carried_force);
@@ -133,7 +131,7 @@ SolveReport CoupledSolve::solve(const State &old, const ContactStep &step, RateP
   run_in_parallel(model.faults.friction.size(),
                   [&](std::size_t f) { prepare(f, old, step, problem, next); });
   problem.law = &law;
-  problem.tolerance = tolerance * model.stress_scale(old.normal_stress);
+  problem.tolerance = stress_tolerance(old);
   law.curves.set_normal_stress(next.normal_stress);
   law.curves.start_step(old.slip_rate, old.friction_state, step.stage.duration);
   if (is_fixed_point)
@@ -193,8 +191,7 @@ bool CoupledSolve::update_frozen_state(const State &old, const ContactStep &step
   return state_distance(model, step.map, before, next.friction_state) <= state_tolerance;
 }
 
-bool CoupledSolve::update_normal_stress(const ContactStep &step, double stress_tolerance,
-                                        State &next) {
+bool CoupledSolve::update_normal_stress(const ContactStep &step, double allowed, State &next) {
   const Vector stress = rules.normal_stress().find(step.map, next.force, step.loads.pore_pressure);
   bool is_settled = true;
   // Like the solver's tolerance, this one is on forces.
@@ -202,7 +199,7 @@ bool CoupledSolve::update_normal_stress(const ContactStep &step, double stress_t
     is_settled =
         is_settled && (!law.has_friction(node) ||
                        std::abs(stress[node] - next.normal_stress[node]) * step.map.areas[node] <=
-                           stress_tolerance * model.mortar.full_areas[node]);
+                           allowed * model.mortar.full_areas[node]);
   next.normal_stress = stress;
   for (std::size_t f = 0; f < model.faults.friction.size(); ++f)
     set_strengths(f, step, next);

@@ -17,10 +17,15 @@ public:
   /// bulk's, which are left in `solution`.
   SolveReport solve(const State &old, const ContactStep &step, RateProblem &problem, State &next);
 
+  /// The error, in Pa, that a solve from this state leaves in the tractions.
+  double stress_tolerance(const State &old) const {
+    return tolerance * model.stress_scale(old.normal_stress);
+  }
+
   void release_set_ups() { rate_solver->release_set_ups(); }
   void keep(const Archive &archive) { rate_solver->keep(archive); }
 
-  const std::vector<char> &takes_mean_force() const { return rules.takes_mean_force; }
+  const Vector &implicit_shares() const { return rules.implicit_shares; }
 
   RateSolution solution;
 
@@ -33,7 +38,7 @@ private:
   void carry_mean_forces(std::size_t fault, const ContactStep &step, State &next);
   void advance_state(std::size_t fault, const State &old, State &next);
   /// Each returns whether its part has settled.
-  bool update_normal_stress(const ContactStep &step, double tolerance, State &next);
+  bool update_normal_stress(const ContactStep &step, double allowed, State &next);
   bool update_frozen_state(const State &old, const ContactStep &step, State &next);
 
   const Model &model;

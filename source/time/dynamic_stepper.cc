@@ -38,12 +38,14 @@ StatePointer DynamicStepper::start(State settled) {
   // No later step is this short, and the first one can use the memory.
   coupled.release_set_ups();
   state.time = state.time_step = 0;
+  state.earlier_trace_velocity = state.trace_velocity;
   state.friction_state = settled.friction_state;
   state.bulk.displacement = settled.bulk.displacement;
   state.jump.displacement = settled.jump.displacement;
   state.bulk.combine({0, 1, -instant * n_steps}, settled.bulk.velocity, {0, state.load.size()},
                      state.bulk.velocity);
   model.boundary.set_velocities(0, state.bulk.velocity);
+  drop_faint_acceleration(state);
   for (Motion *motion : {&state.bulk, &state.jump})
     for (const Combination &combination : integrator.first_memory()) {
       Vector first(motion->velocity.size());
@@ -57,6 +59,21 @@ StatePointer DynamicStepper::start(State settled) {
   state.energy = {state.energy.kinetic};
   state.iterations = {};
   return std::make_shared<State>(std::move(state));
+}
+
+// An acceleration that the solver cannot tell from none is its error. Some integrators would turn
+// it into a velocity in proportion to a long first step.
+void DynamicStepper::drop_faint_acceleration(State &state) const {
+  double largest = 0;
+  for (const double acceleration : state.bulk.acceleration)
+    largest = std::max(largest, std::abs(acceleration));
+  const double impedance =
+      std::sqrt(model.mean_shear_modulus() * model.matrices.total_mass / model.matrices.volume);
+  if (impedance * model.crossing_time * model.ranks().max(largest) >
+      coupled.stress_tolerance(state))
+    return;
+  for (Motion *motion : {&state.bulk, &state.jump})
+    std::fill(motion->acceleration.begin(), motion->acceleration.end(), 0.);
 }
 
 std::vector<Stage> DynamicStepper::stages_after(const State &old, double duration) const {
@@ -132,13 +149,13 @@ DynamicStepper::Works DynamicStepper::works_on(std::size_t fault, const State &o
                                                const FaultLoads &old_loads, const ContactStep &step,
                                                const State &next) const {
   const Faults &faults = model.faults;
-  const double share_of_mean_force = (1 + old_force_weight(step.stage)) / 2;
+  const double old_weight = old_force_weight(step.stage);
   Works works{};
   for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node)
     for (unsigned k = 0, row = node * faults.n_components; k < faults.n_components; ++k, ++row) {
       const bool is_normal = k == faults.n_tangents;
       const double slip = next.jump.displacement[row] - old.jump.displacement[row];
-      const double share = coupled.takes_mean_force()[row] != 0 ? share_of_mean_force : 0.5;
+      const double share = (1 + old_weight * coupled.implicit_shares()[row]) / 2;
       const auto work = [&](double before, double after) {
         return ((1 - share) * before + share * after) * slip;
       };

@@ -31,6 +31,7 @@ public:
 private:
   Trial take_stage(const State &old, const Stage &stage, double end);
   std::shared_ptr<State> new_state();
+  void drop_faint_acceleration(State &state) const;
   std::vector<Stage> stages_after(const State &old, double duration) const;
 
   /// What has been done on one fault: by friction, by all its forces, and by the prestress.

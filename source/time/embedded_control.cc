@@ -1,4 +1,5 @@
 #include "base/threads.h"
+#include "time/automatic.h"
 #include "time/instability_limit.h"
 #include "time/state_distance.h"
 #include "time/step_controls.h"
@@ -47,6 +48,8 @@ public:
     const double nearby = std::pow(area, model.bodies.dimension / (model.bodies.dimension - 1.));
     compliance = (area > 0 ? std::min(nearby, model.matrices.volume) : model.matrices.volume) /
                  model.mean_shear_modulus();
+    if (dynamic_cast<const Automatic *>(&stepper.integrator) != nullptr)
+      slip_error_factor = 12 * stepper.integrator.error_constant();
     for (const FaultFriction &fault : model.faults.friction)
       state_order = std::min(state_order, fault.discretization->order());
   }
@@ -67,7 +70,7 @@ public:
         const auto [share, node] = instability.share_used(*trial.state);
         for (const Estimate &other :
              {Estimate{share, 0, node, "it could have hidden an instability"},
-              state_error(*trial.state, fastest, allowed),
+              state_error(*trial.state, fastest, allowed / slip_error_factor),
               bulk_error(*trial.state, fastest, wave_allowance * allowed)})
           worst = other.factor() < worst.factor() ? other : worst;
       }
@@ -201,6 +204,9 @@ private:
   InstabilityLimit instability;
   /// The states before the current one, newest first. Null at the start of a run.
   std::deque<StatePointer> earlier;
+  /// The estimate for the state is that of the trapezoidal rule. Backward differences make a larger
+  /// error in the slip that goes with it.
+  double slip_error_factor = 1;
   double compliance;
   unsigned state_order = ~0U;
 };

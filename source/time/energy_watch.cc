@@ -27,12 +27,10 @@ double EnergyWatch::unexplained(const EnergyBudget &budget) const {
 }
 
 void EnergyWatch::close(const Model &model, const Vector &normal_stress, EnergyBudget &budget) {
-  const double least = least_energy(model, normal_stress);
-  const double present =
-      std::max({std::abs(budget.work), std::abs(budget.friction), first_kinetic_energy, least});
+  const double present = std::max({std::abs(budget.work), std::abs(budget.friction),
+                                   first_kinetic_energy, least_energy(model, normal_stress)});
   budget.residual = unexplained(budget) / present;
-  // The step control lets errors of the least energy pass, so the allowance is never below it.
-  scale = std::max({scale, present, least / allowance});
+  scale = std::max(scale, present);
 
   // An integrator with a memory holds some energy there, and returns it within a few steps. So a
   // loss counts as damped only as it lasts.

@@ -58,8 +58,10 @@ void State::keep(Archives archives) {
   jump.keep(shared.section("jump"));
   shared.keep("force", force);
   shared.keep("carried force", carried_force);
-  if (!shared.is_loading() || shared.contains("trace velocity"))
+  if (!shared.is_loading() || shared.contains("trace velocity")) {
     shared.keep("trace velocity", trace_velocity);
+    shared.keep("earlier trace velocity", earlier_trace_velocity);
+  }
   shared.keep("slip rate", slip_rate);
   shared.keep("normal stress", normal_stress);
   shared.keep("friction state", friction_state);

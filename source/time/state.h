@@ -74,8 +74,8 @@ struct State {
   /// The force on the trace nodes that the acceleration goes with, less that of the rows which
   /// cannot open. The next step takes it out again. Empty if it is zero.
   Vector carried_force;
-  /// The mean over the last stage.
-  Vector trace_velocity;
+  /// The means over the last stage, and over the one before.
+  Vector trace_velocity, earlier_trace_velocity;
   /// By node. The normal stress is the effective one.
   Vector slip_rate, normal_stress;
   Vector friction_state;

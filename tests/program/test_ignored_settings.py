@@ -42,7 +42,6 @@ WITHOUT_EFFECT: list[tuple[Path, list[str], str, str]] = [
     (RIG, [], "Faults/While settling=locked", "no weight"),
     (RIG, [], "Checkpointing/Allow changed model=true", "no effect"),
     (RIG, ["Postprocess/List of postprocessors=statistics"], "Postprocess/Events/Minimum gap=7", "List of post"),
-    (RIG, [], "Postprocess/Probes/Probe centre/Fault=1", "Distance along fault"),
     (SLIDER, [COARSE], "Boundary left/Along fault=1", "Velocity"),
     (SLIDER, [COARSE, "Boundary left/Velocity=0; free"], "Boundary left/Free while settling=y", "free anyway"),
     (SLIDER, [COARSE], "Boundary top/Traction=0; -1e3 * t", "only while settling"),

@@ -116,7 +116,7 @@ class Resume(ProgramTest):
         for setting, words in [
             ("Faults/Dieterich/a=0.008", "faults/dieterich/a: 0.01 in the checkpoint, 0.008 now"),
             ("Mesh/Global refinements=2", "different mesh"),
-            ("Time integration/Model name=backward euler", "newmark in the checkpoint"),
+            ("Time integration/Model name=backward euler", "automatic in the checkpoint"),
         ]:
             self.assertIn(words, self.faultnet(RIG, RESUME, setting, status=2).stderr)
         self.assertEqual(self.output().text("statistics.csv"), before)

@@ -29,7 +29,7 @@ class Verdict(ProgramTest):
 
     def test_each_check_fires_on_its_own_trouble_only(self):
         weakening = ("Faults/Dieterich/b=0.015", "Material/Shear modulus=2e9", "Time integration/Tolerance=",
-                     "Material/Viscous time=", "Mesh/Global refinements=3", "Boundary top/Velocity=1e-4")
+                     "Material/Viscous time=", "Mesh/Global refinements=4", "Boundary top/Velocity=1e-4")
         slip_law = [f"Faults/Ruina/{key}" for key in (
             "Reference friction=0.6", "Reference velocity=1e-6", "a=0.01", "b=0.02", "Characteristic slip=2e-5")]
         for doubts, input_file, settings in [
@@ -89,7 +89,7 @@ class Verdict(ProgramTest):
         self.assertTrue(-0.01 < statistics["energy_residual"][-1] < -0.001)
         self.assertIn("Energy", self.doubts())
 
-        for flaw, control in [("Gain=1e-3", ()), ("Gain=0.1", fixed), ("Theta=0.4", ()),
+        for flaw, control in [("Gain=2e-3", ()), ("Gain=0.1", fixed), ("Theta=0.4", ()),
                               ("Gain=1e-3", ("Time integration/Step control=step doubling",))]:
             with self.subTest((flaw, control)):
                 message = self.faultnet(BLOCKS, *RINGING, *pumping, *control, f"Time integration/Pumping/{flaw}",

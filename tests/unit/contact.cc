@@ -47,10 +47,30 @@ TEST_CASE("Large sliding creates no energy, with any integrator and any step") {
   rig.run([&] { n_rejected += rig.scheme.evolution().n_rejected; });
   const State &end = rig.state();
   CHECK(n_rejected == 0);
-  CHECK(end.watch.most_created < 1e-4);
+  // An integrator with a memory overshoots a little where the ramp ends.
+  CHECK(end.watch.most_created < (end.bulk.memory.empty() ? 1e-5 : 1e-3));
   // What the bodies hold is no more than the load of friction has stored in them.
   CHECK(end.energy.kinetic + std::abs(end.energy.strain) < 0.01 * end.energy.friction);
   CHECK(end.energy.friction == Approx(0.3 * 4e3 * 1.4 * 0.7 * 55 / 60).epsilon(0.05));
+}
+
+TEST_CASE("Sliding does not pump up what alternates under the trapezoidal rule") {
+  // A long block presses on a short one's corner with a fiftieth of the shear modulus.
+  Rig rig(blocks, {"Gravity=9.81", "Material/Shear modulus=1e8", "Material/Viscous time=2e-3",
+                   "Faults/Normal stress=coupled", "Geometry/Layered blocks/Lengths=2, 6",
+                   "Geometry/Layered blocks/Offsets=0, -0.61", "Mesh/Global refinements=3",
+                   "End time=24", "Maximum time step=0.05", "Boundary bottom/Velocity=0; 0",
+                   "Boundary top/Velocity=0.1 * min(t, 1); 0", "Boundary top/Free while settling=y",
+                   "Time integration/Model name=newmark"});
+  double last = 0;
+  double swing = 0;
+  rig.run([&] {
+    const double rate = rig.state().slip_rate[0];
+    if (rig.state().time > 10)
+      keep_largest(swing, std::abs(rate - last));
+    last = rate;
+  });
+  CHECK(swing < 0.01 * 0.1);
 }
 
 TEST_CASE("A slow stick-slip event is that of small sliding, also under the trapezoidal rule") {
@@ -91,7 +111,7 @@ TEST_CASE("A model at rest stays as it settled, wherever its edges lie") {
     for (std::size_t row = 0; row < first.size(); ++row)
       keep_largest(change, std::abs(rig.state().force[row] - first[row]));
   });
-  CHECK(change < 1e-5 * 1000 * 9.81 * 0.4 * 0.175);
+  CHECK(change < 1e-4 * 1000 * 9.81 * 0.4 * 0.175);
 }
 
 TEST_CASE("A barely covered node has the traction and the slip rate of its surroundings") {

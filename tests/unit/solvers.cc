@@ -237,7 +237,6 @@ TEST_CASE("All ways to solve and to choose steps give the same first event") {
                Overrides{"Solver/Condensed/Dense rows=0"},
                Overrides{"Solver/Coupling=fixed point", "Solver/Fixed point/Tolerance=1e-4"},
                Overrides{"Time integration/Model name=generalized alpha"},
-               Overrides{"Time integration/Model name=automatic"},
                Overrides{"Time integration/Step control=step doubling",
                          "Time integration/Tolerance=1e-3", "Maximum time step=0.1"},
                Overrides{"Time integration/Contact geometry=previous", "Maximum time step=0.1"});

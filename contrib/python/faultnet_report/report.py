@@ -31,10 +31,10 @@ def _verdict(log: str) -> str:
     """The verdict that ends the log. A run that goes on, or was killed, has none at its end."""
     found = re.search(r"^Verdict: (.*)\n((?:  .*\n)*)\Z", log, re.MULTILINE)
     if not found:
-        return "<div class='verdict doubtful'><p><b>The run has not ended with a verdict.</b></p></div>"
+        return "<div class='verdict doubtful'><p><strong>The run has not ended with a verdict.</strong></p></div>"
     style = "verdict" if found[1].endswith("can be trusted.") else "verdict doubtful"
     checks = "".join(f"<li>{escape(line.strip())}</li>" for line in found[2].splitlines())
-    return f"<div class='{style}'><p><b>Verdict: {escape(found[1])}</b></p><ul>{checks}</ul></div>"
+    return f"<div class='{style}'><p><strong>Verdict: {escape(found[1])}</strong></p><ul>{checks}</ul></div>"
 
 
 def write_report(directory: Path) -> Path:
