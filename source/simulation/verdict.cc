@@ -18,7 +18,7 @@ constexpr double sound_contact = 0.75;
 constexpr double sound_damping = 0.25;
 
 std::string percent(double share) {
-  return format(100 * share, 2) + "%";
+  return share < 1e-5 ? "under 0.001%" : format(100 * share, share < 0.1 ? 2 : 3) + "%";
 }
 
 } // namespace
@@ -82,16 +82,15 @@ std::vector<std::string> Verdict::observe(const State &state, unsigned n_rejecte
 }
 
 Verdict::Check Verdict::check_energy(const State &last) const {
-  const EnergyWatch &watch = last.watch;
-  const double damped = watch.scale > 0 ? watch.damped / watch.scale : 0;
-  const bool has_created = watch.most_created > EnergyWatch::allowance / 10;
-  return {"Energy", has_created || damped > sound_damping,
-          "The method created " + percent(watch.most_created) +
-              " of the energy put in, and damped " + percent(damped) + "." +
-              (has_created || damped > sound_damping
-                   ? " See whether the result changes with shorter steps: lower Time "
-                     "integration/Tolerance or Maximum time step."
-                   : "")};
+  const double created = last.watch.share_created();
+  const double damped = last.watch.share_damped();
+  const bool is_doubtful = created > EnergyWatch::allowance / 10 || damped > sound_damping;
+  return {"Energy", is_doubtful,
+          "The method created " + percent(created) + " of the energy put in, and damped " +
+              percent(damped) + "." +
+              (is_doubtful ? " See whether the result changes with shorter steps: lower Time "
+                             "integration/Tolerance or Maximum time step."
+                           : "")};
 }
 
 Verdict::Check Verdict::check_resolution(const State &last) const {

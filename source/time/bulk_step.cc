@@ -78,10 +78,10 @@ void BulkStep::find_forces(const State &old, State &next) {
   if (holds_traces)
     find_contact_reactions(next);
   // A matrix has one copy for the entries of other ranks, and the mass is needed twice.
-  const double *ghosted = matrices.mass.with_ghosts(next.bulk.acceleration.data());
+  const double *ghosted = matrices.mass.with_ghosts(const_cast<double *>(old.bulk.velocity.data()));
   const Vector copy(ghosted,
                     ghosted + (model.ranks().size() > 1 ? matrices.mass.n_local_columns() : 0));
-  const double *acceleration = copy.empty() ? ghosted : copy.data();
+  const double *old_velocity = copy.empty() ? ghosted : copy.data();
   const Matrix::Product elastic(matrices.stiffness, motion.displacement.data());
   const Matrix::Product damping(matrices.damping, motion.velocity.data());
   const Matrix::Product momentum(matrices.mass, motion.velocity.data());
@@ -91,16 +91,20 @@ void BulkStep::find_forces(const State &old, State &next) {
   auto sums = sum_over_chunks(next.load.size(), [&](Span span) {
     elastic.write(span, &next.elastic_force[span.first]);
     damping.write(span, &next.damping_force[span.first]);
-    for_each_held(model, span, [&](int dof) {
-      next.load[dof] = matrices.mass.rows().dot(dof, acceleration) + next.damping_force[dof] +
-                       next.elastic_force[dof] - contact_forces[dof];
-    });
     std::array<double, chunk_size> part{};
     const auto times_part = [&](const Vector &other) {
       return local_dot(&other[span.first], part.data(), span.size());
     };
     momentum.write(span, part.data());
     const double kinetic = times_part(motion.velocity) / 2;
+    // A boundary's work against inertia follows from the momentum that it gives. The acceleration
+    // would make it depend on the integrator where the velocity jumps.
+    double against_inertia = 0;
+    for_each_held(model, span, [&](int dof) {
+      next.load[dof] = next.damping_force[dof] + next.elastic_force[dof] - contact_forces[dof];
+      against_inertia += (old.bulk.velocity[dof] + motion.velocity[dof]) / 2 *
+                         (part[dof - span.first] - matrices.mass.rows().dot(dof, old_velocity));
+    });
     for (std::size_t i = span.first; i < span.end; ++i)
       part[i - span.first] = motion.displacement[i] - old.bulk.displacement[i];
     // By the trapezoidal rule.
@@ -108,7 +112,7 @@ void BulkStep::find_forces(const State &old, State &next) {
       return (times_part(old.*force) + times_part(next.*force)) / 2;
     };
     return std::array{kinetic, work_of(&State::elastic_force), work_of(&State::damping_force),
-                      work_of(&State::load)};
+                      work_of(&State::load) + against_inertia};
   });
   model.ranks().sum(sums.data(), sums.size());
   next.energy = {sums[0], old.energy.strain + sums[1], old.energy.work + sums[3],

@@ -111,8 +111,10 @@ private:
   Estimate bulk_error(const State &next, unsigned fastest, double allowed) const {
     Estimate estimate{0, stepper.integrator.order(), fastest,
                       "the bodies' motion was not resolved"};
-    if (!earlier.back())
+    if (!earlier.back() || next.time_step < model.instant())
       return estimate;
+    // Where the faults bear next to no stress, that of the motion itself is the measure.
+    allowed = std::max(allowed, limits.tolerance * std::sqrt(2 * next.energy.kinetic / compliance));
     std::vector<const State *> states = {&next, current.get()};
     Vector ages = {0, 1};
     for (const StatePointer &state : earlier) {

@@ -38,7 +38,7 @@ void EnergyWatch::close(const Model &model, const Vector &normal_stress, EnergyB
   const double lost = unexplained(budget) - frictional_gain;
   damped += std::max(lost - damped, 0.) / n_stages_to_last;
   created = std::max(damped - lost, 0.);
-  most_created = std::max(most_created, created / scale);
+  most_created = std::max(most_created, created);
 }
 
 // The share shrinks with what is left, so shorter steps are tried before a run is given up.
@@ -53,7 +53,7 @@ void EnergyWatch::keep(Archive archive, const EnergyBudget &budget) {
   if (archive.is_loading() && !archive.contains("watch/damped")) {
     damped = std::max(unexplained(budget), 0.);
     frictional_gain = unexplained(budget) - damped;
-    most_created = std::max(-budget.residual, 0.);
+    most_created = -frictional_gain;
     return;
   }
   archive = archive.section("watch");

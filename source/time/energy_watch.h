@@ -20,6 +20,10 @@ struct EnergyWatch {
   bool objects_to_step_from(const EnergyWatch &before) const;
   bool is_exhausted() const { return created > allowance * scale; }
 
+  /// Of all the energy put in so far.
+  double share_created() const { return scale > 0 ? most_created / scale : 0; }
+  double share_damped() const { return scale > 0 ? damped / scale : 0; }
+
   void keep(Archive archive, const EnergyBudget &budget);
 
   double first_kinetic_energy = 0;
@@ -28,9 +32,8 @@ struct EnergyWatch {
   /// In J, like the energy that they are compared with: the work done, or the first kinetic energy.
   double damped = 0;
   double created = 0;
-  double scale = 0;
-  /// The largest share of the scale that `created` has had.
   double most_created = 0;
+  double scale = 0;
 
 private:
   double unexplained(const EnergyBudget &budget) const;

@@ -64,7 +64,7 @@ struct State {
   double time = 0;
   double time_step = 0;
   Motion bulk;
-  /// K u, C v, and the loads with the boundaries' reactions.
+  /// K u, C v, and the loads with the boundaries' reactions to all but inertia.
   Vector elastic_force, damping_force, load;
 
   std::shared_ptr<const ContactMap> map;

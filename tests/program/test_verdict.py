@@ -82,8 +82,8 @@ class Verdict(ProgramTest):
         self.faultnet(BLOCKS, *RINGING, *pumping, *fixed)
         self.assertEqual(self.output().statistics["rejected_steps"].sum(), 0)
 
-        # Steps of the given size would double the energy in this time. Shorter ones help.
-        self.faultnet(BLOCKS, *RINGING, *pumping, *fixed, "Time integration/Pumping/Theta=0.45", "End time=0.01")
+        # Steps of the given size would use up the allowance in this time. Shorter ones help.
+        self.faultnet(BLOCKS, *RINGING, *pumping, *fixed, "Time integration/Pumping/Theta=0.45", "End time=0.004")
         statistics = self.output().statistics
         self.assertGreater(statistics["rejected_steps"].sum(), 0)
         self.assertTrue(-0.01 < statistics["energy_residual"][-1] < -0.001)

@@ -48,7 +48,7 @@ TEST_CASE("Large sliding creates no energy, with any integrator and any step") {
   const State &end = rig.state();
   CHECK(n_rejected == 0);
   // An integrator with a memory overshoots a little where the ramp ends.
-  CHECK(end.watch.most_created < (end.bulk.memory.empty() ? 1e-5 : 1e-3));
+  CHECK(end.watch.share_created() < (end.bulk.memory.empty() ? 1e-6 : 1e-4));
   // What the bodies hold is no more than the load of friction has stored in them.
   CHECK(end.energy.kinetic + std::abs(end.energy.strain) < 0.01 * end.energy.friction);
   CHECK(end.energy.friction == Approx(0.3 * 4e3 * 1.4 * 0.7 * 55 / 60).epsilon(0.05));
@@ -88,7 +88,7 @@ TEST_CASE("A slow stick-slip event is that of small sliding, also under the trap
              is_large ? "Faults/Sliding=large" : "Faults/Sliding=small"});
     rig.run();
     slips[is_large] = rig.mean(&FaultFields::slip);
-    CHECK(rig.state().watch.most_created < 1e-4);
+    CHECK(rig.state().watch.share_created() < 1e-4);
   }
   INFO(integrator);
   CHECK(slips[0] > 4e-5);

@@ -33,6 +33,20 @@ TEST_CASE("Partly covered and held fault nodes feed no energy into ringing bodie
   CHECK(dissipated > 50);
 }
 
+TEST_CASE("A boundary that starts with a jump gives the watch no cause to stop") {
+  const std::string integrator =
+      GENERATE("automatic", "newmark", "generalized alpha", "backward euler");
+  const std::string stress = GENERATE("1e4", "0");
+  Rig rig(blocks, {"Boundary bottom/Velocity=0; 0", "Boundary top/Velocity=if(t < 0.1, 0, 1); 0",
+                   "End time=0.103", "Mesh/Global refinements=2", "Faults/Normal stress=" + stress,
+                   "Time integration/Model name=" + integrator});
+  rig.run();
+  INFO(integrator << ", " << stress);
+  CHECK(rig.state().watch.share_created() < 1e-3);
+  // The impedance times the square of the speed, over the length and the time.
+  CHECK(rig.state().energy.work == Approx(1e5 * 3 * 0.003).epsilon(0.2));
+}
+
 TEST_CASE("The energy residual shows what backward Euler damps") {
   Rig rig(slider, coarse_event + Overrides{"Time integration/Model name=backward euler"});
   rig.run();
