@@ -44,5 +44,15 @@ def first_event(run: Run, fault: str, slip_time: float) -> Figures:
     }
 
 
+def default_against(run: Run, study: Study, fault: str, slip_time: float) -> Figures:
+    """How far the default integrator's first event is from this run's."""
+    default = study.run("default", [f"End time={slip_time}", "Time integration/Model name=automatic"])
+    named, ours = (first_event(either, fault, slip_time) for either in (run, default))
+    return {
+        f"default integrator: change of {quantity} (%)": abs(100 * ours[name] / named[name] - 100)
+        for quantity, name in zip(("onset", "peak", "slip"), named)
+    }
+
+
 def onsets_in_years(run: Run) -> Figures:
     return {f"event {i + 1} (years)": onset / YEAR for i, onset in enumerate(run.events["onset"])}

@@ -17,11 +17,14 @@ def per_step(run: Measurement) -> float:
 
 
 def experiments(bench: Bench) -> None:
-    """the paper's two models with default settings and output"""
-    slider, layered, longer = bench.compare(
+    """the paper's two models as shipped, and with the default integrator"""
+    automatic = ["Time integration/Model name=automatic"]
+    slider, layered, longer, default_slider, default_layered = bench.compare(
         bench.side("slider", SLIDER),
         bench.side("layered", LAYERED),
         bench.side("slider-longer", SLIDER, ["End time=180"]),
+        bench.side("slider-automatic", SLIDER, automatic),
+        bench.side("layered-automatic", LAYERED, automatic),
     )
     bench.verdicts.begin("")
     bench.verdicts.add("slider (s)", slider.seconds, "..10")
@@ -29,6 +32,8 @@ def experiments(bench: Bench) -> None:
     bench.verdicts.add("layered (s)", layered.seconds, "..60")
     bench.verdicts.add("layered (MB)", layered.megabytes, "..1500")
     bench.verdicts.add("memory of a slider three times as long, ratio", longer.megabytes / slider.megabytes, "..1.1")
+    bench.verdicts.add("slider, automatic over newmark", default_slider.seconds / slider.seconds, "..1.2")
+    bench.verdicts.add("layered, automatic over newmark", default_layered.seconds / layered.seconds, "..1.2")
 
 
 def paper_algorithm(bench: Bench) -> None:

@@ -69,6 +69,12 @@ struct Watch {
     archive.keep("stress before", stress_before);
     archive.keep("stress after", stress_after);
     archive.keep("ruptured", has_ruptured);
+    if (!archive.is_loading() || archive.contains("potencies"))
+      archive.keep("potencies", potencies);
+    else
+      for (std::size_t i = 0; i < slip_after.size(); ++i)
+        potencies.push_back(areas[i * areas.size() / slip_after.size()] *
+                            (slip_after[i] - slip_before[i]));
     if (archive.is_loading() && !archive.contains("longest spell")) {
       spell_onset = onset;
       longest_spell = end - onset;
@@ -97,6 +103,8 @@ struct Watch {
   double ringing = 0;
   std::size_t hypocentre = 0;
   std::vector<double> areas, slip_before, slip_after, stress_before, stress_after;
+  /// By node and tangent, the integral of the area in contact over the event's slip.
+  std::vector<double> potencies;
   std::vector<char> has_ruptured;
 };
 
@@ -107,21 +115,24 @@ struct Source {
     std::transform(watch.slip_after.begin(), watch.slip_after.end(), watch.slip_before.begin(),
                    slip.begin(), std::minus<>());
     for (std::size_t node = 0; node < watch.areas.size(); ++node) {
-      const double area = watch.has_ruptured[node] != 0 ? watch.areas[node] : 0;
+      if (watch.has_ruptured[node] == 0)
+        continue;
+      const double area = watch.areas[node];
       extent += area;
-      potency += area * magnitude(slip, node, n_tangents);
-      moment += area * magnitude(slip, node, n_tangents) * fault.shear_moduli[node];
+      potency += magnitude(watch.potencies, node, n_tangents);
+      moment += magnitude(watch.potencies, node, n_tangents) * fault.shear_moduli[node];
+      weight_of_drops += area * magnitude(slip, node, n_tangents);
       for (std::size_t i = node * n_tangents; i < (node + 1) * n_tangents; ++i)
         drop_times_slip += area * slip[i] * (watch.stress_before[i] - watch.stress_after[i]);
     }
   }
 
   double mean_slip() const { return extent > 0 ? potency / extent : 0; }
-  double stress_drop() const { return potency > 0 ? drop_times_slip / potency : 0; }
+  double stress_drop() const { return weight_of_drops > 0 ? drop_times_slip / weight_of_drops : 0; }
   /// The energy that is left for waves and fracture.
   double release() const { return std::abs(drop_times_slip) / 2; }
 
-  double extent = 0, potency = 0, moment = 0, drop_times_slip = 0;
+  double extent = 0, potency = 0, moment = 0, drop_times_slip = 0, weight_of_drops = 0;
 };
 
 } // namespace
@@ -249,12 +260,20 @@ private:
     watch.hypocentre = std::max_element(fields.slip_rate.begin(), fields.slip_rate.end()) -
                        fields.slip_rate.begin();
     watch.has_ruptured.assign(fields.areas.size(), 0);
+    watch.potencies.assign(fields.slip.size(), 0);
+    watch.areas = fields.areas;
+    watch.slip_after = watch.slip_before;
   }
 
   void extend(Watch &watch, const FaultFields &fields, double end, double rate) const {
     watch.end = end;
     watch.longest_spell = std::max(watch.longest_spell, end - watch.spell_onset);
     watch.peak = std::max(watch.peak, rate);
+    for (std::size_t i = 0; i < fields.slip.size(); ++i) {
+      const std::size_t node = i / context.n_tangents();
+      watch.potencies[i] +=
+          (watch.areas[node] + fields.areas[node]) / 2 * (fields.slip[i] - watch.slip_after[i]);
+    }
     watch.areas = fields.areas;
     watch.slip_after = fields.slip;
     watch.stress_after = fields.shear_stress;

@@ -1,6 +1,7 @@
 #include "fault/model.h"
 
 #include "fault/side_materials.h"
+#include "mortar/edge_of_contact.h"
 
 #include <algorithm>
 #include <cmath>
@@ -99,7 +100,8 @@ double Model::edge_compliance(const ContactMap &map, unsigned node) const {
   if (mortar.is_supported(map, node))
     return 0;
   const double lack = 1 - map.areas[node] / mortar.supporting_areas[node];
-  return lack * lack * mortar.spacings[node] / (shear_modulus_at(node) * map.areas[node]);
+  return magnification(map, node) * lack * lack * mortar.spacings[node] /
+         (shear_modulus_at(node) * map.areas[node]);
 }
 
 double Model::stress_scale(const Vector &normal_stress) const {

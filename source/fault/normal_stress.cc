@@ -21,7 +21,7 @@ double weak_value(const ContactMap &map, unsigned node, const Vector &field) {
 
 NormalStress::NormalStress(const Model &model, const ContactMap &map, const Vector &force)
     : model(model), frozen(model.faults.overburden), is_carried(model.traces.faults.size()),
-      details(model.faults.n_nodes), first_facing_points(details.size()) {
+      details(model.faults.n_nodes), first_areas(map.areas), first_facing_points(details.size()) {
   for (std::size_t f = 0; f < is_carried.size(); ++f)
     freeze(f, map, force);
 }
@@ -103,13 +103,14 @@ void NormalStress::find_pressure(std::size_t fault, const ContactMap &map, const
   for (auto [node, end] = side.entries(); node < end && is_carried[fault] != 0; ++node) {
     if (map.areas[node] == 0)
       continue;
-    // The details belong to the first position, and are gone after one cell of slip.
+    // The details belong to the first contact, and are gone after one cell of slip.
     const double n_cells = details[node] == 0
                                ? 1
                                : norm(facing_point(map, node) - first_facing_points[node]) /
                                      model.mortar.spacings[node];
     const double carried =
-        weak_value(map, node, frozen) + details[node] * std::max(1 - n_cells, 0.);
+        weak_value(map, node, frozen) + details[node] * std::max(1 - n_cells, 0.) *
+                                            std::min(first_areas[node] / map.areas[node], 1.);
     // Near the edge of contact the weak value is extrapolated, which must not make it a tension.
     pressure[node] = std::max(carried, std::min(frozen[node], 0.));
   }

@@ -34,9 +34,9 @@ private:
   /// By fault: whether the upper side takes that pressure along. A block on a longer base presses
   /// where it is, and not where it was.
   std::vector<char> is_carried;
-  /// By fault node: what the upper side's mesh cannot represent of the first pressure, and the
-  /// point of that side which faced the node then.
-  Vector details;
+  /// By fault node: what the upper side's mesh cannot represent of the first pressure, the area
+  /// that it had, and the point of that side which faced the node then.
+  Vector details, first_areas;
   std::vector<Point> first_facing_points;
 };
 

@@ -3,6 +3,23 @@
 #include "base/point_arithmetic.h"
 
 namespace faultnet {
+namespace {
+
+/// At the edge of contact the jump is extrapolated, and says less than the neighbours' does.
+double slip_rate_at(const Model &model, const State &state, unsigned node) {
+  if (state.map->areas[node] == 0 || model.mortar.is_supported(*state.map, node))
+    return state.slip_rate[node];
+  double sum = 0;
+  unsigned count = 0;
+  for (const unsigned other : model.mortar.neighbours.of(node))
+    if (model.mortar.is_supported(*state.map, other)) {
+      sum += state.slip_rate[other];
+      ++count;
+    }
+  return count > 0 ? sum / count : 0;
+}
+
+} // namespace
 
 std::vector<FaultView> make_fault_views(const Model &model) {
   std::vector<FaultView> views;
@@ -68,11 +85,11 @@ void describe_state(const Model &model, const State &state, Snapshot &snapshot) 
       part.assign(all.data() + first, all.data() + first + n);
     };
     copy(state.map->areas, fault.first_node, fault.n_nodes, fields.areas);
-    copy(state.slip_rate, fault.first_node, fault.n_nodes, fields.slip_rate);
     copy(state.normal_stress, fault.first_node, fault.n_nodes, fields.normal_stress);
     copy(state.friction_state, fault.first_state, fault.n_nodes * fault.n_states(), fields.state);
     fields.slip.resize(std::size_t{fault.n_nodes} * faults.n_tangents);
     fields.shear_stress.resize(fields.slip.size());
+    fields.slip_rate.resize(fault.n_nodes);
     fields.opening.resize(fault.n_nodes);
     for (std::size_t i = 0; i < fault.n_nodes; ++i) {
       const std::size_t row = (fault.first_node + i) * faults.n_components;
@@ -85,8 +102,7 @@ void describe_state(const Model &model, const State &state, Snapshot &snapshot) 
         fields.shear_stress[i * faults.n_tangents + k] =
             area > 0 ? state.force[row + k] / area + loads->prestress[row + k] : 0;
       }
-      if (is_locked)
-        fields.slip_rate[i] = 0;
+      fields.slip_rate[i] = is_locked ? 0 : slip_rate_at(model, state, fault.first_node + i);
       fields.opening[i] =
           faults.options[f].opens ? state.jump.displacement[row + faults.n_tangents] : 0;
       if (area == 0 || fields.normal_stress[i] <= model.least_normal_stress())

@@ -17,9 +17,10 @@ std::vector<std::string> overrides_for(const ModelRecord &record, const Settings
   carry_on(top_level.subsection("Time integration"), "Time integration/", "Model name", "newmark");
   const Settings geometry = top_level.subsection("Geometry");
   if (top_level.integer("Dimension") == 3)
-    carry_on(geometry, "Geometry/", "Tangent rule", "0.1.0");
+    carry_on(geometry, "Geometry/", "Tangent rule", ModelRecord::first_release);
   if (geometry.choice("Model name") == "gmsh" && !geometry.subsection("Gmsh").is_set("Lower sides"))
-    carry_on(geometry.subsection("Gmsh"), "Geometry/Gmsh/", "Side rule", "0.1.0");
+    carry_on(geometry.subsection("Gmsh"), "Geometry/Gmsh/", "Side rule",
+             ModelRecord::first_release);
   return overrides;
 }
 

@@ -88,7 +88,8 @@ void ModelRecord::keep(Archive archive) {
 
 bool ModelRecord::has_value(const std::string &path, const std::string &text) const {
   const auto found = values.find(fold(path));
-  return normal_form(found != values.end() ? found->second.text : "0.1.0") == normal_form(text);
+  return normal_form(found != values.end() ? found->second.text : first_release) ==
+         normal_form(text);
 }
 
 std::vector<std::string> ModelRecord::differences(const ModelRecord &earlier,

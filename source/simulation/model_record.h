@@ -14,8 +14,11 @@ public:
 
   void keep(Archive archive);
 
-  /// Whether the run had the rule that a key gives with this value, in any spelling. A key that is
-  /// newer than the record stands for the rule of the first release, "0.1.0".
+  /// A key that chooses between a rule and the one of the first release gives that one this name.
+  static constexpr const char *first_release = "0.1.0";
+
+  /// Whether a setting had this value, in any spelling. A key that is newer than the record had the
+  /// value `first_release`.
   bool has_value(const std::string &path, const std::string &text) const;
 
   /// A line for each setting that differs from `earlier`. With `essential_only`, for those

@@ -128,7 +128,7 @@ void Simulation::keep(Archives archives) {
   archives.shared.keep("step", step);
   keep_slip_conventions(archives.shared, settings, model);
   scheme.evolution().keep(archives.section("evolution"));
-  verdict->keep(archives.shared.section("verdict"));
+  verdict->keep(archives.shared.section("verdict"), scheme.evolution().state());
   postprocessors->keep(archives.shared.section("postprocessors"));
   output.keep(archives.shared.section("files"));
 }

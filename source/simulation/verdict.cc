@@ -54,7 +54,8 @@ std::vector<std::string> Verdict::observe(const State &state, unsigned n_rejecte
   ++n_accepted_steps;
   n_rejected_steps += n_rejected;
   for (std::size_t node = 0; node < peak_slip_rates.size(); ++node)
-    peak_slip_rates[node] = std::max(peak_slip_rates[node], state.slip_rate[node]);
+    if (model.mortar.is_supported(*state.map, node))
+      peak_slip_rates[node] = std::max(peak_slip_rates[node], state.slip_rate[node]);
   std::vector<std::string> warnings;
   if (tension_node < 0 &&
       *std::min_element(state.normal_stress.begin(), state.normal_stress.end()) <=
@@ -145,6 +146,11 @@ std::vector<std::string> Verdict::sum_up(const State &last, bool has_failed) con
   for (std::size_t f = 0; f < least_contact.size(); ++f)
     if (least_contact[f] < sound_contact)
       checks.push_back({"Contact", true, "The " + describe_sliding_off(f) + "."});
+  if (first_time > 0)
+    checks.push_back(
+        {"Coverage", true,
+         "An earlier release ran to t = " + format(first_time) +
+             " s without these checks. Of that part, only its last state has been judged."});
 
   std::vector<std::string> lines(1);
   std::vector<std::string> doubts;
@@ -163,10 +169,15 @@ std::vector<std::string> Verdict::sum_up(const State &last, bool has_failed) con
   return lines;
 }
 
-void Verdict::keep(Archive archive) {
+void Verdict::keep(Archive archive, const State &state) {
   // A run from before the verdict is judged from here on.
-  if (archive.is_loading() && !archive.contains("accepted steps"))
+  if (archive.is_loading() && !archive.contains("accepted steps")) {
+    observe(state, 0);
+    n_accepted_steps = 0;
+    first_time = state.time;
     return;
+  }
+  archive.keep("first time", first_time);
   archive.keep("accepted steps", n_accepted_steps);
   archive.keep("rejected steps", n_rejected_steps);
   archive.keep("tension node", tension_node);

@@ -18,7 +18,8 @@ public:
   /// them in the log by that form.
   std::vector<std::string> sum_up(const State &last, bool has_failed) const;
 
-  void keep(Archive archive);
+  /// `state` is that of the checkpoint.
+  void keep(Archive archive, const State &state);
 
 private:
   struct Check {
@@ -41,6 +42,8 @@ private:
   State first;
   Vector first_areas;
 
+  /// When the checks began.
+  double first_time = 0;
   std::size_t n_accepted_steps = 0;
   std::size_t n_rejected_steps = 0;
   /// Where and when a closed fault was first in tension. The node is -1 if none has been.

@@ -4,9 +4,10 @@
 
 namespace faultnet {
 
-/// The default integrator: the second-order backward difference, with a fixed leading coefficient
-/// so that a step's matrix depends on its own length only. It is L-stable, so waves that a step
-/// does not resolve are gone after a few, and the bodies follow a slow load as static ones would.
+/// The default integrator: the second-order backward difference. Its leading coefficient is fixed
+/// unless the step grows fast, so that a step size needs few matrices. It is L-stable, so waves
+/// that a step does not resolve are gone after a few, and the bodies follow a slow load as static
+/// ones would.
 ///
 /// Its coefficients depend on the step before, which the public interface does not pass on.
 class Automatic : public DynamicIntegrator {

@@ -2,6 +2,7 @@
 
 #include "base/point_arithmetic.h"
 #include "base/threads.h"
+#include "mortar/edge_of_contact.h"
 
 #include <algorithm>
 #include <cmath>
@@ -12,6 +13,9 @@ namespace {
 /// The slip, in node spacings, over which a gap is closed. It is well within the one cell that an
 /// edge of contact takes to reach the next node.
 constexpr double closing_slip = 0.25;
+
+/// Extrapolating over one cell magnifies less than this, unless the other side is much finer.
+constexpr double trusted_magnification = 10;
 
 } // namespace
 
@@ -132,14 +136,21 @@ void ContactKinematics::find_projection(std::size_t fault, const State &old, con
   span.clear(projection);
   for (auto [node, end] = sides.lower.entries(); node < end; ++node)
     for (std::size_t k = 0, row = node * n; k < n; ++k, ++row) {
-      // A row that has had no law has no history of its own, and takes the bodies'.
       const bool has_law = map.areas[node] > 0 && model.mortar.is_held[row] == 0;
-      if (!has_law || old.map->areas[node] == 0)
+      if (!has_law || old.map->areas[node] == 0) {
+        // Such a row has no history of its own, and takes the bodies'.
         coasting[row] = rows[row];
+      } else if (!model.mortar.is_supported(map, node)) {
+        // A jump that is extrapolated from a thin strip must not throw its node about.
+        const double trust = std::min(trusted_magnification / magnification(map, node), 1.);
+        coasting[row] = rows[row] + trust * (coasting[row] - rows[row]);
+      }
+      if (has_law && !old.excess_slip.empty())
+        rows[row] += old.excess_slip[row];
       // A row that is rigid now does not move, whatever it did at the edge of contact.
-      const bool is_tied = k < faults.n_tangents ? faults.drive[node] == Faults::Drive::locked
-                                                 : !faults.options[fault].opens;
-      if (has_law && is_tied && model.mortar.is_supported(map, node))
+      if (has_law && model.mortar.is_supported(map, node) &&
+          (k < faults.n_tangents ? faults.drive[node] == Faults::Drive::locked
+                                 : !faults.options[fault].opens))
         coasting[row] = 0;
       for (unsigned c = 0; c < n; ++c)
         projection[node * n + c] += (rows[row] - coasting[row]) * map.axis(row)[c];
@@ -155,6 +166,7 @@ void ContactKinematics::complete(const State &old, const Stage &stage, const Vec
   const Faults &faults = model.faults;
   const double factor = stage.displacement.new_velocity;
   next.jump.resize(rows.size(), stage.memory.size());
+  next.excess_slip.assign(rows.size(), 0);
   next.earlier_trace_velocity = old.trace_velocity;
   next.trace_velocity.resize(start.size());
   model.traces.gather_and_visit(next.bulk.velocity, [&](std::size_t f, const Vector &velocity) {
@@ -174,6 +186,8 @@ void ContactKinematics::complete(const State &old, const Stage &stage, const Vec
       double square = 0;
       for (std::size_t k = 0, row = node * n; k < n; ++k, ++row) {
         if (next.map->areas[node] > 0 && model.mortar.is_held[row] == 0) {
+          if (model.mortar.is_supported(*next.map, node))
+            next.excess_slip[row] = factor * (jump[row] - solved_jump[row]);
           jump[row] = solved_jump[row];
           has_friction = has_friction ||
                          (k < faults.n_tangents && faults.drive[node] == Faults::Drive::friction);

@@ -38,6 +38,7 @@ StatePointer DynamicStepper::start(State settled) {
   // No later step is this short, and the first one can use the memory.
   coupled.release_set_ups();
   state.time = state.time_step = 0;
+  state.excess_slip.clear();
   state.earlier_trace_velocity = state.trace_velocity;
   state.friction_state = settled.friction_state;
   state.bulk.displacement = settled.bulk.displacement;

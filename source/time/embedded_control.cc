@@ -1,3 +1,4 @@
+#include "base/point_arithmetic.h"
 #include "base/threads.h"
 #include "time/automatic.h"
 #include "time/instability_limit.h"
@@ -38,8 +39,8 @@ class EmbeddedControl : public DynamicEvolution {
 public:
   EmbeddedControl(DynamicStepper dynamic_stepper, const StepLimits &limits, State settled)
       : DynamicEvolution(std::move(dynamic_stepper), limits, std::move(settled)),
-        model(limits.model), curves(model.faults.friction), instability(model, *current),
-        earlier(stepper.integrator.order()) {
+        model(limits.model), curves(model.faults.friction),
+        instability(model, *current, limits.tolerance), earlier(stepper.integrator.order()) {
     double area = 0;
     for (unsigned node = 0; node < model.faults.n_nodes; ++node)
       area +=
@@ -65,18 +66,22 @@ public:
       const Trial trial = worst.error <= 1 ? try_step(current, length) : Trial();
       if (trial.report.failure != nullptr)
         worst = {8 * aim, 2, trial.report.failed_node, trial.report.failure};
+      bool is_accepted = trial.state != nullptr;
       if (trial.state) {
         const unsigned fastest = trial.state->fastest_node();
-        const auto [share, node] = instability.share_used(*trial.state);
+        const auto [share, node] = instability.share_used(*current, *trial.state);
         for (const Estimate &other :
              {Estimate{share, 0, node, "it could have hidden an instability"},
               state_error(*trial.state, fastest, allowed / slip_error_factor),
-              bulk_error(*trial.state, fastest, wave_allowance * allowed)})
+              bulk_error(*trial.state, fastest, wave_allowance * allowed),
+              slip_error(*trial.state, wave_allowance * allowed)}) {
+          is_accepted = is_accepted && other.error <= 1;
           worst = other.factor() < worst.factor() ? other : worst;
+        }
       }
 
       duration = length * std::clamp(worst.factor(), 0.1, n_rejected > 0 ? 1. : 2.);
-      if (worst.error <= 1 && trial.state) {
+      if (is_accepted) {
         earlier.pop_back();
         earlier.push_front(current);
         current = trial.state;
@@ -106,15 +111,13 @@ private:
                                     : std::exp2(std::floor(2 * std::log2(length) + 1e-9) / 2);
   }
 
-  /// The root-mean-square stress of the displacement's highest divided difference. Differences of
-  /// the velocity would insist on resolving waves however faint.
-  Estimate bulk_error(const State &next, unsigned fastest, double allowed) const {
-    Estimate estimate{0, stepper.integrator.order(), fastest,
-                      "the bodies' motion was not resolved"};
-    if (!earlier.back() || next.time_step < model.instant())
-      return estimate;
-    // Where the faults bear next to no stress, that of the motion itself is the measure.
-    allowed = std::max(allowed, limits.tolerance * std::sqrt(2 * next.energy.kinetic / compliance));
+  /// The last states, newest first, and the weights that make the step's error of them.
+  struct Differences {
+    std::vector<const State *> states;
+    Vector weights;
+  };
+
+  Differences differences_to(const State &next) const {
     std::vector<const State *> states = {&next, current.get()};
     Vector ages = {0, 1};
     for (const StatePointer &state : earlier) {
@@ -125,6 +128,57 @@ private:
     for (std::size_t k = 1; k < states.size(); ++k)
       for (std::size_t other = 0; other < states.size(); ++other)
         weights[k] /= other == k ? 1 : ages[k] - ages[other];
+    return {states, weights};
+  }
+
+  /// The highest divided difference of each fault's mean slip. This sees what strains nothing and
+  /// changes no state, such as a body that begins to slide off.
+  Estimate slip_error(const State &next, double allowed) const {
+    Estimate estimate{0, stepper.integrator.order(), next.fastest_node(),
+                      "the slip was not resolved"};
+    if (!earlier.back() || next.time_step < model.instant())
+      return estimate;
+    const auto [states, weights] = differences_to(next);
+    const Faults &faults = model.faults;
+    for (std::size_t f = 0; f < faults.friction.size(); ++f) {
+      Point error{};
+      Point slip{};
+      double area = 0;
+      for (auto [node, end] = model.traces.faults[f].lower.entries(); node < end; ++node) {
+        // The slip of a node that enters or leaves the contact has a kink.
+        if (faults.drive[node] != Faults::Drive::friction ||
+            !model.mortar.is_supported(*next.map, node) ||
+            !model.mortar.is_supported(*states.back()->map, node))
+          continue;
+        const double share = next.map->areas[node];
+        area += share;
+        for (std::size_t row = node * faults.n_components, k = 0; k < faults.n_tangents;
+             ++k, ++row) {
+          const double last = next.jump.displacement[row];
+          slip[k] += share * (last - current->jump.displacement[row]);
+          for (std::size_t i = 1; i < states.size(); ++i)
+            error[k] += share * weights[i] * (states[i]->jump.displacement[row] - last);
+        }
+      }
+      if (area > 0)
+        estimate.error = std::max(estimate.error, norm(error) / (area * allowed / limits.stiffness +
+                                                                 limits.tolerance * norm(slip)));
+    }
+    return estimate;
+  }
+
+  /// The root-mean-square stress of the displacement's highest divided difference. Differences of
+  /// the velocity would insist on resolving waves however faint.
+  Estimate bulk_error(const State &next, unsigned fastest, double allowed) const {
+    Estimate estimate{0, stepper.integrator.order(), fastest,
+                      "the bodies' motion was not resolved"};
+    if (!earlier.back() || next.time_step < model.instant())
+      return estimate;
+    // Where the faults bear next to no stress, that of the motion itself is the measure.
+    allowed = std::max(allowed, limits.tolerance * std::sqrt(2 * next.energy.kinetic / compliance));
+    const Differences differences = differences_to(next);
+    const std::vector<const State *> &states = differences.states;
+    const Vector &weights = differences.weights;
     const auto [square] = sum_over_chunks(next.load.size(), [&](Span span) {
       const auto [first, end] = span;
       std::array<double, chunk_size> displacement{};
@@ -179,10 +233,10 @@ private:
     const double excess =
         is_first ? 1 : std::pow(1 + ratio, state_order + 1) - std::pow(ratio, state_order + 1) - 1;
     for (std::size_t f = 0; f < squares.size(); ++f)
-      if (squares[f] != 0)
-        estimate.error =
-            std::max(std::sqrt(squares[f] / frictional_area(f, *next.map)) / excess / allowed,
-                     estimate.error);
+      if (const double error =
+              std::sqrt(squares[f] / frictional_area(f, *next.map)) / excess / allowed;
+          squares[f] != 0 && (error > estimate.error || std::isnan(error)))
+        estimate.error = error;
     if (!nodes.empty())
       estimate.node = nodes[std::max_element(errors.begin(), errors.end()) - errors.begin()];
     return estimate;

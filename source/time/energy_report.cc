@@ -32,8 +32,9 @@ std::string describe_created_energy(const Model &model, const State &state, cons
          " m/s, in body " + bodies.list[fastest.body].name + " at " +
          format(fastest.point, bodies.dimension) + ". The fastest slip is on " +
          model.traces.describe(state.fastest_node()) +
-         ".\n  Use a built-in integrator, such as Time integration/Model name = automatic, and "
-         "lower any Tolerance that the input sets.";
+         ".\n  If the input names an integrator, start afresh with Time integration/Model name = "
+         "automatic. "
+         "Otherwise lower Time integration/Tolerance or Maximum time step.";
 }
 
 } // namespace faultnet

@@ -54,6 +54,7 @@ void EnergyWatch::keep(Archive archive, const EnergyBudget &budget) {
     damped = std::max(unexplained(budget), 0.);
     frictional_gain = unexplained(budget) - damped;
     most_created = -frictional_gain;
+    scale = std::max({std::abs(budget.work), std::abs(budget.friction), first_kinetic_energy});
     return;
   }
   archive = archive.section("watch");

@@ -35,7 +35,9 @@ StepLimits::StepLimits(const Settings &top_level, const Model &model, double def
               : end_time > 0                        ? end_time / 50
                                                     : 1),
       shortest(1e-7 * std::min(model.crossing_time, longest)), first(model.crossing_time),
-      tolerance(default_tolerance) {
+      tolerance(default_tolerance), stiffness(model.mean_shear_modulus() / model.matrices.volume *
+                                              std::accumulate(model.mortar.full_areas.begin(),
+                                                              model.mortar.full_areas.end(), 0.)) {
   const Settings settings = top_level.subsection("Time integration");
   if (settings.is_set("Tolerance"))
     tolerance = settings.number("Tolerance");
@@ -92,10 +94,7 @@ double StepLimits::load_error(double time, double duration) const {
     };
     traction += distance_from_chord(stresses, time, duration, n_intervals);
   }
-  const double thickness =
-      model.matrices.volume /
-      std::accumulate(model.mortar.full_areas.begin(), model.mortar.full_areas.end(), 0.);
-  return traction + displacement * model.mean_shear_modulus() / thickness;
+  return traction + displacement * stiffness;
 }
 
 } // namespace faultnet

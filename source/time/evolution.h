@@ -57,6 +57,8 @@ struct StepLimits {
   double shortest;
   double first;
   double tolerance;
+  /// The stress per displacement of the bodies as one layer on the faults.
+  double stiffness;
 };
 
 } // namespace faultnet

@@ -3,6 +3,7 @@
 #include "base/format.h"
 #include "base/point_arithmetic.h"
 #include "input/no_effect.h"
+#include "mortar/edge_of_contact.h"
 #include "time/quasi_dynamic_equation.h"
 
 #include <algorithm>
@@ -186,6 +187,8 @@ State initial_state(const Settings &top_level, const Model &model, ContactRules 
     settle(top_level, model, rules, make_solver, true, state);
     rules.end_settling(state);
   }
+  if (is_quasi_dynamic)
+    state.map = std::make_shared<ContactMap>(merge_edges(model.mortar, *state.map, state.force));
   state.normal_stress =
       rules.normal_stress().find(*state.map, state.force, model.faults.loads(0)->pore_pressure);
   complete_friction_state(

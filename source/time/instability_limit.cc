@@ -3,14 +3,15 @@
 #include "friction/weakening.h"
 #include "time/quasi_dynamic_equation.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
 namespace faultnet {
 
-InstabilityLimit::InstabilityLimit(const Model &model, const State &initial)
-    : mortar(model.mortar) {
-  const Vector damping = radiation_damping(model);
+InstabilityLimit::InstabilityLimit(const Model &model, const State &initial, double largest_loss)
+    : model(model), largest_loss(largest_loss), damping(radiation_damping(model)) {
+  const Mortar &mortar = model.mortar;
   // Well below the stiffness of the bodies as one slender bar, their softest shape.
   const double area = std::accumulate(mortar.full_areas.begin(), mortar.full_areas.end(), 0.);
   const double least_stiffness = 0.1 * model.mean_shear_modulus() * model.matrices.volume / area /
@@ -20,6 +21,8 @@ InstabilityLimit::InstabilityLimit(const Model &model, const State &initial)
       continue;
     const FaultFriction &fault = model.faults.friction[model.faults.fault_of[node]];
     const Weakening law(fault, initial.friction_point(fault, node));
+    if (fault.n_states() > 0 && (law.a == 0 || law.b == 0))
+      slip_dependent_nodes.push_back(node);
     const double excess = law.b - law.a;
     const double distance = law.b / law.rate;
     // The steady states of laws with a = b differ by round-off.
@@ -33,15 +36,34 @@ InstabilityLimit::InstabilityLimit(const Model &model, const State &initial)
   }
 }
 
-std::pair<double, unsigned> InstabilityLimit::share_used(const State &state) const {
+double InstabilityLimit::share_of_loss(unsigned node, const State &old, const State &state) const {
+  const FaultFriction &fault = model.faults.friction[model.faults.fault_of[node]];
+  const double rate = std::max({old.slip_rate[node], state.slip_rate[node], smallest_slip_rate});
+  FrictionPoint before = old.friction_point(fault, node);
+  FrictionPoint after = state.friction_point(fault, node);
+  before.slip_rate = after.slip_rate = rate;
+  before.normal_stress = after.normal_stress;
+  if (!(after.normal_stress > 0) ||
+      std::equal(before.state, before.state + fault.n_states(), after.state))
+    return 0;
+  const double loss = fault.law->coefficient(before) - fault.law->coefficient(after);
+  // The step resolves the growth if the waves carry off more stress than the fault loses in it.
+  return std::min(loss / largest_loss, loss * after.normal_stress / (damping[node] * rate));
+}
+
+std::pair<double, unsigned> InstabilityLimit::share_used(const State &old,
+                                                         const State &state) const {
   std::pair<double, unsigned> worst(0, 0);
   for (const Node &limit : nodes) {
     const double rate = state.slip_rate[limit.node];
     if (state.normal_stress[limit.node] >
             std::max(limit.least_stress, limit.stress_per_slip_rate * rate) &&
-        mortar.is_supported(*state.map, limit.node))
+        model.mortar.is_supported(*state.map, limit.node))
       worst = std::max(worst, {rate * state.time_step / limit.longest_slip, limit.node});
   }
+  for (const unsigned node : slip_dependent_nodes)
+    if (model.mortar.is_supported(*state.map, node))
+      worst = std::max(worst, {share_of_loss(node, old, state), node});
   return worst;
 }
 

@@ -9,13 +9,15 @@ namespace faultnet {
 /// An implicit step that is long against an instability damps it. No error estimate objects while
 /// the disturbance is small, and so it never grows. Where friction weakens with velocity, steady
 /// sliding oscillates and grows on the scale of the slip L (Rice and Ruina 1983), and a step may
-/// only take a part of that.
+/// only take a part of that. Where it weakens with slip alone, a step that is long against the
+/// growth of a rupture may only lose a little of the strength.
 class InstabilityLimit {
 public:
-  InstabilityLimit(const Model &model, const State &initial);
+  /// `largest_loss` is that little, as a friction coefficient.
+  InstabilityLimit(const Model &model, const State &initial, double largest_loss);
 
-  /// The largest share of the limit that the step to this state has used, and its node.
-  std::pair<double, unsigned> share_used(const State &state) const;
+  /// The largest share of the limit that a step has used, and its node.
+  std::pair<double, unsigned> share_used(const State &old, const State &state) const;
 
 private:
   struct Node {
@@ -26,8 +28,14 @@ private:
     double least_stress, stress_per_slip_rate;
   };
 
-  const Mortar &mortar;
+  double share_of_loss(unsigned node, const State &old, const State &state) const;
+
+  const Model &model;
+  double largest_loss;
+  Vector damping;
   std::vector<Node> nodes;
+  /// Those whose law has a state, but no steady one or no direct effect.
+  std::vector<unsigned> slip_dependent_nodes;
 };
 
 } // namespace faultnet

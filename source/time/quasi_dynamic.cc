@@ -56,7 +56,8 @@ public:
   }
 
   void keep(Archives archives) override {
-    equation.statics.keep(archives.shared);
+    const std::vector<std::size_t> surplus = equation.statics.keep(archives.shared);
+    const std::shared_ptr<const ContactMap> map = current->map;
     keep_state(archives.section("state"), current);
     archives.shared.keep("vector", y);
     archives.shared.keep("rate", rates[0]);
@@ -70,6 +71,14 @@ public:
       archives.shared.keep("stalled since", stalled_since);
     }
     motion = {};
+    if (surplus.empty())
+      return;
+    for (const std::size_t j : surplus)
+      y.erase(y.begin() + j);
+    State state = *current;
+    state.map = map;
+    equation.evaluate(y, state, rates[0]);
+    current = std::make_shared<State>(std::move(state));
   }
 
   void adapt_to_changed_model() override { turn_explicit(); }

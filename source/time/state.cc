@@ -59,6 +59,7 @@ void State::keep(Archives archives) {
   shared.keep("force", force);
   shared.keep("carried force", carried_force);
   if (!shared.is_loading() || shared.contains("trace velocity")) {
+    shared.keep("excess slip", excess_slip);
     shared.keep("trace velocity", trace_velocity);
     shared.keep("earlier trace velocity", earlier_trace_velocity);
   }

@@ -74,6 +74,9 @@ struct State {
   /// The force on the trace nodes that the acceleration goes with, less that of the rows which
   /// cannot open. The next step takes it out again. Empty if it is zero.
   Vector carried_force;
+  /// By row: how far the solver's tolerance has let the bodies slip beyond the fault. The next
+  /// stage takes it back, or many short steps would let a stuck fault creep. Empty if it is zero.
+  Vector excess_slip;
   /// The means over the last stage, and over the one before.
   Vector trace_velocity, earlier_trace_velocity;
   /// By node. The normal stress is the effective one.

@@ -18,6 +18,9 @@ StaticResponse::StaticResponse(const Model &model, const State &settled)
   from_nodal = to_nodal.transposed();
   stiffness = from_nodal * (model.matrices.stiffness * to_nodal);
   choose_unknowns(model, basis);
+  for (unsigned node = 0; node < model.faults.n_nodes; ++node)
+    if (settled.map->areas[node] == 0 && model.mortar.undeformed->areas[node] > 0)
+      edge_nodes.push_back(model.traces.bulk_nodes[node]);
 
   const DenseMatrix whole = schur_complement(rows_of(stiffness), kept);
   const Vector diagonal = stiffness.diagonal();
@@ -65,12 +68,20 @@ void StaticResponse::choose_unknowns(const Model &model, const MortarBasis &basi
     }
 }
 
-void StaticResponse::keep(Archive archive) const {
+std::vector<std::size_t> StaticResponse::keep(Archive archive) const {
   std::vector<int> stored = drivers;
   archive.keep("drivers", stored);
+  std::vector<std::size_t> surplus;
+  for (std::size_t j = stored.size(); j-- > 0 && stored.size() > drivers.size();)
+    if (std::count(edge_nodes.begin(), edge_nodes.end(), stored[j] / n_components) > 0 &&
+        std::count(drivers.begin(), drivers.end(), stored[j]) == 0) {
+      surplus.push_back(j);
+      stored.erase(stored.begin() + j);
+    }
   if (stored != drivers)
     throw InputError("A quasi-dynamic run cannot resume with other boundaries or components held. "
                      "Undo that change, or start afresh.");
+  return surplus;
 }
 
 Vector StaticResponse::add_forces(const double *driver_values, Vector sum) const {

@@ -16,8 +16,9 @@ public:
 
   std::size_t n_drivers() const { return drivers.size(); }
 
-  /// Throws an InputError if a checkpoint has other drivers.
-  void keep(Archive archive) const;
+  /// Throws an InputError if a checkpoint has other drivers. One of faultnet 0.1.0 also has the
+  /// slip at the edges of contact; this returns the places of those drivers, the last first.
+  std::vector<std::size_t> keep(Archive archive) const;
 
   /// The forces on all fault rows, followed by the held unknowns' reactions with their signs
   /// reversed.
@@ -49,6 +50,8 @@ private:
   Vector is_inner;
   /// Unknowns of the mortar basis, and each kept one's place in the forces.
   std::vector<int> kept, drivers;
+  /// The nodes that have been merged with their neighbours, by their numbers in the bulk.
+  std::vector<int> edge_nodes;
   std::vector<std::size_t> places;
   Vector scales;
   CompressedMatrix condensed;

@@ -58,6 +58,17 @@ class Compatibility(ProgramTest):
                 self.assertEqual(list(columns), fields)
                 np.testing.assert_allclose(columns["slip"], 1e-9 * columns["t"], rtol=1e-4)
 
+    def test_a_quasi_dynamic_run_with_nodes_at_the_edge_of_contact_resumes(self):
+        # Written by commit 87e40af, in which those nodes had a slip of their own.
+        with tarfile.open(ROOT / "tests" / "data" / "conventions-of-0.1.0.tar.gz") as archive:
+            archive.extractall(self.folder)
+        screen = self.faultnet("edges.prm", "End time=60", "Resume computation=true", output="edges").stdout
+        self.assertIn("Resuming", screen)
+        self.faultnet("edges.prm", "End time=60")
+        resumed, fresh = (self.output(name).statistics for name in ("edges", "out"))
+        np.testing.assert_allclose(resumed["mean_slip_1"][-1], fresh["mean_slip_1"][-1], rtol=1e-3)
+        self.assertLess(abs(resumed["energy_residual"]).max(), 1e-3)
+
 
 if __name__ == "__main__":
     unittest.main()

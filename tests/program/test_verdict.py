@@ -65,6 +65,13 @@ class Verdict(ProgramTest):
                 offset = 2 / np.pi * (1 - np.cos(np.pi * statistics["time"] / 200))
                 np.testing.assert_allclose(statistics["mean_slip_1"], offset, atol=3e-3)
 
+    def test_an_event_counts_the_slip_over_ground_that_it_has_left(self):
+        self.faultnet(BLOCKS, *HELD, "Geometry/Layered blocks/Lengths=6, 1", "End time=200",
+                      "Boundary top/Velocity=1e-2; 0", "Postprocess/List of postprocessors=events",
+                      "Postprocess/Events/Threshold=1e-3")
+        events = self.output().events
+        np.testing.assert_allclose([events["mean_slip"], events["moment"] / 1e7], 2, rtol=0.01)
+
     def test_the_report_starts_with_the_verdict_which_outlasts_a_resumption(self):
         pulled = "Faults/Pore pressure=1.1e7 * exp(-((t - 10) / 3)^2)"
         self.faultnet(RIG, pulled, "End time=20")
@@ -111,7 +118,7 @@ class Verdict(ProgramTest):
         input_file = self.write("input.prm", unnamed)
         for end in (0.9, 1):
             screen = self.faultnet(input_file, f"End time={end}", "Resume computation=auto", output="condensed").stdout
-            self.assertRegex(screen, "(?s)Time integrator newmark.*Resuming")
+            self.assertRegex(screen, "(?s)Time integrator newmark.*Resuming.*Coverage: DOUBTFUL")
         self.assertIn("Time integrator automatic", self.faultnet(input_file, "Resume computation=auto").stdout)
 
 

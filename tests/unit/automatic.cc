@@ -150,6 +150,35 @@ TEST_CASE("A sudden start sets off no event on a fault that strengthens") {
   CHECK(fastest < 0.3);
 }
 
+TEST_CASE("A slowly loaded fault that weakens with slip has its earthquake") {
+  // The spring is softer than the weakening, so the fault fails at once at 100 s. The slip is that
+  // at which it has released its energy: k s^2 / 2 = drop (s - D / 2).
+  Rig rig(shear_rig,
+          plain_rig +
+              Overrides{"Faults/Friction law=slip weakening",
+                        "Faults/Initial state=", "Faults/Slip weakening/Static friction=0.7",
+                        "Faults/Slip weakening/Dynamic friction=0.68",
+                        "Faults/Slip weakening/Weakening distance=2e-6",
+                        "Mesh/Global refinements=3", "Boundary top/Velocity=1e-6", "End time=105"});
+  const FirstEvent event(std::move(rig));
+  CHECK(event.onset == Approx(100).margin(0.1));
+  CHECK(event.slip == Approx(2e-5 * (1 + std::sqrt(0.9))).epsilon(0.1));
+}
+
+TEST_CASE("A block that a rising force pushes off starts when it should") {
+  const std::string integrator = GENERATE("automatic", "newmark");
+  Rig rig(shear_rig,
+          plain_rig + Overrides{"Faults/Friction law=custom", "Faults/Custom/State rate=0",
+                                "Faults/Custom/Friction coefficient=0.6",
+                                "Faults/Shear prestress=0",
+                                "Boundary top/Velocity=", "Boundary top/Traction=6e4 * t",
+                                "End time=100.5", "Time integration/Model name=" + integrator});
+  rig.run();
+  INFO(integrator);
+  CHECK(rig.mean(&FaultFields::slip) ==
+        Approx(6e4 * std::pow(0.5, 3) / 6 / (2700 * 0.5)).epsilon(0.02));
+}
+
 TEST_CASE("No accepted step has a larger error than the Tolerance") {
   // The load's error is known: its distance from the chord, against 1% of the normal stress.
   const double tolerance = GENERATE(1e-3, 3e-3, 1e-2);

@@ -116,13 +116,14 @@ TEST_CASE("A model at rest stays as it settled, wherever its edges lie") {
 
 TEST_CASE("A barely covered node has the traction and the slip rate of its surroundings") {
   const double past = GENERATE(1e-6, 1e-4, 1e-2, 0.3);
-  const std::string solver = GENERATE("condensed", "tnnmg");
-  const std::string sliding = GENERATE("small", "large");
-  Rig rig(blocks, short_block(past) + weighted +
+  const Overrides method = GENERATE(
+      Overrides{"Faults/Sliding=large"}, Overrides{"Faults/Sliding=small"},
+      Overrides{"Solver/Model name=tnnmg"}, Overrides{"Time integration/Model name=quasi-dynamic"});
+  const std::string stress = GENERATE("coupled", "4e3");
+  Rig rig(blocks, short_block(past) + weighted + method +
                       Overrides{"End time=2e4", "Boundary top/Velocity=1e-7; 0",
-                                "Faults/Normal stress=coupled", "Faults/Sliding=" + sliding,
-                                "Solver/Model name=" + solver});
-  INFO(past << ", " << solver << ", " << sliding);
+                                "Faults/Normal stress=" + stress});
+  INFO(past << ", " << method[0] << ", " << stress);
   double pressure = 0;
   double rate = 0;
   rig.run([&] {
@@ -156,6 +157,30 @@ TEST_CASE("A block neither sinks nor rises as nodes enter and leave its contact"
   });
   INFO(integrator << ", " << step);
   CHECK(sum / duration == Approx(1000 * 9.81 * 0.4).epsilon(0.15));
+}
+
+TEST_CASE("A block whose ends lie on nodes slides down a slope as a rigid one") {
+  const bool is_solid = GENERATE(false, true);
+  const std::string stress = GENERATE("coupled", "initial equilibrium");
+  Rig rig(blocks, {is_solid ? "Dimension=3" : "Dimension=2", "End time=1", "Gravity=9.81",
+                   is_solid ? "Gravity direction=1, 0, -2" : "Gravity direction=1, -2",
+                   is_solid ? "Boundary bottom/Velocity=0; 0; 0" : "Boundary bottom/Velocity=0; 0",
+                   "Geometry/Layered blocks/Lengths=1, 0.2", "Geometry/Layered blocks/Width=0.1",
+                   "Geometry/Layered blocks/Thicknesses=0.1, 0.05",
+                   "Geometry/Layered blocks/Offsets=0, -0.3", "Mesh/Global refinements=1",
+                   "Faults/Friction law=custom", "Faults/Custom/State rate=0",
+                   "Faults/Custom/Friction coefficient=0.4", "Faults/While settling=locked",
+                   "Faults/Normal stress=" + stress});
+  double fastest = 0;
+  rig.run([&] {
+    for (const double rate : rig.fault().slip_rate)
+      keep_largest(fastest, rate / (rig.state().time + 0.02));
+  });
+  INFO(is_solid << ", " << stress);
+  const double acceleration = 9.81 * (1 - 0.4 * 2) / std::sqrt(5);
+  CHECK(rig.mean(&FaultFields::slip_rate) ==
+        Approx(acceleration).epsilon(stress == "coupled" ? 0.01 : 0.05));
+  CHECK(fastest < 1.25 * acceleration);
 }
 
 TEST_CASE("A frozen pressure goes with the block that causes it") {
