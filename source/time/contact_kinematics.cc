@@ -147,11 +147,14 @@ void ContactKinematics::find_projection(std::size_t fault, const State &old, con
       }
       if (has_law && !old.excess_slip.empty())
         rows[row] += old.excess_slip[row];
-      // A row that is rigid now does not move, whatever it did at the edge of contact.
-      if (has_law && model.mortar.is_supported(map, node) &&
-          (k < faults.n_tangents ? faults.drive[node] == Faults::Drive::locked
-                                 : !faults.options[fault].opens))
-        coasting[row] = 0;
+      if (has_law && model.mortar.is_supported(map, node)) {
+        // No history takes an open row through the other side. And a rigid row does not move,
+        // whatever it did at the edge of contact.
+        if (k == faults.n_tangents && faults.options[fault].opens)
+          coasting[row] = std::max(coasting[row], -std::max(gaps[node], 0.));
+        else if (k == faults.n_tangents || faults.drive[node] == Faults::Drive::locked)
+          coasting[row] = 0;
+      }
       for (unsigned c = 0; c < n; ++c)
         projection[node * n + c] += (rows[row] - coasting[row]) * map.axis(row)[c];
     }
