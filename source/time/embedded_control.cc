@@ -39,8 +39,8 @@ class EmbeddedControl : public DynamicEvolution {
 public:
   EmbeddedControl(DynamicStepper dynamic_stepper, const StepLimits &limits, State settled)
       : DynamicEvolution(std::move(dynamic_stepper), limits, std::move(settled)),
-        model(limits.model), curves(model.faults.friction),
-        instability(model, *current, limits.tolerance), earlier(stepper.integrator.order()) {
+        model(limits.model), curves(model.faults.friction), instability(model, *current),
+        earlier(stepper.integrator.order()) {
     double area = 0;
     for (unsigned node = 0; node < model.faults.n_nodes; ++node)
       area +=

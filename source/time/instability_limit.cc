@@ -8,9 +8,15 @@
 #include <numeric>
 
 namespace faultnet {
+namespace {
 
-InstabilityLimit::InstabilityLimit(const Model &model, const State &initial, double largest_loss)
-    : model(model), largest_loss(largest_loss), damping(radiation_damping(model)) {
+/// Of the friction coefficient: well below the weakening of any rock.
+constexpr double largest_loss = 4e-3;
+
+} // namespace
+
+InstabilityLimit::InstabilityLimit(const Model &model, const State &initial)
+    : model(model), damping(radiation_damping(model)) {
   const Mortar &mortar = model.mortar;
   // Well below the stiffness of the bodies as one slender bar, their softest shape.
   const double area = std::accumulate(mortar.full_areas.begin(), mortar.full_areas.end(), 0.);

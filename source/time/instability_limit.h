@@ -13,8 +13,7 @@ namespace faultnet {
 /// growth of a rupture may only lose a little of the strength.
 class InstabilityLimit {
 public:
-  /// `largest_loss` is that little, as a friction coefficient.
-  InstabilityLimit(const Model &model, const State &initial, double largest_loss);
+  InstabilityLimit(const Model &model, const State &initial);
 
   /// The largest share of the limit that a step has used, and its node.
   std::pair<double, unsigned> share_used(const State &old, const State &state) const;
@@ -31,7 +30,6 @@ private:
   double share_of_loss(unsigned node, const State &old, const State &state) const;
 
   const Model &model;
-  double largest_loss;
   Vector damping;
   std::vector<Node> nodes;
   /// Those whose law has a state, but no steady one or no direct effect.

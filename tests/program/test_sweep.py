@@ -1,6 +1,6 @@
 """Seeded models, from a laboratory sample to a crustal block, come out right with default numerics.
 
-Each is compared with the quasi-dynamic integration, which shares neither the steps nor the solver nor the large sliding.
+Each is compared with the quasi-dynamic integration, which has other steps, another solver and small sliding.
 SWEEP_SIZE in the environment asks for more of them.
 """
 import os
