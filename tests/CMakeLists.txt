@@ -35,6 +35,9 @@ foreach(file IN LISTS program_tests)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT FAULTNET_BUILD_DIR=${PROJECT_BINARY_DIR})
 endforeach()
 set_tests_properties(unit.threads program.ranks program.gmsh PROPERTIES PROCESSORS 2)
+# The longest start first, so that no core idles at the end.
+set_tests_properties(program.bad_input program.resume program.output program.install
+                     PROPERTIES COST 100)
 
 file(GLOB cases CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/benchmarks/*/reference.csv)
 foreach(file IN LISTS cases)
