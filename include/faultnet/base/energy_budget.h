@@ -1,18 +1,27 @@
+/// @file
+/// The terms of the energy balance.
+
 #pragma once
 
 namespace faultnet {
 
-/// In J; in two dimensions, in J per metre. All but the kinetic energy count from t = 0.
+/// The energy balance of the whole model at one time. Energies are in J, or in two dimensions in J
+/// per metre out of the plane. All but the kinetic energy count from t = 0.
 struct EnergyBudget {
+  /// The kinetic energy of the bodies.
   double kinetic = 0;
+  /// The change of the elastic energy. In a quasi-dynamic model it includes the potential of weight
+  /// and tractions.
   double strain = 0;
-  /// Done by boundaries, gravity and prestress.
+  /// The work done on the model by boundaries, gravity, prestress and pore pressure.
   double work = 0;
-  /// Lost on the faults.
+  /// The energy dissipated on the faults.
   double friction = 0;
-  /// Lost to viscosity, absorbing boundaries and radiation damping.
+  /// The energy lost to viscosity, absorbing boundaries and radiation damping.
   double damping = 0;
-  /// What the others leave unexplained, relative to the work done.
+  /// What the other terms leave unexplained, including what the time integrator damps. It has no
+  /// unit: it is divided by the largest of the work, the frictional dissipation and the initial
+  /// kinetic energy.
   double residual = 0;
 };
 
