@@ -1,19 +1,34 @@
-find_package(Catch2 2.13 REQUIRED)
+# A package of Catch2 answers only for its own major version, so none is asked for.
+find_package(Catch2 QUIET)
+if(Catch2_FOUND AND Catch2_VERSION VERSION_GREATER_EQUAL 2.13)
+  file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cc unit/support/*.cc)
+  add_executable(faultnet_tests ${unit_sources})
+  target_include_directories(faultnet_tests PRIVATE ${PROJECT_SOURCE_DIR}/source)
+  target_compile_definitions(faultnet_tests PRIVATE FAULTNET_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                                    FAULTNET_CATCH2_MAJOR=${Catch2_VERSION_MAJOR})
+  target_compile_options(faultnet_tests PRIVATE -O1)
+  target_link_libraries(faultnet_tests PRIVATE faultnet faultnet_dependencies Catch2::Catch2)
+  target_link_options(faultnet_tests PRIVATE LINKER:--as-needed)
 
-file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cc unit/support/*.cc)
-add_executable(faultnet_tests ${unit_sources})
-target_include_directories(faultnet_tests PRIVATE ${PROJECT_SOURCE_DIR}/source)
-target_compile_definitions(faultnet_tests PRIVATE FAULTNET_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_compile_options(faultnet_tests PRIVATE -O1)
-target_link_libraries(faultnet_tests PRIVATE faultnet faultnet_dependencies Catch2::Catch2)
-target_link_options(faultnet_tests PRIVATE LINKER:--as-needed)
-
-# One ctest for each file, since starting the libraries takes longer than most test cases.
-file(GLOB unit_files CONFIGURE_DEPENDS unit/*.cc)
-foreach(file IN LISTS unit_files)
-  cmake_path(GET file STEM name)
-  add_test(NAME unit.${name} COMMAND faultnet_tests --filenames-as-tags "[#${name}]" --warn NoTests)
-endforeach()
+  # A filter that matches no test case must fail. Catch2 3 sees to that without being asked.
+  if(Catch2_VERSION_MAJOR EQUAL 2)
+    set(fail_if_empty --warn NoTests)
+  endif()
+  # One ctest for each file, since starting the libraries takes longer than most test cases.
+  file(GLOB unit_files CONFIGURE_DEPENDS unit/*.cc)
+  foreach(file IN LISTS unit_files)
+    cmake_path(GET file STEM name)
+    add_test(NAME unit.${name}
+             COMMAND faultnet_tests --filenames-as-tags "[#${name}]" ${fail_if_empty})
+  endforeach()
+  set_tests_properties(unit.threads PROPERTIES PROCESSORS 2)
+else()
+  # The program builds without Catch2, but ctest must not report success without the unit tests.
+  set(advice "The unit tests need Catch2 2.13 or 3. Install it (on Debian: catch2) and run cmake again.")
+  message(STATUS ${advice})
+  add_test(NAME unit.catch2_is_missing COMMAND ${CMAKE_COMMAND} -E echo ${advice})
+  set_tests_properties(unit.catch2_is_missing PROPERTIES WILL_FAIL ON)
+endif()
 
 function(has_numerics result python)
   execute_process(COMMAND ${python} -c "import numpy, matplotlib, h5py"
@@ -34,7 +49,7 @@ foreach(file IN LISTS program_tests)
   add_test(NAME ${name} COMMAND ${FAULTNET_PYTHON} -B ${file})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT FAULTNET_BUILD_DIR=${PROJECT_BINARY_DIR})
 endforeach()
-set_tests_properties(unit.threads program.ranks program.gmsh PROPERTIES PROCESSORS 2)
+set_tests_properties(program.ranks program.gmsh PROPERTIES PROCESSORS 2)
 # The longest start first, so that no core idles at the end.
 set_tests_properties(program.bad_input program.resume program.output program.install
                      PROPERTIES COST 100)

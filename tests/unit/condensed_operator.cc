@@ -1,7 +1,7 @@
 #include "algebra/compressed.h"
 #include "algebra/gmres.h"
+#include "support/catch.h"
 
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <random>
 

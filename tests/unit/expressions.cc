@@ -1,10 +1,10 @@
 #include "base/format.h"
 #include "input/expression.h"
+#include "support/catch.h"
 
 #include <faultnet/base/error.h>
 
 #include <array>
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <random>
 #include <thread>

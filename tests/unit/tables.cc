@@ -1,10 +1,10 @@
 #include "input/table.h"
 #include "input/text_file.h"
+#include "support/catch.h"
 
 #include <faultnet/base/error.h>
 
 #include <algorithm>
-#include <catch2/catch.hpp>
 #include <iomanip>
 #include <map>
 #include <random>

@@ -1,7 +1,8 @@
+// Catch2 2 compiles its implementation into the file that defines this. Catch2 3 ignores it.
 #define CATCH_CONFIG_RUNNER
-#include "simulation/process.h"
+#include "catch.h"
 
-#include <catch2/catch.hpp>
+#include "simulation/process.h"
 
 int main(int argc, char **argv) {
   const faultnet::Process process;

@@ -6,7 +6,7 @@
 
 #include <faultnet/postprocess/postprocessor.h>
 
-#include <catch2/catch.hpp>
+#include "catch.h"
 #include <cmath>
 
 namespace faultnet::tests {
