@@ -14,12 +14,17 @@ install(DIRECTORY include/faultnet ${PROJECT_BINARY_DIR}/include/faultnet TYPE I
         FILES_MATCHING PATTERN *.h)
 install(EXPORT faultnetTargets NAMESPACE faultnet:: DESTINATION ${package_dir})
 write_basic_package_version_file(faultnetConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES contrib/cmake/faultnetConfig.cmake ${PROJECT_BINARY_DIR}/faultnetConfigVersion.cmake
-        DESTINATION ${package_dir})
+# The path is relative, so that an installation can be moved.
+file(RELATIVE_PATH examples_dir ${CMAKE_INSTALL_FULL_LIBDIR}/cmake/faultnet
+     ${CMAKE_INSTALL_FULL_DATADIR}/faultnet/examples)
+configure_file(contrib/cmake/faultnetConfig.cmake.in CMakeFiles/faultnetConfig.cmake @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/CMakeFiles/faultnetConfig.cmake
+              ${PROJECT_BINARY_DIR}/faultnetConfigVersion.cmake DESTINATION ${package_dir})
 
 # Lets find_package(faultnet) use the build directory too.
 export(EXPORT faultnetTargets NAMESPACE faultnet::)
-configure_file(contrib/cmake/faultnetConfig.cmake faultnetConfig.cmake COPYONLY)
+set(examples_dir ${PROJECT_SOURCE_DIR}/plugins/examples)
+configure_file(contrib/cmake/faultnetConfig.cmake.in faultnetConfig.cmake @ONLY)
 
 install(PROGRAMS contrib/plot TYPE BIN RENAME faultnet-plot)
 install(DIRECTORY contrib/python prm plugins/examples DESTINATION ${data_dir}

@@ -14,16 +14,17 @@ class Install(ProgramTest):
         self.execute(["cmake", "--install", BUILD, "--prefix", self.folder / "first place"])
         self.prefix = (self.folder / "first place").rename(self.folder / "pre fix")
         self.program = self.prefix / "bin" / "faultnet"
-        shutil.copytree(self.prefix / "share" / "faultnet" / "examples", self.folder / "examples")
+        self.examples = self.prefix / "share" / "faultnet" / "examples"
 
     def build(self, name):
-        source = self.folder / "examples" / name
+        """Copies an example's folder to a place with nothing beside it, and builds it there."""
+        source = shutil.copytree(self.examples / name, self.folder / f"only {name}" / name)
         self.execute(["cmake", "-S", source, "-B", source / "build", f"-DCMAKE_PREFIX_PATH={self.prefix}"])
         self.execute(["cmake", "--build", source / "build"])
         return source / "input.prm"
 
     def test_the_examples_give_their_results(self):
-        self.faultnet("examples/shear-rig.prm", program=self.program, output="plain")
+        self.faultnet(self.examples / "shear-rig.prm", program=self.program, output="plain")
         plain = self.output("plain").probe("centre")
         for name in ("bathe", "subcycled-state"):
             self.faultnet(self.build(name), program=self.program)

@@ -2,3 +2,6 @@ cmake_minimum_required(VERSION 3.22)
 project(subcycled_state CXX)
 find_package(faultnet REQUIRED)
 faultnet_add_plugin(subcycled_state subcycled_state.cc)
+
+# The model that input.prm includes.
+file(COPY "${faultnet_EXAMPLES_DIR}/shear-rig.prm" DESTINATION .)
