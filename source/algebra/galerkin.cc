@@ -10,35 +10,10 @@ namespace {
 
 /// P's rows for all of A's local columns, with global column numbers. Collective.
 Rows rows_for_columns(const Matrix &a, const Matrix &p) {
-  struct Request {
-    int index;
-    int asker;
-    int place;
-  };
-  struct Entry {
-    int place;
-    int column;
-    double value;
-  };
-  const Layout &fine = p.range();
-  const Communicator &ranks = fine.communicator();
-  const auto n_columns = static_cast<int>(a.n_local_columns());
-  std::vector<Request> requests;
-  for (int j = fine.n_owned(); j < n_columns; ++j)
-    requests.push_back({a.global_column(j), ranks.rank(), j});
-  std::vector<std::vector<Entry>> answers(ranks.size());
-  const LocalRows &own = p.rows();
-  for (const auto &[index, asker, place] : fine.deliver(requests))
-    for (int i = index - fine.first(), k = own.starts[i]; k < own.starts[i + 1]; ++k)
-      answers[asker].push_back({place, p.global_column(own.columns[k]), own.values[k]});
-
-  // Other ranks' columns are sorted, so the answers arrive in their order.
-  const std::vector<Entry> entries = ranks.exchange(answers);
+  const Rows ghost_rows = a.ghost_rows_of(p);
   Rows rows = rows_of(p);
-  auto entry = entries.begin();
-  for (int j = fine.n_owned(); j < n_columns; ++j, rows.end_row())
-    for (; entry != entries.end() && entry->place == j; ++entry)
-      rows.add(entry->column, entry->value);
+  for (int ghost = 0; ghost < ghost_rows.size(); ++ghost, rows.end_row())
+    rows.append(ghost_rows, ghost);
   return rows;
 }
 

@@ -1,68 +1,48 @@
 #include "algebra/gmres.h"
 
-#include "algebra/layout.h"
-
-#include <cmath>
+#include <deal.II/lac/precondition.h>
+#include <deal.II/lac/solver_gmres.h>
+#include <deal.II/lac/vector.h>
 
 namespace faultnet {
 namespace {
 
-double length(const Vector &x) {
-  return std::sqrt(local_dot(x.data(), x.data(), x.size()));
-}
+struct Operator {
+  void vmult(dealii::Vector<double> &y, const dealii::Vector<double> &x) const {
+    const std::vector<double> result = product({x.begin(), x.end()});
+    std::copy(result.begin(), result.end(), y.begin());
+  }
 
-void add(double factor, const Vector &x, Vector &sum) {
-  for (std::size_t i = 0; i < x.size(); ++i)
-    sum[i] += factor * x[i];
-}
+  const std::function<std::vector<double>(const std::vector<double> &)> &product;
+};
 
 } // namespace
 
-std::optional<Vector> solve_by_gmres(const std::function<Vector(const Vector &)> &product,
-                                     const Vector &b, double tolerance,
-                                     std::size_t max_iterations) {
-  // Givens rotations keep the Hessenberg matrix triangular. The last entry of the right-hand side
-  // that they have turned is the residual's norm.
-  std::vector<Vector> basis;
-  std::vector<Vector> columns;
-  std::vector<std::pair<double, double>> rotations;
-  Vector next = b;
-  double next_length = length(b);
-  Vector turned = {next_length};
-  const double goal = tolerance * next_length;
-  while (!(std::abs(turned.back()) <= goal)) {
-    const std::size_t k = basis.size();
-    if (k == max_iterations || !std::isfinite(turned.back()))
-      return std::nullopt;
-    add(1 / next_length, next, basis.emplace_back(b.size()));
-    next = product(basis.back());
-    Vector &column = columns.emplace_back(k + 1);
-    for (std::size_t i = 0; i <= k; ++i) {
-      column[i] = local_dot(basis[i].data(), next.data(), next.size());
-      add(-column[i], basis[i], next);
-    }
-    next_length = length(next);
-    for (std::size_t i = 0; i < k; ++i) {
-      const auto [cosine, sine] = rotations[i];
-      const double upper = column[i];
-      column[i] = cosine * upper + sine * column[i + 1];
-      column[i + 1] = cosine * column[i + 1] - sine * upper;
-    }
-    const double pivot = std::hypot(column[k], next_length);
-    const auto [cosine, sine] = rotations.emplace_back(column[k] / pivot, next_length / pivot);
-    column[k] = pivot;
-    turned.push_back(-sine * turned[k]);
-    turned[k] *= cosine;
+std::optional<std::vector<double>>
+solve_by_gmres(const std::function<std::vector<double>(const std::vector<double> &)> &product,
+               const std::vector<double> &b, double tolerance, std::size_t max_iterations) {
+  using Solver = dealii::SolverGMRES<dealii::Vector<double>>;
+  dealii::Vector<double> right_side(b.begin(), b.end());
+  dealii::Vector<double> x(b.size());
+  const double size = b.empty() ? 0 : right_side.l2_norm();
+  if (size == 0)
+    return b;
+  if (!std::isfinite(size))
+    return std::nullopt;
+  // Slip rates are tiny numbers, whose squares could underflow.
+  right_side /= size;
+  dealii::SolverControl control(max_iterations, tolerance, false, false);
+  // The basis has room for all iterations, so that there is no restart.
+  Solver::AdditionalData options;
+  options.max_n_tmp_vectors = max_iterations + 2;
+  try {
+    Solver(control, options)
+        .solve(Operator{product}, x, right_side, dealii::PreconditionIdentity());
+  } catch (const dealii::SolverControl::NoConvergence &) {
+    return std::nullopt;
   }
-
-  Vector x(b.size());
-  for (std::size_t k = basis.size(); k-- > 0;) {
-    const double weight = turned[k] / columns[k][k];
-    for (std::size_t i = 0; i < k; ++i)
-      turned[i] -= weight * columns[k][i];
-    add(weight, basis[k], x);
-  }
-  return x;
+  x *= size;
+  return std::vector<double>(x.begin(), x.end());
 }
 
 } // namespace faultnet

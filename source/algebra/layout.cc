@@ -1,7 +1,5 @@
 #include "algebra/layout.h"
 
-#include <Epetra_Map.h>
-#include <Epetra_MpiComm.h>
 #include <algorithm>
 #include <array>
 
@@ -10,7 +8,6 @@ namespace faultnet {
 Layout::Layout(const Communicator &communicator, int n_owned) : ranks(communicator), starts{0} {
   for (const int count : ranks.gather(std::vector<int>{n_owned}))
     starts.push_back(starts.back() + count);
-  epetra_map = std::make_shared<Epetra_Map>(size(), n_owned, 0, Epetra_MpiComm(ranks.handle()));
 }
 
 int Layout::owner(int index) const {

@@ -2,10 +2,6 @@
 
 #include "base/communicator.h"
 
-#include <memory>
-
-class Epetra_Map;
-
 namespace faultnet {
 
 /// A rank's own entries of a distributed vector.
@@ -36,12 +32,9 @@ public:
     return ranks.exchange(outgoing);
   }
 
-  const Epetra_Map &map() const { return *epetra_map; }
-
 private:
   Communicator ranks;
   std::vector<int> starts;
-  std::shared_ptr<const Epetra_Map> epetra_map;
 };
 
 /// The scalar product of n entries, in an order that does not depend on their alignment.

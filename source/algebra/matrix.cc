@@ -1,33 +1,73 @@
 #include "algebra/matrix.h"
 
 #include "algebra/block_kernels.h"
-#include "algebra/epetra_builder.h"
 #include "base/profile.h"
 #include "base/threads.h"
 
-#include <EpetraExt_MatrixMatrix.h>
-#include <Epetra_CrsMatrix.h>
-#include <Epetra_Import.h>
-#include <Epetra_Map.h>
-#include <Epetra_Vector.h>
+#include <deal.II/base/exceptions.h>
+
 #include <algorithm>
 
 namespace faultnet {
+namespace {
 
-Matrix::Matrix(Layout range, Layout domain, std::shared_ptr<Epetra_CrsMatrix> filled)
-    : row_layout(std::move(range)), column_layout(std::move(domain)), matrix(std::move(filled)),
-      global_columns(matrix->ColMap().MyGlobalElements()) {
-  check_trilinos(matrix->ExtractCrsDataPointers(local.starts, local.columns, local.values));
+/// Gives sorted rows local column numbers. Returns the global numbers of the ghosts.
+std::vector<int> number_columns(Rows &rows, const Layout &domain, int n_owned_columns) {
+  if (domain.communicator().size() == 1)
+    return {};
+  std::vector<int> ghosts;
+  std::copy_if(rows.columns.begin(), rows.columns.end(), std::back_inserter(ghosts),
+               [&](int column) { return !domain.owns(column); });
+  std::sort(ghosts.begin(), ghosts.end());
+  ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
+  const int first = domain.first();
+  const int end = first + domain.n_owned();
+  int *const columns = rows.columns.data();
+  double *const values = rows.values.data();
+  for (int i = 0; i < rows.size(); ++i) {
+    int *const from = columns + rows.starts[i];
+    int *const to = columns + rows.starts[i + 1];
+    // The columns of earlier ranks move behind the owned ones.
+    if (from != to && *from < first) {
+      const std::ptrdiff_t owned = std::lower_bound(from, to, first) - columns;
+      const std::ptrdiff_t later = std::lower_bound(from, to, end) - columns;
+      std::rotate(from, columns + owned, columns + later);
+      std::rotate(values + rows.starts[i], values + owned, values + later);
+    }
+    std::transform(from, to, from, [&](int column) {
+      return column >= first && column < end
+                 ? column - first
+                 : n_owned_columns + std::lower_bound(ghosts.begin(), ghosts.end(), column) -
+                       ghosts.begin();
+    });
+  }
+  return ghosts;
 }
 
-Matrix::Matrix(const Layout &range, const Layout &domain, const RowWriter &row,
+} // namespace
+
+Matrix::Matrix(const Layout &range, const Layout &domain, Rows sorted, int n_owned_columns) {
+  AssertDimension(sorted.size(), range.n_owned());
+  GhostExchange exchange(domain, number_columns(sorted, domain, n_owned_columns));
+  pattern = std::make_shared<Pattern>(Pattern{range, domain, std::move(sorted.starts),
+                                              std::move(sorted.columns), domain.first(),
+                                              n_owned_columns, std::move(exchange)});
+  set_values(std::move(sorted.values));
+}
+
+Matrix::Matrix(const Layout &range, const Layout &domain, const RowWriter &append_row,
                std::size_t n_expected)
-    : Matrix(range, domain,
-             build_epetra_matrix(range, domain, row, n_expected, ColumnMap::owned_first)) {}
+    : Matrix(range, domain, merged_rows(range.n_owned(), append_row, n_expected),
+             domain.n_owned()) {}
 
 Matrix::Matrix(const Layout &range, const Layout &domain, const Rows &rows)
     : Matrix(
           range, domain, [&](int i, Rows &row) { row.append(rows, i); }, rows.columns.size()) {}
+
+void Matrix::set_values(Vector entries) {
+  values = std::make_shared<Vector>(std::move(entries));
+  local = {pattern->starts.data(), pattern->columns.data(), values->data()};
+}
 
 Matrix Matrix::diagonal(const Layout &layout, const Vector &entries) {
   return {layout, layout, [&](int i, Rows &row) {
@@ -61,37 +101,67 @@ Matrix Matrix::remote_part_of_sum(const Terms &terms) {
         row.add(term.global_column(rows.columns[k]), factor * rows.values[k]);
     }
   };
-  return {first.range(), first.domain(),
-          build_epetra_matrix(first.range(), first.domain(), add_rows, 0, ColumnMap::remote_only)};
+  return {first.range(), first.domain(), merged_rows(first.range().n_owned(), add_rows, 0), 0};
 }
 
 Matrix Matrix::sum_within_first(const Terms &terms) {
-  const Matrix &first = terms.front().second;
-  auto filled = std::make_shared<Epetra_CrsMatrix>(Copy, first.matrix->Graph());
-  check_trilinos(filled->FillComplete(first.domain().map(), first.range().map()));
-  Matrix result(first.range(), first.domain(), filled);
-  const LocalRows &sum = result.local;
-  for (int i = 0; i < first.range().n_owned(); ++i)
+  Matrix sum = terms.front().second;
+  Vector entries(sum.n_entries());
+  for (int i = 0; i < sum.range().n_owned(); ++i)
     for (const auto &[factor, term] : terms)
       // All rows are sorted in the same way.
-      for (int k = term.local.starts[i], place = sum.starts[i]; k < term.local.starts[i + 1]; ++k) {
-        while (first.global_column(sum.columns[place]) != term.global_column(term.local.columns[k]))
+      for (int k = term.local.starts[i], place = sum.local.starts[i]; k < term.local.starts[i + 1];
+           ++k) {
+        const int column = term.global_column(term.local.columns[k]);
+        while (sum.global_column(sum.local.columns[place]) != column)
           ++place;
-        sum.values[place] += factor * term.local.values[k];
+        AssertIndexRange(place, sum.local.starts[i + 1]);
+        entries[place] += factor * term.local.values[k];
       }
-  return result.assume_blocks(first.block_size, first.has_scalar_blocks);
+  sum.set_values(std::move(entries));
+  return sum;
+}
+
+Rows Matrix::ghost_rows_of(const Matrix &other) const {
+  struct Request {
+    int index;
+    int asker;
+    int ghost;
+  };
+  struct Entry {
+    int ghost;
+    int column;
+    double value;
+  };
+  AssertDimension(domain().size(), other.range().size());
+  const Communicator &ranks = domain().communicator();
+  std::vector<Request> requests;
+  for (const int column : pattern->exchange.ghosts())
+    requests.push_back({column, ranks.rank(), static_cast<int>(requests.size())});
+  std::vector<std::vector<Entry>> answers(ranks.size());
+  const LocalRows &owned = other.local;
+  for (const auto &[index, asker, ghost] : domain().deliver(requests))
+    for (int i = index - domain().first(), k = owned.starts[i]; k < owned.starts[i + 1]; ++k)
+      answers[asker].push_back({ghost, other.global_column(owned.columns[k]), owned.values[k]});
+  // The ghosts are sorted, so the answers arrive in their order.
+  const std::vector<Entry> entries = ranks.exchange(answers);
+  Rows result;
+  for (auto entry = entries.begin(); result.size() < static_cast<int>(requests.size());
+       result.end_row())
+    for (; entry != entries.end() && entry->ghost == result.size(); ++entry)
+      result.add(entry->column, entry->value);
+  return result;
 }
 
 Matrix Matrix::operator*(const Matrix &right) const {
-  const auto is_empty = [](const Matrix &m) { return m.matrix->NumGlobalNonzeros64() == 0; };
-  if (is_empty(*this) || is_empty(right))
-    return {range(), right.domain(), [](int, Rows &) {}};
-  auto product = std::make_shared<Epetra_CrsMatrix>(Copy, range().map(), 0);
-  check_trilinos(EpetraExt::MatrixMatrix::Multiply(*matrix, false, *right.matrix, false, *product));
-  // On several ranks, Trilinos orders the product's columns its own way.
-  if (range().communicator().size() == 1 && product->ColMap().SameAs(right.domain().map()))
-    return {range(), right.domain(), product};
-  return sum({{1., Matrix(range(), right.domain(), product)}});
+  const Rows ghost_rows = ghost_rows_of(right);
+  return {range(), right.domain(), [&](int i, Rows &row) {
+            for (int k = local.starts[i]; k < local.starts[i + 1]; ++k)
+              if (const int ghost = local.columns[k] - pattern->n_owned_columns; ghost < 0)
+                right.append_row(local.columns[k], local.values[k], row);
+              else
+                row.append(ghost_rows, ghost, local.values[k]);
+          }};
 }
 
 Matrix Matrix::transposed() const {
@@ -103,7 +173,7 @@ Matrix Matrix::transposed() const {
   const Rows by_column = transpose({{local.starts, local.starts + range().n_owned() + 1},
                                     {local.columns, local.columns + n_entries()},
                                     {local.values, local.values + n_entries()}},
-                                   static_cast<int>(n_local_columns()));
+                                   n_local_columns());
   std::vector<Item> items;
   for (int j = domain().n_owned(); j < by_column.size(); ++j)
     for (int k = by_column.starts[j]; k < by_column.starts[j + 1]; ++k)
@@ -123,14 +193,17 @@ Matrix Matrix::transposed() const {
   return {domain(), range(), add_column, n_entries() + items.size()};
 }
 
-double *Matrix::with_ghosts(double *x) const {
-  if (matrix->Importer() == nullptr)
-    return x;
-  ghosted.resize(std::max(matrix->NumMyCols(), 1));
-  Epetra_Vector target(View, matrix->ColMap(), ghosted.data());
-  const Epetra_Vector source(View, matrix->DomainMap(), x != nullptr ? x : ghosted.data());
-  check_trilinos(target.Import(source, *matrix->Importer(), Insert));
-  return ghosted.data();
+Matrix::Columns::Columns(const Matrix &matrix, const double *owned) : owned(owned) {
+  const Pattern &pattern = *matrix.pattern;
+  if (pattern.exchange.ghosts().empty()) {
+    // Other ranks may still need this one's entries.
+    pattern.exchange.update(owned, nullptr);
+    return;
+  }
+  copy.reserve(matrix.n_local_columns());
+  copy.assign(owned, owned + pattern.n_owned_columns);
+  copy.resize(matrix.n_local_columns());
+  pattern.exchange.update(owned, copy.data() + pattern.n_owned_columns);
 }
 
 void Matrix::Product::add(Span rows, double factor, double *part) const {
@@ -142,9 +215,9 @@ void Matrix::Product::add(Span rows, double factor, double *part) const {
         continue;
       std::array<double, n> sums{};
       if (matrix.has_scalar_blocks)
-        add_scalar_block_row<n>(matrix.local, i, source, sums);
+        add_scalar_block_row<n>(matrix.local, i, source.data(), sums);
       else
-        add_block_row<n>(matrix.local, i, source, sums);
+        add_block_row<n>(matrix.local, i, source.data(), sums);
       for (int r = 0; r < n; ++r)
         part[r] += factor * sums[r];
     }
@@ -195,13 +268,13 @@ Matrix Matrix::in_blocks(int size) const {
 
 void Matrix::append_row(int row, double factor, Rows &rows) const {
   for (int k = local.starts[row]; k < local.starts[row + 1]; ++k)
-    rows.add(global_columns[local.columns[k]], factor * local.values[k]);
+    rows.add(global_column(local.columns[k]), factor * local.values[k]);
 }
 
 Vector Matrix::diagonal() const {
   Vector entries(range().n_owned());
   for (int i = 0; i < range().n_owned(); ++i) {
-    int *const end = local.columns + local.starts[i + 1];
+    const int *const end = local.columns + local.starts[i + 1];
     if (const int *column = std::lower_bound(local.columns + local.starts[i], end, i);
         column != end && *column == i)
       entries[i] = local.values[column - local.columns];
@@ -209,16 +282,8 @@ Vector Matrix::diagonal() const {
   return entries;
 }
 
-double Matrix::n_global_entries() const {
-  return static_cast<double>(matrix->NumGlobalNonzeros64());
-}
-
-std::size_t Matrix::n_local_columns() const {
-  return matrix->NumMyCols();
-}
-
-Matrix constrained(const Matrix &matrix, Vector mask) {
-  const double *by_column = matrix.with_ghosts(mask.data());
+Matrix constrained(const Matrix &matrix, const Vector &mask) {
+  const Matrix::Columns by_column(matrix, mask.data());
   const LocalRows &rows = matrix.rows();
   const auto add_row = [&](int i, Rows &row) {
     if (mask[i] == 0)

@@ -17,11 +17,12 @@ struct Rows {
     values.push_back(value);
   }
   void end_row() { starts.push_back(static_cast<int>(columns.size())); }
-  /// Adds the entries of one of other's rows.
-  void append(const Rows &other, int row) {
+  /// Adds the entries of one of other's rows, times a factor.
+  void append(const Rows &other, int row, double factor = 1) {
     for (int k = other.starts[row]; k < other.starts[row + 1]; ++k)
-      add(other.columns[k], other.values[k]);
+      add(other.columns[k], factor * other.values[k]);
   }
+
   void clear() {
     starts.resize(1);
     columns.clear();
@@ -31,6 +32,9 @@ struct Rows {
 
 /// Appends the entries of one row. Columns may repeat, and come in any order.
 using RowWriter = std::function<void(int, Rows &)>;
+
+/// The writer's rows, sorted and with each column once. `n_expected` entries are reserved.
+Rows merged_rows(int n_rows, const RowWriter &append_row, std::size_t n_expected);
 
 Rows transpose(const Rows &rows, int n_columns);
 

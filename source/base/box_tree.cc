@@ -2,22 +2,19 @@
 
 #include "base/point_arithmetic.h"
 
-#define BOOST_ALLOW_DEPRECATED_HEADERS
-#include <boost/geometry/algorithms/comparable_distance.hpp>
-#include <boost/geometry/geometries/box.hpp>
-#include <boost/geometry/geometries/point.hpp>
-#include <boost/geometry/index/rtree.hpp>
-#include <boost/geometry/strategies/strategies.hpp>
+#include <deal.II/base/bounding_box.h>
+#include <deal.II/numerics/rtree.h>
 
 namespace faultnet {
 namespace {
 
 namespace geometry = boost::geometry;
-using Corner = geometry::model::point<double, 3, geometry::cs::cartesian>;
-using Leaf = std::pair<geometry::model::box<Corner>, unsigned>;
+using Corner = dealii::Point<3>;
+using Leaf = std::pair<dealii::BoundingBox<3>, unsigned>;
 
-Leaf::first_type convert(const Box &box) {
-  return {{box.lower[0], box.lower[1], box.lower[2]}, {box.upper[0], box.upper[1], box.upper[2]}};
+dealii::BoundingBox<3> convert(const Box &box) {
+  return dealii::BoundingBox<3>(std::pair(Corner(box.lower[0], box.lower[1], box.lower[2]),
+                                          Corner(box.upper[0], box.upper[1], box.upper[2])));
 }
 
 } // namespace
@@ -38,20 +35,20 @@ double Box::diagonal() const {
   return norm(upper - lower);
 }
 
-struct BoxTree::Tree : geometry::index::rtree<Leaf, geometry::index::linear<16>> {
-  using rtree::rtree;
+struct BoxTree::Tree {
+  dealii::RTree<Leaf> leaves;
 };
 
 BoxTree::BoxTree(const std::vector<Box> &boxes) {
   std::vector<Leaf> leaves;
   for (unsigned i = 0; i < boxes.size(); ++i)
     leaves.emplace_back(convert(boxes[i]), i);
-  tree = std::make_shared<Tree>(leaves);
+  tree = std::make_shared<Tree>(Tree{dealii::pack_rtree(leaves)});
 }
 
 std::vector<unsigned> BoxTree::overlapping(const Box &box) const {
   std::vector<Leaf> leaves;
-  tree->query(geometry::index::intersects(convert(box)), std::back_inserter(leaves));
+  tree->leaves.query(geometry::index::intersects(convert(box)), std::back_inserter(leaves));
   std::vector<unsigned> indices;
   indices.reserve(leaves.size());
   for (const Leaf &leaf : leaves)
@@ -63,7 +60,7 @@ std::vector<unsigned> BoxTree::overlapping(const Box &box) const {
 unsigned BoxTree::nearest(const Point &point,
                           const std::function<double(unsigned)> &distance) const {
   Leaf leaf;
-  tree->query(geometry::index::nearest(Corner(point[0], point[1], point[2]), 1), &leaf);
+  tree->leaves.query(geometry::index::nearest(Corner(point[0], point[1], point[2]), 1), &leaf);
   std::pair<double, unsigned> best(distance(leaf.second), leaf.second);
   for (const unsigned i : overlapping(Box{point, point}.widened(best.first)))
     best = std::min(best, {distance(i), i});

@@ -2,18 +2,31 @@
 
 #include "base/failure.h"
 
+#include <deal.II/base/array_view.h>
+#include <deal.II/base/mpi.h>
+
 #include <numeric>
 
 namespace faultnet {
 
-Communicator::Communicator(MPI_Comm handle) : ranks(handle) {
-  MPI_Comm_rank(ranks, &own_rank);
-  MPI_Comm_size(ranks, &n_ranks);
-}
+Communicator::Communicator(MPI_Comm handle)
+    : ranks(handle), own_rank(static_cast<int>(dealii::Utilities::MPI::this_mpi_process(handle))),
+      n_ranks(static_cast<int>(dealii::Utilities::MPI::n_mpi_processes(handle))) {}
 
 void Communicator::sum(double *values, std::size_t n) const {
-  if (n_ranks > 1)
-    MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(n), MPI_DOUBLE, MPI_SUM, ranks);
+  if (n_ranks == 1)
+    return;
+  dealii::Utilities::MPI::sum(dealii::ArrayView<const double>(values, n), ranks,
+                              dealii::ArrayView<double>(values, n));
+  traffic().add_reduction(n * sizeof(double));
+}
+
+void Communicator::max(double *values, std::size_t n) const {
+  if (n_ranks == 1)
+    return;
+  dealii::Utilities::MPI::max(dealii::ArrayView<const double>(values, n), ranks,
+                              dealii::ArrayView<double>(values, n));
+  traffic().add_reduction(n * sizeof(double));
 }
 
 double Communicator::sum(double value) const {
@@ -22,8 +35,7 @@ double Communicator::sum(double value) const {
 }
 
 double Communicator::max(double value) const {
-  if (n_ranks > 1)
-    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, ranks);
+  max(&value, 1);
   return value;
 }
 
@@ -47,6 +59,9 @@ void Communicator::transfer_bytes(const void *items, int item_size, const std::v
   MPI_Alltoallv(items, counts.data(), starts.data(), item, allocate(places.back()), incoming.data(),
                 places.data(), item, ranks);
   MPI_Type_free(&item);
+  for (int other = 0; other < n_ranks; ++other)
+    if (other != own_rank && counts[other] > 0)
+      traffic().add_messages(1, static_cast<std::size_t>(counts[other]) * item_size);
 }
 
 void Communicator::agree_on_errors(const std::function<void()> &work) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "base/traffic.h"
+
 #include <functional>
 #include <mpi.h>
 #include <string>
@@ -23,8 +25,10 @@ public:
   }
 
   void sum(double *values, std::size_t n) const;
+  void max(double *values, std::size_t n) const;
   double sum(double value) const;
   double max(double value) const;
+  double min(double value) const { return -max(-value); }
   bool any(bool value) const { return max(value ? 1 : 0) > 0; }
   std::string broadcast(std::string text, int from = 0) const;
 
@@ -47,6 +51,14 @@ public:
   std::vector<Item> gather(const std::vector<Item> &items) const {
     return transfer(items, std::vector<int>(n_ranks, static_cast<int>(items.size())),
                     std::vector<int>(n_ranks, 0));
+  }
+
+  /// The same on the first rank, and nothing on the others.
+  template <typename Item>
+  std::vector<Item> gather_on_root(const std::vector<Item> &items) const {
+    std::vector<int> counts(n_ranks);
+    counts[0] = static_cast<int>(items.size());
+    return transfer(items, counts, std::vector<int>(n_ranks, 0));
   }
 
   /// Runs work that does not communicate. If it throws on any rank, all ranks throw that error.

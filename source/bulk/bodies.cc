@@ -1,5 +1,6 @@
 #include "bulk/bodies.h"
 
+#include "bulk/discretization.h"
 #include "input/no_effect.h"
 #include "mesh/coarse_mesh.h"
 #include "plugin/catalogue.h"
@@ -51,12 +52,11 @@ void Bodies::declare_parameters(Declarations &top_level) {
                 "In m/s, components separated by semicolons. At rest if not set.");
 }
 
-Bodies::Bodies(const Settings &top_level, const Communicator &ranks)
+Bodies::Bodies(const Settings &top_level, const CoarseMesh &coarse_mesh, const Communicator &ranks)
     : dimension(top_level.integer("Dimension")),
       n_components(read_n_components(top_level, dimension)),
-      degree(top_level.subsection("Mesh").integer("Polynomial degree")), nodes(ranks, 0),
-      dofs(nodes) {
-  const CoarseMesh coarse_mesh = make_coarse_mesh(top_level, dimension);
+      degree(top_level.subsection("Mesh").integer("Polynomial degree")), boundaries(coarse_mesh),
+      nodes(ranks, 0), dofs(nodes) {
   if (n_components == 1)
     report_senses_of_slip(top_level.subsection("Geometry"));
   const Settings mesh = top_level.subsection("Mesh");
@@ -68,53 +68,64 @@ Bodies::Bodies(const Settings &top_level, const Communicator &ranks)
 
   // All that is quick to check comes before the first cell is split.
   std::vector<Grading> gradings;
+  std::set<std::string> user_names;
   for (const BodyMesh &body : coarse_mesh.bodies) {
     if (degree > 1 && (dimension == 3 || body.cells[0].size() != 4))
       mesh.fail("Polynomial degree", "A degree above 1 needs quadrilaterals. Use degree 1 here.");
     gradings.emplace_back(mesh, body, dimension);
-    list.push_back({body.name,
-                    Material(top_level.subsection("Body " + body.name),
-                             top_level.subsection("Material"), n_components == 1),
-                    nullptr,
-                    {}});
+    list.push_back({body.name, Material(top_level.subsection("Body " + body.name),
+                                        top_level.subsection("Material"), n_components == 1)});
+    for (const auto &[name, faces] : body.boundaries)
+      if (!is_fault_side_name(name))
+        user_names.insert(name);
+    for (const Point &vertex : body.vertices)
+      extent.include(vertex);
   }
-  keep_outline(coarse_mesh, ranks);
-  for (std::size_t b = 0; b < list.size(); ++b) {
-    Body &body = list[b];
-    body.space = Space::create(dimension, degree, coarse_mesh.bodies[b], gradings[b], ranks);
-    const std::vector<Point> &own = body.space->positions();
-    body.first_node = static_cast<int>(positions.size());
-    body.n_nodes = static_cast<int>(own.size());
-    positions.insert(positions.end(), own.begin(), own.end());
+  boundary_names.assign(user_names.begin(), user_names.end());
+  if (dimension == 2)
+    discretize(coarse_mesh, gradings, planar);
+  else
+    discretize(coarse_mesh, gradings, solid);
+}
+
+template <int dim>
+void Bodies::discretize(const CoarseMesh &coarse_mesh, const std::vector<Grading> &gradings,
+                        Discretizations<dim> &discretizations) {
+  const Communicator all = ranks();
+  for (const bool has_simplices : {false, true}) {
+    MeshRecipe recipe{coarse_mesh, boundaries, gradings, {}};
+    for (unsigned b = 0; b < list.size(); ++b)
+      if ((coarse_mesh.bodies[b].cells[0].size() == dim + 1) == has_simplices)
+        recipe.bodies.push_back(b);
+    if (recipe.bodies.empty())
+      continue;
+    const auto &added = *discretizations.emplace_back(
+        std::make_shared<Discretization<dim>>(has_simplices ? Mesh<dim>::of_simplices(recipe, all)
+                                                            : Mesh<dim>::of_hypercubes(recipe, all),
+                                              boundaries, degree, n_components, all));
+    n_cells += added.mesh.triangulation->n_global_active_cells();
+    n_vertices += added.n_vertices;
   }
-  nodes = Layout(ranks, static_cast<int>(positions.size()));
-  dofs = Layout(ranks, static_cast<int>(positions.size() * n_components));
-  for (Body &body : list)
-    body.space->number_nodes(nodes.first() + body.first_node);
+
+  for (unsigned b = 0; b < list.size(); ++b) {
+    list[b].first_node = static_cast<int>(positions.size());
+    for (const auto &discretization : discretizations)
+      for (const Point &position : discretization->node_positions(b))
+        positions.push_back(position);
+    list[b].n_nodes = static_cast<int>(positions.size()) - list[b].first_node;
+  }
+  nodes = Layout(all, static_cast<int>(positions.size()));
+  dofs = Layout(all, static_cast<int>(positions.size() * n_components));
+  std::vector<int> first_nodes;
+  for (const Body &body : list)
+    first_nodes.push_back(nodes.first() + body.first_node);
+  for (const auto &discretization : discretizations)
+    discretization->number_nodes(first_nodes);
 }
 
 Settings Bodies::settings_of(const Settings &top_level, std::size_t body) const {
   return top_level.subsection("Body " + list[body].name)
       .with_defaults(top_level.subsection("Material"));
-}
-
-void Bodies::keep_outline(const CoarseMesh &mesh, const Communicator &ranks) {
-  std::set<std::string> names;
-  for (std::size_t b = 0; b < list.size(); ++b) {
-    const BodyMesh &body = mesh.bodies[b];
-    for (const auto &[name, faces] : body.boundaries)
-      if (!is_fault_side_name(name))
-        names.insert(name);
-    for (const Point &vertex : body.vertices)
-      extent.include(vertex);
-    for (auto [c, end] = ranks.share_of(body.cells.size()); c < end; ++c)
-      list[b].coarse_cells.push_back(corners_of(body, body.cells[c]));
-  }
-  boundary_names.assign(names.begin(), names.end());
-  for (const FaultMesh &fault : mesh.faults)
-    faults.push_back(
-        {fault.name, fault.lower.body, fault.upper.body, fault.left_lateral_is_positive ? -1. : 1.,
-         dimension == 2 ? mean_normal(mesh.bodies[fault.lower.body], fault.lower.faces) : Point{}});
 }
 
 // Checkpoints store these keys, so the formula must stay as it is.

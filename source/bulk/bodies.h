@@ -1,36 +1,36 @@
 #pragma once
 
+#include "algebra/layout.h"
 #include "bulk/material.h"
-#include "bulk/space.h"
+#include "mesh/mesh_recipe.h"
+
+#include <cstdint>
+#include <memory>
+#include <utility>
 
 namespace faultnet {
+
+template <int dim>
+class Discretization;
 
 struct Body {
   std::string name;
   Material material;
-  std::unique_ptr<Space> space;
-  /// This rank's share of the coarse mesh, whichever cells it has of the refined one.
-  std::vector<Corners> coarse_cells;
   /// The body's place among this rank's nodes.
   int first_node = 0;
   int n_nodes = 0;
 };
 
-/// What is left of a FaultMesh once the bodies are meshed.
-struct FaultOutline {
-  std::string name;
-  unsigned lower_body;
-  unsigned upper_body;
-  /// -1 where the geometry reverses the direction of positive slip.
-  double sense;
-  /// In two dimensions, out of the lower body.
-  Point mean_normal;
-};
-
 /// The meshed bodies and the numbering of their unknowns: by rank, body, node and component.
-struct Bodies {
+/// Checkpoints of quasi-dynamic runs rely on that numbering on one rank.
+class Bodies {
+public:
   static void declare_parameters(Declarations &top_level);
-  Bodies(const Settings &top_level, const Communicator &ranks);
+
+  /// Collective.
+  Bodies(const Settings &top_level, const CoarseMesh &coarse_mesh, const Communicator &ranks);
+
+  const Communicator &ranks() const { return nodes.communicator(); }
 
   /// `Body NAME` over `Material`.
   Settings settings_of(const Settings &top_level, std::size_t body) const;
@@ -38,22 +38,44 @@ struct Bodies {
   /// Identifies a node on any number of ranks.
   static std::uint64_t key(std::size_t body, const Point &position);
 
+  /// Calls work(discretization) with the dimension as a template parameter. There is one for the
+  /// bodies of hypercubes and one for those of simplices, since p4est takes no simplices.
+  template <typename Work>
+  void for_each_discretization(const Work &work) const {
+    for (const auto &discretization : planar)
+      work(std::as_const(*discretization));
+    for (const auto &discretization : solid)
+      work(std::as_const(*discretization));
+  }
+
   unsigned dimension;
   /// Of the displacement: 1 in antiplane shear.
   unsigned n_components;
   unsigned degree;
   std::vector<Body> list;
-  std::vector<FaultOutline> faults;
+  BoundaryNames boundaries;
   /// Those that users may name.
   std::vector<std::string> boundary_names;
   Box extent;
+  /// On all ranks. Hanging vertices count.
+  std::size_t n_cells = 0;
+  std::size_t n_vertices = 0;
+
   /// Of this rank's nodes.
   std::vector<Point> positions;
   Layout nodes;
   Layout dofs;
 
 private:
-  void keep_outline(const CoarseMesh &mesh, const Communicator &ranks);
+  template <int dim>
+  using Discretizations = std::vector<std::shared_ptr<Discretization<dim>>>;
+
+  template <int dim>
+  void discretize(const CoarseMesh &coarse_mesh, const std::vector<Grading> &gradings,
+                  Discretizations<dim> &discretizations);
+
+  Discretizations<2> planar;
+  Discretizations<3> solid;
 };
 
 } // namespace faultnet

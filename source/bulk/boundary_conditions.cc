@@ -2,30 +2,12 @@
 
 #include "base/point_arithmetic.h"
 #include "input/no_effect.h"
+#include "mesh/coarse_mesh.h"
 
 #include <algorithm>
 
 namespace faultnet {
 namespace {
-
-/// This rank's nodes on a boundary, by local number.
-std::vector<int> nodes_on(const std::string &boundary, const Bodies &bodies) {
-  struct Item {
-    int index;
-  };
-  std::vector<Item> items;
-  for (const Body &body : bodies.list)
-    body.space->for_each_face(boundary, [&](const ShapeValues &face) {
-      for (const int node : face.nodes)
-        items.push_back({node});
-    });
-  std::vector<int> nodes;
-  for (const Item &item : bodies.nodes.deliver(items))
-    nodes.push_back(item.index - bodies.nodes.first());
-  std::sort(nodes.begin(), nodes.end());
-  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
-  return nodes;
-}
 
 std::vector<char> read_free_while_settling(const Settings &settings, int n_components) {
   std::vector<std::string> axis_names = {"x", "y", "z"};
@@ -61,18 +43,20 @@ void check_traction(const Settings &settings, int n_components) {
 }
 
 /// The directions in which the components of `Velocity` point.
-std::array<Point, 3> read_axes(const Settings &settings, const Bodies &bodies) {
+std::array<Point, 3> read_axes(const Settings &settings, const CoarseMesh &mesh,
+                               const Bodies &bodies) {
   if (!settings.is_set("Along fault") || bodies.n_components == 1)
     return {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
   if (bodies.dimension == 3)
     settings.fail("Along fault",
                   "This key needs Dimension = 2. Give the velocity along x, y and z.");
   std::vector<std::string> names;
-  for (const FaultOutline &fault : bodies.faults)
+  for (const FaultMesh &fault : mesh.faults)
     names.push_back(fault.name);
-  const FaultOutline &fault =
-      bodies.faults[settings.match("Along fault", settings.text("Along fault"), names)];
-  return {fault.sense * cross(fault.mean_normal, {0, 0, 1}), fault.mean_normal, Point{}};
+  const FaultMesh &fault =
+      mesh.faults[settings.match("Along fault", settings.text("Along fault"), names)];
+  const Point normal = mean_normal(mesh.bodies[fault.lower.body], fault.lower.faces);
+  return {(fault.left_lateral_is_positive ? -1. : 1.) * cross(normal, {0, 0, 1}), normal, Point{}};
 }
 
 } // namespace
@@ -98,12 +82,13 @@ void BoundaryConditions::declare_parameters(Declarations &top_level) {
                 "false");
 }
 
-BoundaryConditions::BoundaryConditions(const Settings &top_level, const Bodies &bodies)
+BoundaryConditions::BoundaryConditions(const Settings &top_level, const CoarseMesh &mesh,
+                                       const Bodies &bodies)
     : held(bodies.dofs.n_owned()), held_while_settling(held), ranks(bodies.dofs.communicator()) {
   const std::vector<std::string> &names = bodies.boundary_names;
   for (const std::string &typed : top_level.names("Boundary")) {
     const Settings settings = top_level.subsection("Boundary " + typed);
-    read_boundary(settings, names[settings.match("", typed, names)], bodies);
+    read_boundary(settings, names[settings.match("", typed, names)], mesh, bodies);
   }
   for (int dof = 0; dof < bodies.dofs.n_owned(); ++dof)
     if (held[dof] != 0)
@@ -112,12 +97,12 @@ BoundaryConditions::BoundaryConditions(const Settings &top_level, const Bodies &
 }
 
 void BoundaryConditions::read_boundary(const Settings &settings, const std::string &name,
-                                       const Bodies &bodies) {
+                                       const CoarseMesh &mesh, const Bodies &bodies) {
   const int n_components = static_cast<int>(bodies.n_components);
   if (settings.flag("Absorbing"))
     absorbing.push_back(name);
   if (settings.is_set("Velocity"))
-    read_velocity(settings, nodes_on(name, bodies), bodies);
+    read_velocity(settings, nodes_on(bodies, name), read_axes(settings, mesh, bodies), bodies);
   else if (settings.is_set("Free while settling"))
     settings.fail("Free while settling",
                   "This boundary has no Velocity, so it is always free. Remove this key.");
@@ -125,27 +110,18 @@ void BoundaryConditions::read_boundary(const Settings &settings, const std::stri
     return;
   check_traction(settings, n_components);
 
-  std::vector<Source::Share> shares;
-  for (const Body &body : bodies.list)
-    body.space->for_each_face(name, [&](const ShapeValues &face) {
-      for (std::size_t q = 0; q < face.points.size(); ++q)
-        for (std::size_t i = 0; i < face.nodes.size(); ++i)
-          shares.push_back({face.nodes[i], face.points[q],
-                            face.weights[q] * face.values[q * face.nodes.size() + i]});
-    });
-  shares = bodies.nodes.deliver(shares);
+  const std::vector<NodalShare> shares = nodal_shares(bodies, name);
   const auto fields = settings.components("Traction", n_components);
   for (int c = 0; c < n_components; ++c)
     if (fields[c])
-      for (Source::Share &share : tractions.emplace_back(Source{*fields[c], shares}).shares)
-        share.index = (share.index - bodies.nodes.first()) * n_components + c;
+      for (NodalShare &share : tractions.emplace_back(Source{*fields[c], shares}).shares)
+        share.index = share.index * n_components + c;
 }
 
 void BoundaryConditions::read_velocity(const Settings &settings, const std::vector<int> &nodes,
-                                       const Bodies &bodies) {
+                                       const std::array<Point, 3> &axes, const Bodies &bodies) {
   const int n_components = static_cast<int>(bodies.n_components);
   const auto fields = settings.components("Velocity", n_components);
-  const std::array<Point, 3> axes = read_axes(settings, bodies);
   if (settings.is_set("Along fault") && std::count(fields.begin(), fields.end(), std::nullopt) > 0)
     settings.fail("Along fault", "With this key, no component of the Velocity may be free.");
   if (settings.flag("Absorbing") && std::count(fields.begin(), fields.end(), std::nullopt) == 0)
@@ -169,7 +145,7 @@ void BoundaryConditions::read_velocity(const Settings &settings, const std::vect
   for (Source &earlier : velocities)
     earlier.shares.erase(
         std::remove_if(earlier.shares.begin(), earlier.shares.end(),
-                       [&](const Source::Share &share) { return is_taken[share.index]; }),
+                       [&](const NodalShare &share) { return is_taken[share.index]; }),
         earlier.shares.end());
 
   for (int k = 0; k < n_components; ++k) {
@@ -197,7 +173,7 @@ void BoundaryConditions::Source::add_to(double time, Vector &target) const {
   const Point *point = &shares[0].point;
   double value = field(*point, time);
   const bool varies = field.varies_in_space();
-  for (const Share &share : shares) {
+  for (const NodalShare &share : shares) {
     if (varies && share.point != *point) {
       point = &share.point;
       value = field(*point, time);

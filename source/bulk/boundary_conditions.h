@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bulk/bodies.h"
+#include "bulk/boundary_faces.h"
 
 namespace faultnet {
 
@@ -9,7 +9,7 @@ namespace faultnet {
 class BoundaryConditions {
 public:
   static void declare_parameters(Declarations &top_level);
-  BoundaryConditions(const Settings &top_level, const Bodies &bodies);
+  BoundaryConditions(const Settings &top_level, const CoarseMesh &mesh, const Bodies &bodies);
 
   /// For each unknown, whether its velocity is prescribed.
   std::vector<char> held;
@@ -36,13 +36,9 @@ public:
 private:
   /// One component of one boundary's velocity or traction.
   struct Source {
-    struct Share {
-      int index;
-      Point point;
-      double weight;
-    };
     Field field;
-    std::vector<Share> shares;
+    /// Here their index is that of an unknown.
+    std::vector<NodalShare> shares;
 
     /// Adds weight * field to the entry of each share.
     void add_to(double time, Vector &target) const;
@@ -52,8 +48,10 @@ private:
   };
 
   static bool changes_in_time(const std::vector<Source> &sources);
-  void read_boundary(const Settings &settings, const std::string &name, const Bodies &bodies);
-  void read_velocity(const Settings &settings, const std::vector<int> &nodes, const Bodies &bodies);
+  void read_boundary(const Settings &settings, const std::string &name, const CoarseMesh &mesh,
+                     const Bodies &bodies);
+  void read_velocity(const Settings &settings, const std::vector<int> &nodes,
+                     const std::array<Point, 3> &axes, const Bodies &bodies);
   void check_loads_until(double end_time) const;
 
   Communicator ranks;

@@ -1,141 +1,230 @@
 #include "bulk/bulk_matrices.h"
 
 #include "algebra/block_assembler.h"
-#include "base/point_arithmetic.h"
+#include "bulk/discretization.h"
+#include "mesh/points.h"
 
-#include <algorithm>
-#include <numeric>
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/fe/fe_values.h>
+
+#include <Eigen/Core>
 
 namespace faultnet {
 namespace {
 
-/// Adds one quadrature point's part of the elasticity form. The moduli include its weight.
-void add_elasticity(const Point *gradients, std::size_t n, unsigned n_components, double lambda,
-                    double mu, std::vector<double> &blocks) {
-  double *entry = blocks.data();
-  for (std::size_t i = 0; i < n; ++i)
-    for (std::size_t j = 0; j < n; ++j) {
-      const Point &a = gradients[i];
-      const Point &b = gradients[j];
-      const double laplacian = mu * dot(a, b);
-      if (n_components == 1)
-        *entry++ += laplacian;
-      else
-        for (unsigned c = 0; c < n_components; ++c)
-          for (unsigned d = 0; d < n_components; ++d)
-            *entry++ += lambda * a[c] * b[d] + mu * a[d] * b[c] + (c == d ? laplacian : 0);
-    }
-}
-
 /// A rupture front is a kink, and a mesh answers it with waves of the length of its cells. They do
 /// not travel, and shake the fault into slipping. The usual cure is a Kelvin-Voigt layer along the
-/// fault of one cell. This is its viscous time, in the time that a shear wave takes between
-/// nodes.
+/// fault of one cell. This is its viscous time, in the time that a shear wave takes between nodes.
 constexpr double layer_viscosity = 0.1;
 
-/// The viscous time of that layer times the shear wave speed. Zero for a cell outside it.
-double viscous_length(const ShapeValues &cell, const Bodies &bodies,
-                      const std::vector<int> &damped_nodes) {
-  if (std::none_of(cell.nodes.begin(), cell.nodes.end(), [&](int node) {
-        return std::binary_search(damped_nodes.begin(), damped_nodes.end(), node);
-      }))
-    return 0;
-  const double volume = std::accumulate(cell.weights.begin(), cell.weights.end(), 0.);
-  return layer_viscosity * std::pow(volume, 1. / bodies.dimension) / bodies.degree;
-}
-
-/// Integrates the elasticity form times factor(properties). Returns whether the cell has any of it.
-template <typename Factor>
-bool integrate_elasticity(const ShapeValues &cell, const Material &material, unsigned n_components,
-                          const Factor &factor, std::vector<double> &blocks) {
-  const std::size_t n = cell.nodes.size();
-  blocks.assign(n * n * n_components * n_components, 0);
-  bool has_any = false;
-  for (std::size_t q = 0; q < cell.points.size(); ++q) {
-    const Properties at = material.at(cell.points[q]);
-    const double weight = cell.weights[q] * factor(at);
-    if (weight > 0)
-      add_elasticity(&cell.gradients[q * n], n, n_components, weight * at.lambda,
-                     weight * at.shear_modulus, blocks);
-    has_any = has_any || weight > 0;
+/// The shape functions of a cell's nodes at the quadrature points, one column a point.
+template <int dim>
+class NodalShapes {
+public:
+  /// Hanging nodes are resolved here: a parent's shape function takes in its share of theirs.
+  void reinit(const Discretization<dim> &space, const typename Discretization<dim>::Cell &cell,
+              const dealii::FEValuesBase<dim> &fe_values) {
+    space.get_first_dofs(cell, dofs);
+    expansion.clear();
+    for (const auto dof : dofs)
+      space.expand(dof, expansion);
+    nodes = expansion.columns;
+    std::sort(nodes.begin(), nodes.end());
+    nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+    values.setZero(nodes.size(), fe_values.n_quadrature_points);
+    gradients.setZero(dim * nodes.size(), fe_values.n_quadrature_points);
+    for (const unsigned i : fe_values.dof_indices())
+      for (int k = expansion.starts[i]; k < expansion.starts[i + 1]; ++k) {
+        const auto node =
+            std::lower_bound(nodes.begin(), nodes.end(), expansion.columns[k]) - nodes.begin();
+        for (const unsigned q : fe_values.quadrature_point_indices()) {
+          values(node, q) += expansion.values[k] * fe_values.shape_value(i, q);
+          for (unsigned d = 0; d < dim; ++d)
+            gradients(dim * node + d, q) += expansion.values[k] * fe_values.shape_grad(i, q)[d];
+        }
+      }
   }
-  return has_any;
-}
 
-/// Lysmer and Kuhlemeyer's dashpots, which absorb a wave that meets the face head on.
-void integrate_dashpots(const ShapeValues &face, const Material &material, unsigned n_components,
-                        std::vector<double> &blocks) {
-  const std::size_t n = face.nodes.size();
-  blocks.assign(n * n * n_components * n_components, 0);
-  for (std::size_t q = 0; q < face.points.size(); ++q) {
-    const Properties at = material.at(face.points[q]);
-    const Point normal = n_components == 1 ? Point{} : face.normals[q];
+  std::vector<int> nodes;
+  Eigen::MatrixXd values;
+  /// Row dim * i + d has the derivative of node i's function along axis d.
+  Eigen::MatrixXd gradients;
+
+private:
+  std::vector<typename Discretization<dim>::Dof> dofs;
+  Rows expansion;
+};
+
+/// The three bilinear forms, summed over this rank's cells. doc/theory.md states them.
+struct Forms {
+  explicit Forms(const Bodies &bodies)
+      : stiffness(bodies.nodes, bodies.n_components, false), damping(stiffness),
+        mass(bodies.nodes, bodies.n_components, true) {}
+
+  BlockAssembler stiffness, damping, mass;
+  /// Of 1, the density and the inverse shear modulus.
+  std::array<double, 3> integrals{};
+};
+
+template <int dim>
+class Assembly {
+public:
+  using Cell = typename Discretization<dim>::Cell;
+
+  Assembly(const Bodies &bodies, const Discretization<dim> &space, Forms &forms)
+      : bodies(bodies), space(space), forms(forms), n_components(bodies.n_components) {}
+
+  /// The cells that touch the faces with `layer_ids` get the viscosity of the layer.
+  void add_cells(const std::vector<unsigned> &layer_ids) {
+    std::vector<bool> is_in_layer(space.mesh.triangulation->n_vertices());
+    for (const auto &[cell, face] : space.faces_with(layer_ids, true))
+      for (const unsigned v : cell->face(face)->vertex_indices())
+        is_in_layer[cell->face(face)->vertex_index(v)] = true;
+    dealii::FEValues<dim> fe_values(
+        space.mapping, space.scalar_fe,
+        space.fe.reference_cell().template get_gauss_type_quadrature<dim>(bodies.degree + 1),
+        flags);
+    for (const Cell &cell : space.owned_cells()) {
+      fe_values.reinit(typename dealii::Triangulation<dim>::cell_iterator(cell));
+      shapes.reinit(space, cell, fe_values);
+      bool touches_layer = false;
+      for (const unsigned v : cell->vertex_indices())
+        touches_layer = touches_layer || is_in_layer[cell->vertex_index(v)];
+      add_cell(fe_values, bodies.list[cell->material_id()].material, touches_layer);
+    }
+  }
+
+  /// Lysmer and Kuhlemeyer's dashpots, which absorb a wave that meets the face head on.
+  void add_dashpots(const std::vector<unsigned> &ids) {
+    dealii::FEFaceValues<dim> fe_values(
+        space.mapping, space.scalar_fe,
+        space.fe.reference_cell()
+            .face_reference_cell(0)
+            .template get_gauss_type_quadrature<dim - 1>(bodies.degree + 1),
+        flags | dealii::update_normal_vectors);
+    for (const auto &[cell, face] : space.faces_with(ids)) {
+      fe_values.reinit(typename dealii::Triangulation<dim>::cell_iterator(cell), face);
+      shapes.reinit(space, cell, fe_values);
+      blocks.assign(shapes.nodes.size() * shapes.nodes.size() * n_components * n_components, 0);
+      for (const unsigned q : fe_values.quadrature_point_indices()) {
+        // Just inside, since a material's expression may jump on the surface.
+        const dealii::Point<dim> point = fe_values.quadrature_point(q);
+        add_dashpot(q, fe_values,
+                    bodies.list[cell->material_id()].material.at(
+                        from_deal_ii(point + 1e-6 * (cell->center() - point))));
+      }
+      forms.damping.add(shapes.nodes, blocks);
+    }
+  }
+
+private:
+  void add_cell(const dealii::FEValues<dim> &fe_values, const Material &material,
+                bool touches_layer) {
+    const std::vector<double> &weights = fe_values.get_JxW_values();
+    const double volume = std::accumulate(weights.begin(), weights.end(), 0.);
+    const double viscous_length =
+        touches_layer ? layer_viscosity * std::pow(volume, 1. / dim) / bodies.degree : 0;
+    for (Eigen::VectorXd *coefficient : {&rho, &lambda, &mu, &viscous_time})
+      coefficient->resize(weights.size());
+    for (const unsigned q : fe_values.quadrature_point_indices()) {
+      const Properties at = material.at(from_deal_ii(fe_values.quadrature_point(q)));
+      rho[q] = weights[q] * at.density;
+      lambda[q] = weights[q] * at.lambda;
+      mu[q] = weights[q] * at.shear_modulus;
+      viscous_time[q] = at.viscous_time + viscous_length / at.s_wave_speed();
+      forms.integrals[2] += weights[q] / at.shear_modulus;
+    }
+    forms.integrals[0] += volume;
+    forms.integrals[1] += rho.sum();
+
+    blocks.resize(shapes.nodes.size() * shapes.nodes.size());
+    Eigen::MatrixXd::Map(blocks.data(), shapes.values.rows(), shapes.values.rows()).noalias() =
+        shapes.values * rho.asDiagonal() * shapes.values.transpose();
+    forms.mass.add(shapes.nodes, blocks);
+    add_elasticity(forms.stiffness);
+    if (viscous_time.maxCoeff() > 0) {
+      lambda.array() *= viscous_time.array();
+      mu.array() *= viscous_time.array();
+      add_elasticity(forms.damping);
+    }
+  }
+
+  /// The integral of lambda div(u) div(v) + 2 mu eps(u) : eps(v), or in antiplane shear of
+  /// mu grad(u) . grad(v).
+  void add_elasticity(BlockAssembler &form) {
+    with_mu.noalias() = shapes.gradients * mu.asDiagonal() * shapes.gradients.transpose();
+    if (n_components > 1)
+      with_lambda.noalias() = shapes.gradients * lambda.asDiagonal() * shapes.gradients.transpose();
+    blocks.resize(shapes.nodes.size() * shapes.nodes.size() * n_components * n_components);
+    double *entry = blocks.data();
+    for (Eigen::Index i = 0; i < with_mu.rows(); i += dim)
+      for (Eigen::Index j = 0; j < with_mu.rows(); j += dim) {
+        const double laplacian = with_mu.block<dim, dim>(i, j).trace();
+        for (unsigned c = 0; c < n_components; ++c)
+          for (unsigned d = 0; d < n_components; ++d)
+            *entry++ = (c == d ? laplacian : 0) +
+                       (n_components > 1 ? with_lambda(i + c, j + d) + with_mu(i + d, j + c) : 0);
+      }
+    form.add(shapes.nodes, blocks);
+  }
+
+  void add_dashpot(unsigned q, const dealii::FEFaceValues<dim> &fe_values, const Properties &at) {
+    const Point normal = n_components == 1 ? Point{} : from_deal_ii(fe_values.normal_vector(q));
     const double along = at.density * at.s_wave_speed();
     const double across = at.density * at.p_wave_speed() - along;
     double *entry = blocks.data();
-    for (std::size_t pair = 0; pair < n * n; ++pair)
-      for (unsigned c = 0; c < n_components; ++c)
-        for (unsigned d = 0; d < n_components; ++d)
-          *entry++ += face.weights[q] * face.values[q * n + pair / n] *
-                      face.values[q * n + pair % n] *
-                      (across * normal[c] * normal[d] + (c == d ? along : 0));
+    for (Eigen::Index i = 0; i < shapes.values.rows(); ++i)
+      for (Eigen::Index j = 0; j < shapes.values.rows(); ++j)
+        for (unsigned c = 0; c < n_components; ++c)
+          for (unsigned d = 0; d < n_components; ++d)
+            *entry++ += shapes.values(i, q) * shapes.values(j, q) * fe_values.JxW(q) *
+                        (across * normal[c] * normal[d] + (c == d ? along : 0));
   }
-}
 
-Matrix assemble_elasticity(const Bodies &bodies, bool is_viscosity,
-                           const std::vector<std::string> &absorbing,
-                           const std::vector<int> &damped_nodes) {
-  BlockAssembler assembler(bodies.nodes, bodies.n_components, false);
+  const dealii::UpdateFlags flags = dealii::update_values | dealii::update_gradients |
+                                    dealii::update_quadrature_points | dealii::update_JxW_values;
+  const Bodies &bodies;
+  const Discretization<dim> &space;
+  Forms &forms;
+  unsigned n_components;
+  NodalShapes<dim> shapes;
+  /// By quadrature point. All but the last include its weight.
+  Eigen::VectorXd rho, lambda, mu, viscous_time;
+  /// The integrals of all products of two derivatives.
+  Eigen::MatrixXd with_lambda, with_mu;
   std::vector<double> blocks;
-  bodies.nodes.communicator().agree_on_errors([&] {
-    for (const Body &body : bodies.list) {
-      body.space->for_each_cell([&](const ShapeValues &cell) {
-        const double length = viscous_length(cell, bodies, damped_nodes);
-        const auto factor = [&](const Properties &at) {
-          return is_viscosity ? at.viscous_time + length / at.s_wave_speed() : 1;
-        };
-        if (integrate_elasticity(cell, body.material, bodies.n_components, factor, blocks))
-          assembler.add(cell.nodes, blocks);
-      });
-      for (const std::string &boundary : absorbing)
-        body.space->for_each_face(boundary, [&](const ShapeValues &face) {
-          integrate_dashpots(face, body.material, bodies.n_components, blocks);
-          assembler.add(face.nodes, blocks);
-        });
-    }
-  });
-  return assembler.finish(bodies.dofs);
+};
+
+std::vector<unsigned> ids_of(const Bodies &bodies, const std::vector<std::string> &names) {
+  std::vector<unsigned> ids;
+  for (const std::string &name : names)
+    for (const unsigned id : bodies.boundaries.ids_of(name))
+      if (std::count(ids.begin(), ids.end(), id) == 0)
+        ids.push_back(id);
+  return ids;
 }
 
 } // namespace
 
-BulkMatrices::BulkMatrices(const Bodies &bodies,
-                           const std::vector<std::string> &absorbing_boundaries,
-                           const std::vector<int> &damped_nodes)
-    : n_components(static_cast<int>(bodies.n_components)),
-      stiffness(assemble_elasticity(bodies, false, {}, {})), mass(stiffness),
-      damping(assemble_elasticity(bodies, true, absorbing_boundaries, damped_nodes)) {
-  BlockAssembler assembler(bodies.nodes, bodies.n_components, true);
-  std::vector<double> blocks;
-  for (const Body &body : bodies.list)
-    body.space->for_each_cell([&](const ShapeValues &cell) {
-      const std::size_t n = cell.nodes.size();
-      blocks.assign(n * n, 0);
-      for (std::size_t q = 0; q < cell.points.size(); ++q) {
-        const Properties at = body.material.at(cell.points[q]);
-        volume += cell.weights[q];
-        total_mass += cell.weights[q] * at.density;
-        compliance += cell.weights[q] / at.shear_modulus;
-        for (std::size_t i = 0; i < n; ++i)
-          for (std::size_t j = 0; j < n; ++j)
-            blocks[i * n + j] +=
-                cell.weights[q] * at.density * cell.values[q * n + i] * cell.values[q * n + j];
-      }
-      assembler.add(cell.nodes, blocks);
+BulkMatrices BulkMatrices::assemble(const Bodies &bodies, const std::vector<std::string> &absorbing,
+                                    const std::vector<std::string> &viscous_layers) {
+  Forms forms(bodies);
+  bodies.ranks().agree_on_errors([&] {
+    bodies.for_each_discretization([&](const auto &space) {
+      Assembly assembly(bodies, space, forms);
+      assembly.add_cells(ids_of(bodies, viscous_layers));
+      assembly.add_dashpots(ids_of(bodies, absorbing));
     });
-  mass = assembler.finish(bodies.dofs);
-  for (double *integral : {&volume, &total_mass, &compliance})
-    *integral = bodies.nodes.communicator().sum(*integral);
+  });
+  bodies.ranks().sum(forms.integrals.data(), forms.integrals.size());
+  const auto [volume, mass, compliance] = forms.integrals;
+  return {forms.stiffness.finish(bodies.dofs),
+          forms.mass.finish(bodies.dofs),
+          forms.damping.finish(bodies.dofs),
+          static_cast<int>(bodies.n_components),
+          volume,
+          mass / volume,
+          volume / compliance};
 }
 
 Matrix BulkMatrices::combination(const MatrixFactors &factors) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "algebra/matrix.h"
 #include "bulk/bodies.h"
 
 namespace faultnet {
@@ -18,21 +19,22 @@ struct MatrixFactors {
 /// M a + C v + K u, with no boundary condition built in. C holds the viscosity, and the dashpots
 /// on the absorbing boundaries.
 struct BulkMatrices {
-  /// The cells at the sorted `damped_nodes` get a viscosity that takes out the shortest waves.
-  BulkMatrices(const Bodies &bodies, const std::vector<std::string> &absorbing_boundaries,
-               const std::vector<int> &damped_nodes);
+  /// The cells that touch the boundaries in `viscous_layers` get a viscosity that takes out the
+  /// shortest waves. Collective.
+  static BulkMatrices assemble(const Bodies &bodies, const std::vector<std::string> &absorbing,
+                               const std::vector<std::string> &viscous_layers);
 
   Matrix combination(const MatrixFactors &factors) const;
 
-  int n_components;
   Matrix stiffness;
   Matrix mass;
   Matrix damping;
-
-  /// Integrals over all bodies, from which the tolerances take their scales.
-  double volume = 0;
-  double total_mass = 0;
-  double compliance = 0;
+  int n_components;
+  /// Of all bodies, for the scales of tolerances. The mean of the shear modulus is the harmonic
+  /// one.
+  double volume;
+  double mean_density;
+  double mean_shear_modulus;
 };
 
 } // namespace faultnet

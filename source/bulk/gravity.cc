@@ -33,29 +33,22 @@ Interval passage(const Corners &simplex, const Point &start, const Point &direct
   return inside;
 }
 
-/// For each point, where the ray up from it is inside a body's cells, sorted. Collective.
-std::vector<std::vector<Interval>> passages(const Body &body, const Bodies &bodies,
+/// For each point, where the ray up from it is inside a body's cells, sorted.
+std::vector<std::vector<Interval>> passages(const BodyMesh &body, const Bodies &bodies,
                                             const std::vector<Point> &points, const Point &up) {
-  struct Passage {
-    std::size_t ray;
-    double entry;
-    double exit;
-  };
-  std::vector<Box> boxes(body.coarse_cells.size());
-  std::transform(body.coarse_cells.begin(), body.coarse_cells.end(), boxes.begin(), bounding_box);
+  std::vector<Box> boxes;
+  boxes.reserve(body.cells.size());
+  for (const VertexList &cell : body.cells)
+    boxes.push_back(bounding_box(corners_of(body, cell)));
   const BoxTree tree(boxes);
   const double reach = bodies.extent.diagonal();
-  std::vector<Passage> own;
+  std::vector<std::vector<Interval>> all(points.size());
   for (std::size_t i = 0; i < points.size(); ++i)
     for (const unsigned c :
          tree.overlapping(bounding_box({points[i], points[i] + reach * up}).widened(1e-9 * reach)))
-      for (const Corners &simplex : simplices_of(body.coarse_cells[c], bodies.dimension))
-        if (const auto [entry, exit] = passage(simplex, points[i], up); exit > entry)
-          own.push_back({i, entry, exit});
-
-  std::vector<std::vector<Interval>> all(points.size());
-  for (const auto &[ray, entry, exit] : bodies.nodes.communicator().gather(own))
-    all[ray].emplace_back(entry, exit);
+      for (const Corners &simplex : simplices_of(corners_of(body, body.cells[c]), bodies.dimension))
+        if (const Interval inside = passage(simplex, points[i], up); inside.second > inside.first)
+          all[i].push_back(inside);
   for (std::vector<Interval> &intervals : all)
     std::sort(intervals.begin(), intervals.end());
   return all;
@@ -103,12 +96,13 @@ Vector Gravity::weight(const Bodies &bodies, const Matrix &mass) const {
   return force;
 }
 
-Vector Gravity::overburden(const Bodies &bodies, const std::vector<Point> &points) const {
+Vector Gravity::overburden(const CoarseMesh &mesh, const Bodies &bodies,
+                           const std::vector<Point> &points) const {
   Vector pressure(points.size());
   const Point up = -1. * direction;
   const double negligible = 1e-10 * bodies.extent.diagonal();
   std::vector<std::vector<std::vector<Interval>>> by_body;
-  for (const Body &body : bodies.list)
+  for (const BodyMesh &body : mesh.bodies)
     by_body.push_back(passages(body, bodies, points, up));
   // A ray along a vertical fault is in the bodies on both sides, and takes their mean.
   const auto n_bodies_at = [&](std::size_t ray, double distance) {

@@ -12,8 +12,9 @@ public:
   /// The weight at each of this rank's unknowns.
   Vector weight(const Bodies &bodies, const Matrix &mass) const;
 
-  /// The weight of the column above each point, in Pa. Collective.
-  Vector overburden(const Bodies &bodies, const std::vector<Point> &points) const;
+  /// The weight of the column above each point, in Pa.
+  Vector overburden(const CoarseMesh &mesh, const Bodies &bodies,
+                    const std::vector<Point> &points) const;
 
 private:
   Field strength;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "algebra/matrix.h"
 #include "bulk/bodies.h"
 
 namespace faultnet {
@@ -13,7 +14,7 @@ struct Coarsening {
   Matrix prolongation;
 };
 
-/// Undoes the bodies' refinements one at a time, down to the coarse meshes or to `enough` unknowns.
+/// The levels of level_transfers(), down to the first that has no more than `enough` unknowns.
 std::vector<Coarsening> coarsening_sequence(const Bodies &bodies, int enough);
 
 } // namespace faultnet

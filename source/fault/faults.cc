@@ -73,8 +73,8 @@ void Faults::declare_parameters(Declarations &top_level) {
   FaultFriction::declare_parameters(faults);
 }
 
-Faults::Faults(const Settings &top_level, const Bodies &bodies, const Traces &traces,
-               const Gravity &gravity)
+Faults::Faults(const Settings &top_level, const CoarseMesh &mesh, const Bodies &bodies,
+               const Traces &traces, const Gravity &gravity)
     : n_nodes(traces.n_fault_nodes), n_components(traces.n_components),
       n_tangents(std::max(n_components - 1, 1U)), overburden(traces.points.size()), traces(traces) {
   std::vector<std::string> names;
@@ -98,7 +98,7 @@ Faults::Faults(const Settings &top_level, const Bodies &bodies, const Traces &tr
       report_no_effect(settings, "Sliding",
                        "This has no effect in antiplane shear, where slip leaves the contact as it "
                        "is. Remove it.");
-    read_stresses(settings, nodes, bodies, gravity);
+    read_stresses(settings, nodes, mesh, bodies, gravity);
     read_segments(settings, nodes);
     read_initial_state(settings, top_level.subsection("Fault " + names[f]), nodes);
   }
@@ -118,8 +118,8 @@ Settings Faults::settings_of(const Settings &top_level, std::size_t fault) const
       .with_defaults(top_level.subsection("Faults"));
 }
 
-void Faults::read_stresses(const Settings &settings, const FaultNodes &nodes, const Bodies &bodies,
-                           const Gravity &gravity) {
+void Faults::read_stresses(const Settings &settings, const FaultNodes &nodes,
+                           const CoarseMesh &mesh, const Bodies &bodies, const Gravity &gravity) {
   Options &own = options.back();
   const std::size_t n = nodes.points.size();
   const std::string word = fold(settings.text("Normal stress"));
@@ -139,7 +139,7 @@ void Faults::read_stresses(const Settings &settings, const FaultNodes &nodes, co
   for (const TraceSide *side : {&sides.lower, &sides.upper})
     if (const auto first = traces.points.begin() + side->first_node;
         own.normal_stress == NormalStress::overburden) {
-      const Vector weights = gravity.overburden(bodies, {first, first + side->n_nodes});
+      const Vector weights = gravity.overburden(mesh, bodies, {first, first + side->n_nodes});
       std::copy(weights.begin(), weights.end(), overburden.begin() + side->first_node);
     }
   own.opens = settings.flag("Opening");

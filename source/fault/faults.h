@@ -29,8 +29,8 @@ public:
   };
 
   static void declare_parameters(Declarations &top_level);
-  Faults(const Settings &top_level, const Bodies &bodies, const Traces &traces,
-         const Gravity &gravity);
+  Faults(const Settings &top_level, const CoarseMesh &mesh, const Bodies &bodies,
+         const Traces &traces, const Gravity &gravity);
 
   /// `Fault NAME` over `Faults`.
   Settings settings_of(const Settings &top_level, std::size_t fault) const;
@@ -78,8 +78,8 @@ public:
   Vector initial_slip_rate;
 
 private:
-  void read_stresses(const Settings &settings, const FaultNodes &nodes, const Bodies &bodies,
-                     const Gravity &gravity);
+  void read_stresses(const Settings &settings, const FaultNodes &nodes, const CoarseMesh &mesh,
+                     const Bodies &bodies, const Gravity &gravity);
   void read_segments(const Settings &settings, const FaultNodes &nodes);
   void read_initial_state(const Settings &settings, const Settings &own, const FaultNodes &nodes);
 

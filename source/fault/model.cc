@@ -1,6 +1,7 @@
 #include "fault/model.h"
 
 #include "fault/side_materials.h"
+#include "mesh/coarse_mesh.h"
 #include "mortar/edge_of_contact.h"
 
 #include <algorithm>
@@ -34,19 +35,13 @@ Vector held_levels(const BoundaryConditions &boundary) {
   return levels;
 }
 
-/// Those of both sides, by their sorted numbers in the bulk.
-std::vector<int> nodes_of_frictional_faults(const Traces &traces, const Faults &faults) {
-  std::vector<int> nodes;
-  for (const FaultTraces &fault : traces.faults) {
-    const auto drives = faults.drive.begin() + fault.lower.first_node;
-    if (std::count(drives, drives + fault.lower.n_nodes, Faults::Drive::friction) == 0)
-      continue;
-    for (const TraceSide *side : {&fault.lower, &fault.upper})
-      std::copy_n(traces.bulk_nodes.begin() + side->first_node, side->n_nodes,
-                  std::back_inserter(nodes));
-  }
-  std::sort(nodes.begin(), nodes.end());
-  return nodes;
+std::vector<std::string> sides_of_frictional_faults(const Traces &traces, const Faults &faults) {
+  std::vector<std::string> names;
+  for (std::size_t f = 0; f < traces.faults.size(); ++f)
+    if (const auto drives = faults.drive.begin() + traces.faults[f].lower.first_node;
+        std::count(drives, drives + traces.faults[f].lower.n_nodes, Faults::Drive::friction) > 0)
+      names.insert(names.end(), {fault_side_name(f, false), fault_side_name(f, true)});
+  return names;
 }
 
 } // namespace
@@ -58,15 +53,17 @@ void Model::declare_parameters(Declarations &top_level) {
   Faults::declare_parameters(top_level);
 }
 
-Model::Model(const Settings &top_level, std::unique_ptr<const Bodies> meshed_bodies,
-             bool damps_mesh_waves)
-    : owned_bodies(std::move(meshed_bodies)), bodies(*owned_bodies), boundary(top_level, bodies),
-      gravity(top_level, bodies.dimension), traces(bodies, top_level.subsection("Geometry")),
+Model::Model(const Settings &top_level, const CoarseMesh &mesh,
+             std::unique_ptr<const Bodies> meshed_bodies, bool damps_mesh_waves)
+    : owned_bodies(std::move(meshed_bodies)), bodies(*owned_bodies),
+      boundary(top_level, mesh, bodies), gravity(top_level, bodies.dimension),
+      traces(mesh, bodies, top_level.subsection("Geometry")),
       side_materials(sample_side_materials(bodies, traces)),
       mortar(traces, traces.gather(held_levels(boundary)), top_level.subsection("Geometry")),
-      faults(top_level, bodies, traces, gravity),
-      matrices(bodies, boundary.absorbing,
-               damps_mesh_waves ? nodes_of_frictional_faults(traces, faults) : std::vector<int>()),
+      faults(top_level, mesh, bodies, traces, gravity),
+      matrices(BulkMatrices::assemble(bodies, boundary.absorbing,
+                                      damps_mesh_waves ? sides_of_frictional_faults(traces, faults)
+                                                       : std::vector<std::string>())),
       weight(gravity.weight(bodies, matrices.mass)),
       initial_velocity(read_initial_velocity(top_level, bodies)) {
   for (unsigned node = 0; node < faults.n_nodes; ++node)

@@ -9,8 +9,8 @@ namespace faultnet {
 struct Model {
   static void declare_parameters(Declarations &top_level);
   /// With `damps_mesh_waves`, the cells along faults with friction get a little viscosity.
-  Model(const Settings &top_level, std::unique_ptr<const Bodies> meshed_bodies,
-        bool damps_mesh_waves);
+  Model(const Settings &top_level, const CoarseMesh &mesh,
+        std::unique_ptr<const Bodies> meshed_bodies, bool damps_mesh_waves);
   Model(const Model &) = delete;
   Model &operator=(const Model &) = delete;
 
@@ -46,7 +46,7 @@ struct Model {
   double mean_at(unsigned node, const std::function<double(const Properties &)> &property) const;
   double shear_modulus_at(unsigned node) const { return mean_at(node, &Properties::shear_modulus); }
 
-  double mean_shear_modulus() const { return matrices.volume / matrices.compliance; }
+  double mean_shear_modulus() const { return matrices.mean_shear_modulus; }
 
   /// No wave on the mesh can tell a shorter time from none.
   double instant() const { return 1e-3 * crossing_time; }

@@ -20,20 +20,16 @@ bool jumps(const Properties &surface, const Properties &shallow, const Propertie
          differs(&Properties::density, shallow.density);
 }
 
-Corners corners_of(const TraceFace &face) {
-  return {face.points.begin(), face.points.begin() + face.n_nodes};
-}
-
 /// One body's material along one side of a fault.
 class SideSampler {
 public:
-  SideSampler(const Material &material, std::vector<TraceFace> side_faces)
-      : material(material), faces(in_order(std::move(side_faces))), tree(boxes()) {}
+  SideSampler(const Material &material, std::vector<BoundaryFace> side_faces)
+      : material(material), faces(std::move(side_faces)), tree(boxes()) {}
 
   Properties at(const Point &point) const {
     const std::vector<unsigned> touching = tree.overlapping(bounding_box({point}));
     if (touching.empty()) {
-      const auto centre_of = [&](unsigned f) { return centre(corners_of(faces[f])); };
+      const auto centre_of = [&](unsigned f) { return centre(faces[f].points); };
       const unsigned f =
           tree.nearest(point, [&](unsigned k) { return norm(centre_of(k) - point); });
       const std::optional<Properties> inside = beyond_jump(centre_of(f), faces[f]);
@@ -48,19 +44,11 @@ public:
   }
 
 private:
-  /// The same for any number of ranks.
-  static std::vector<TraceFace> in_order(std::vector<TraceFace> list) {
-    std::sort(list.begin(), list.end(), [](const TraceFace &a, const TraceFace &b) {
-      return std::tie(a.inside, a.points) < std::tie(b.inside, b.points);
-    });
-    return list;
-  }
-
   /// The margin lets them hold the nodes of the other side, if that is curved and meshed apart.
   std::vector<Box> boxes() const {
     std::vector<Box> all;
-    for (const TraceFace &face : faces) {
-      const Corners corners = corners_of(face);
+    for (const BoundaryFace &face : faces) {
+      const Corners &corners = face.points;
       all.push_back(bounding_box(corners).widened(
           0.1 * std::min(diameter(corners), norm(face.inside - centre(corners)))));
     }
@@ -69,7 +57,7 @@ private:
 
   /// The material a little way into a face's cell, if it jumps on the way there. The way is long
   /// enough to get past a curve of which the face is only a chord.
-  std::optional<Properties> beyond_jump(const Point &point, const TraceFace &face) const {
+  std::optional<Properties> beyond_jump(const Point &point, const BoundaryFace &face) const {
     const Point step = 0.3 * (face.inside - point);
     const Properties shallow = material.at(point + step);
     return jumps(material.at(point), shallow, material.at(point + 2. * step))
@@ -78,7 +66,7 @@ private:
   }
 
   const Material &material;
-  std::vector<TraceFace> faces;
+  std::vector<BoundaryFace> faces;
   BoxTree tree;
 };
 
@@ -92,8 +80,7 @@ std::vector<std::array<Properties, 2>> sample_side_materials(const Bodies &bodie
       const FaultTraces &fault = traces.faults[f];
       const Body &body = bodies.list[is_upper ? fault.upper.body : fault.lower.body];
       const SideSampler sampler(body.material,
-                                bodies.nodes.communicator().gather(
-                                    body.space->trace_faces(fault_side_name(f, is_upper))));
+                                gather_faces(bodies, fault_side_name(f, is_upper), !is_upper));
       for (auto [node, end] = fault.lower.entries(); node < end; ++node)
         materials[node][is_upper ? 1 : 0] = sampler.at(traces.points[node]);
     }

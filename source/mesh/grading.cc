@@ -27,8 +27,8 @@ void Grading::declare_parameters(Declarations &mesh) {
 }
 
 Grading::Grading(const Settings &mesh, const BodyMesh &body, unsigned dimension)
-    : n_global_refinements(mesh.integer("Global refinements")), settings(mesh),
-      dimension(dimension),
+    : n_global_refinements(mesh.integer("Global refinements")),
+      refines_faults_as_a_whole(dimension == 3), settings(mesh), dimension(dimension),
       cost_per_cell(std::pow(mesh.integer("Polynomial degree") << n_global_refinements, dimension)),
       facets(fault_facets(body, dimension)) {
   check_size(static_cast<double>(body.cells.size()));

@@ -22,6 +22,8 @@ public:
   [[noreturn]] void fail(const std::string &problem) const;
 
   unsigned n_global_refinements;
+  /// Whether all cells along faults are split if one is, so that no node hangs on a fault.
+  bool refines_faults_as_a_whole;
 
 private:
   Point nearest_on_fault(const Point &point) const;

@@ -2,6 +2,7 @@
 
 #include "base/directory.h"
 #include "base/point_arithmetic.h"
+#include "mesh/partition.h"
 
 #include <numeric>
 #include <set>
@@ -15,24 +16,6 @@ std::uint64_t scramble(std::uint64_t bits) {
   bits = (bits ^ bits >> 30U) * 0xbf58476d1ce4e5b9;
   bits = (bits ^ bits >> 27U) * 0x94d049bb133111eb;
   return bits ^ bits >> 31U;
-}
-
-using Place = std::pair<Point, std::size_t>;
-
-/// Halves the places across their longest extent, again and again.
-void bisect(Place *first, Place *end) {
-  if (end - first < 2)
-    return;
-  Box box;
-  std::for_each(first, end, [&](const Place &place) { box.include(place.first); });
-  const Point extent = box.upper - box.lower;
-  const auto axis = std::max_element(extent.begin(), extent.end()) - extent.begin();
-  Place *middle = first + (end - first) / 2;
-  std::nth_element(first, middle, end, [&](const Place &a, const Place &b) {
-    return std::tie(a.first[axis], a) < std::tie(b.first[axis], b);
-  });
-  bisect(first, middle);
-  bisect(middle, end);
 }
 
 /// The number of this rank's first cell, and that of all cells.
@@ -61,28 +44,39 @@ Corners Simplex::corners() const {
   return points;
 }
 
-std::vector<Simplex> take_share(const BodyMesh &mesh, const BoundaryIds &ids,
-                                const Communicator &ranks) {
-  std::vector<Place> places;
-  for (const VertexList &cell : mesh.cells)
-    places.emplace_back(centre(corners_of(mesh, cell)), places.size());
-  // Quasi-dynamic checkpoints list unknowns by their numbers on one rank, which must not change.
-  if (ranks.size() > 1)
-    bisect(places.data(), places.data() + places.size());
-
+std::vector<Simplex> take_share(const MeshRecipe &recipe, const Communicator &ranks) {
   std::vector<Simplex> share;
-  for (auto [i, end] = ranks.share_of(places.size()); i < end; ++i) {
-    const VertexList &cell = mesh.cells[places[i].second];
-    Simplex &simplex = share.emplace_back();
-    simplex.n_vertices = cell.size();
-    const std::vector<VertexList> faces = faces_of(cell, cell.size() - 1);
-    for (unsigned v = 0; v < cell.size(); ++v) {
-      simplex.vertices[v] = Simplex::Vertex::of_coarse_mesh(cell[v], mesh.vertices[cell[v]]);
-      const auto id = ids.find(sorted(faces[v]));
-      simplex.boundary_ids[v] = id == ids.end() ? 0 : id->second;
+  unsigned first_vertex = 0;
+  for (const unsigned b : recipe.bodies) {
+    const BodyMesh &body = recipe.coarse.bodies[b];
+    for (auto [c, end] = ranks.share_of(body.cells.size()); c < end; ++c) {
+      const VertexList &cell = body.cells[c];
+      Simplex &simplex = share.emplace_back(Simplex{static_cast<unsigned>(cell.size()), {}, {}, b});
+      const std::vector<VertexList> faces = faces_of(cell, cell.size() - 1);
+      for (unsigned v = 0; v < cell.size(); ++v) {
+        simplex.vertices[v] =
+            Simplex::Vertex::of_coarse_mesh(first_vertex + cell[v], body.vertices[cell[v]]);
+        simplex.boundary_ids[v] = recipe.boundaries.id_of(b, faces[v]);
+      }
     }
+    first_vertex += body.vertices.size();
   }
   return share;
+}
+
+void partition(std::vector<Simplex> &cells, const BoundaryNames &boundaries,
+               const Communicator &ranks) {
+  std::vector<CellPlace> places;
+  places.reserve(cells.size());
+  for (const Simplex &cell : cells)
+    places.push_back({centre(cell.corners()),
+                      std::any_of(cell.boundary_ids.begin(), cell.boundary_ids.end(),
+                                  [&](unsigned id) { return boundaries.is_fault_side(id); })});
+  const std::vector<int> owners = partition_cells(places, ranks);
+  std::vector<std::vector<Simplex>> outgoing(ranks.size());
+  for (std::size_t c = 0; c < cells.size(); ++c)
+    outgoing[owners[c]].push_back(cells[c]);
+  cells = ranks.exchange(outgoing);
 }
 
 void balance(std::vector<Simplex> &cells, const Communicator &ranks) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/communicator.h"
-#include "mesh/shapes.h"
+#include "mesh/mesh_recipe.h"
 
 #include <cstdint>
 
@@ -28,18 +28,18 @@ struct Simplex {
   std::array<Vertex, 4> vertices;
   /// Of the face opposite each vertex. Zero for a face without a name.
   std::array<unsigned, 4> boundary_ids;
+  unsigned body;
 };
 
-/// By a face's sorted vertices.
-using BoundaryIds = std::map<VertexList, unsigned>;
-
-/// This rank's share of a coarse mesh. The ranks hold the cells in an order in which every stretch
-/// is compact, and splitting a cell in its place keeps it so.
-std::vector<Simplex> take_share(const BodyMesh &mesh, const BoundaryIds &ids,
-                                const Communicator &ranks);
+/// This rank's share of the coarse cells, in their order.
+std::vector<Simplex> take_share(const MeshRecipe &recipe, const Communicator &ranks);
 
 /// Evens out the ranks' numbers of cells, and keeps their order. Collective.
 void balance(std::vector<Simplex> &cells, const Communicator &ranks);
+
+/// Moves the cells to the ranks that partition_cells() chooses. Collective.
+void partition(std::vector<Simplex> &cells, const BoundaryNames &boundaries,
+               const Communicator &ranks);
 
 struct NumberedSimplex {
   Simplex simplex;

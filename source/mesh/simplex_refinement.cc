@@ -21,7 +21,7 @@ Vertex vertex_of(const Simplex &parent, Between place) {
 
 Simplex child_of(const Simplex &parent, const Pattern &pattern) {
   const unsigned n = parent.n_vertices;
-  Simplex child{n, {}, {}};
+  Simplex child{n, {}, {}, parent.body};
   for (unsigned v = 0; v < n; ++v) {
     child.vertices[v] = vertex_of(parent, pattern[v]);
     // A face that owes nothing to one of the parent's corners lies opposite it.
@@ -79,7 +79,14 @@ public:
   Refiner(std::vector<Simplex> share, const Communicator &ranks)
       : ranks(ranks), cells(std::move(share)), births(ranks) {}
 
-  double n_cells() const { return ranks.sum(static_cast<double>(cells.size())); }
+  void check_sizes(const std::vector<Grading> &gradings) const {
+    std::vector<double> n_cells(gradings.size());
+    for (const Simplex &cell : cells)
+      ++n_cells[cell.body];
+    ranks.sum(n_cells.data(), n_cells.size());
+    for (std::size_t body = 0; body < gradings.size(); ++body)
+      gradings[body].check_size(n_cells[body]);
+  }
 
   /// Returns whether any cell was chosen.
   template <typename Predicate>
@@ -133,7 +140,8 @@ public:
     balance(cells, ranks);
   }
 
-  RefinedSimplices finish() {
+  RefinedSimplices finish(const BoundaryNames &boundaries) {
+    partition(cells, boundaries, ranks);
     std::vector<std::uint64_t> keys;
     for (const Simplex &cell : cells)
       for (const Vertex &vertex : cell)
@@ -143,8 +151,8 @@ public:
     for (const Simplex &cell : result.cells)
       for (const Vertex &vertex : cell)
         if (const auto birth = known.find(vertex.key); birth != known.end())
-          result.origins.try_emplace(
-              vertex.position, VertexOrigin{vertex.level, {birth->second[0], birth->second[1]}});
+          result.origins.try_emplace({cell.body, vertex.position},
+                                     VertexOrigin{vertex.level, birth->second});
     return result;
   }
 
@@ -165,11 +173,12 @@ private:
 
 } // namespace
 
-RefinedSimplices refine_simplices(std::vector<Simplex> share, const Grading &grading,
-                                  unsigned dimension, const Communicator &ranks) {
-  Refiner refiner(std::move(share), ranks);
+RefinedSimplices refine_simplices(const MeshRecipe &recipe, unsigned dimension,
+                                  const Communicator &ranks) {
+  Refiner refiner(take_share(recipe, ranks), ranks);
+  const Grading &grading = recipe.gradings[0];
   const auto is_too_coarse = [&](const Simplex &cell) {
-    const bool result = grading.is_too_coarse(cell.corners());
+    const bool result = recipe.gradings[cell.body].is_too_coarse(cell.corners());
     if (result && dimension == 3)
       grading.fail("Tetrahedra cannot be graded here. Grade the mesh in Gmsh and remove this key, "
                    "or use Global refinements.");
@@ -178,14 +187,14 @@ RefinedSimplices refine_simplices(std::vector<Simplex> share, const Grading &gra
   for (unsigned pass = 1; refiner.split_where(is_too_coarse); ++pass) {
     while (refiner.close_red()) {
     }
-    grading.check_size(refiner.n_cells());
+    refiner.check_sizes(recipe.gradings);
     grading.check_depth(pass);
   }
   if (dimension == 2)
     refiner.close_green();
   for (unsigned pass = 0; pass < grading.n_global_refinements; ++pass)
     refiner.split_where([](const Simplex &) { return true; });
-  return refiner.finish();
+  return refiner.finish(recipe.boundaries);
 }
 
 } // namespace faultnet

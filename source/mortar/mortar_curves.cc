@@ -114,7 +114,7 @@ void integrate_polynomial(const Overlap &face, unsigned degree, double from, dou
                           std::vector<MortarEntry> &entries) {
   const LobattoRule &nodes = LobattoRule::with(degree + 1);
   const LobattoRule &rule = LobattoRule::with(degree + 2);
-  std::array<double, TraceFace::max_nodes> areas{};
+  std::array<double, 5> areas{};
   double reached = 0;
   for (unsigned i = 0; i <= degree; reached += nodes.weights[i++])
     areas[i] = face.length *
@@ -123,7 +123,7 @@ void integrate_polynomial(const Overlap &face, unsigned degree, double from, dou
   const auto add_piece = [&](double a, double b, std::size_t m) {
     const double left = face.place(m);
     const double right = face.place(m + 1);
-    std::array<std::array<double, TraceFace::max_nodes>, TraceFace::max_nodes> sums{};
+    std::array<std::array<double, 5>, 5> sums{};
     for (std::size_t q = 0; q < rule.points.size(); ++q) {
       const double x = a + (b - a) * rule.points[q];
       const double on_upper = std::clamp((x - left) / (right - left), 0., 1.);

@@ -11,31 +11,18 @@
 namespace faultnet {
 namespace {
 
-/// Turns a face so that its normal points out of its body, or into it.
-void orient(TraceFace &face, unsigned dimension, bool outward) {
-  const auto &p = face.points;
-  const Point normal =
-      dimension == 2 ? cross({0, 0, 1}, p[1] - p[0]) : cross(p[1] - p[0], p[2] - p[0]);
-  if ((dot(normal, p[0] - face.inside) > 0) == outward)
-    return;
-  const unsigned first = dimension == 2 ? 0 : 1;
-  const unsigned last = dimension == 2 ? face.n_nodes : 3;
-  std::reverse(face.nodes.begin() + first, face.nodes.begin() + last);
-  std::reverse(face.points.begin() + first, face.points.begin() + last);
-}
-
 /// The faces end to end, as far as they form one open curve.
-std::vector<TraceFace> chain(const std::vector<TraceFace> &faces) {
-  std::map<int, const TraceFace *> starting_at;
-  for (const TraceFace &face : faces)
-    starting_at[face.nodes[0]] = &face;
-  std::map<int, const TraceFace *> heads = starting_at;
-  for (const TraceFace &face : faces)
-    heads.erase(face.nodes[face.n_nodes - 1]);
-  std::vector<TraceFace> result;
+std::vector<BoundaryFace> chain(const std::vector<BoundaryFace> &faces) {
+  std::map<int, const BoundaryFace *> starting_at;
+  for (const BoundaryFace &face : faces)
+    starting_at[face.terms[0].node] = &face;
+  std::map<int, const BoundaryFace *> heads = starting_at;
+  for (const BoundaryFace &face : faces)
+    heads.erase(face.terms.back().node);
+  std::vector<BoundaryFace> result;
   for (auto next = heads.empty() ? starting_at.end() : starting_at.find(heads.begin()->first);
        next != starting_at.end() && result.size() < faces.size();
-       next = starting_at.find(result.back().nodes[result.back().n_nodes - 1]))
+       next = starting_at.find(result.back().terms.back().node))
     result.push_back(*next->second);
   return result;
 }
@@ -67,27 +54,23 @@ void FaultTraces::clear(Vector &trace, unsigned per_node) const {
   upper.entries(per_node).clear(trace);
 }
 
-Traces::Traces(const Bodies &bodies, const Settings &geometry)
+Traces::Traces(const CoarseMesh &mesh, const Bodies &bodies, const Settings &geometry)
     : dimension(bodies.dimension), n_components(bodies.n_components), bulk_layout(bodies.nodes) {
-  faults.resize(bodies.faults.size());
+  faults.resize(mesh.faults.size());
   for (const bool is_upper : {false, true}) {
     n_fault_nodes = points.size();
     for (std::size_t f = 0; f < faults.size(); ++f) {
-      const FaultOutline &outline = bodies.faults[f];
+      const FaultMesh &outline = mesh.faults[f];
       faults[f].name = outline.name;
-      faults[f].sense = outline.sense;
+      faults[f].sense = outline.left_lateral_is_positive ? -1 : 1;
+      if (dimension == 2)
+        faults[f].mean_normal = mean_normal(mesh.bodies[outline.lower.body], outline.lower.faces);
       TraceSide &side = is_upper ? faults[f].upper : faults[f].lower;
-      side.body = is_upper ? outline.upper_body : outline.lower_body;
-
-      std::vector<TraceFace> faces = bulk_layout.communicator().gather(
-          bodies.list[side.body].space->trace_faces(fault_side_name(f, is_upper)));
-      for (TraceFace &face : faces)
-        orient(face, dimension, !is_upper);
-      std::sort(faces.begin(), faces.end(), [](const TraceFace &a, const TraceFace &b) {
-        return std::tie(a.inside, a.points) < std::tie(b.inside, b.points);
-      });
+      side.body = is_upper ? outline.upper.body : outline.lower.body;
+      std::vector<BoundaryFace> faces =
+          gather_faces(bodies, fault_side_name(f, is_upper), !is_upper);
       if (dimension == 2) {
-        const std::vector<TraceFace> curve = chain(faces);
+        const std::vector<BoundaryFace> curve = chain(faces);
         if (curve.size() != faces.size())
           geometry.fail("Model name",
                         "On body '" + bodies.list[side.body].name + "', fault '" + faults[f].name +
@@ -98,14 +81,14 @@ Traces::Traces(const Bodies &bodies, const Settings &geometry)
       }
 
       side.first_node = points.size();
-      side.nodes_per_face = faces[0].n_nodes;
+      side.nodes_per_face = faces[0].terms.size();
       std::map<int, unsigned> numbers;
-      for (const TraceFace &face : faces)
-        for (unsigned i = 0; i < face.n_nodes; ++i) {
-          const auto [place, is_new] = numbers.emplace(face.nodes[i], points.size());
+      for (const BoundaryFace &face : faces)
+        for (unsigned i = 0; i < face.terms.size(); ++i) {
+          const auto [place, is_new] = numbers.emplace(face.terms[i].node, points.size());
           if (is_new) {
             points.push_back(face.points[i]);
-            bulk_nodes.push_back(face.nodes[i]);
+            bulk_nodes.push_back(face.terms[i].node);
           }
           side.faces.push_back(place->second);
         }

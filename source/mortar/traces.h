@@ -1,6 +1,7 @@
 #pragma once
 
-#include "bulk/bodies.h"
+#include "algebra/matrix.h"
+#include "bulk/boundary_faces.h"
 
 namespace faultnet {
 
@@ -32,13 +33,15 @@ struct FaultTraces {
   TraceSide upper;
   /// -1 where the geometry reverses the direction of positive slip.
   double sense = 1;
+  /// In two dimensions, out of the lower body.
+  Point mean_normal{};
 };
 
 /// The sides of all faults. Every rank holds them whole and in the same order, whatever the number
 /// of ranks. The lower sides' nodes come first; they are the *fault nodes*.
 class Traces {
 public:
-  Traces(const Bodies &bodies, const Settings &geometry);
+  Traces(const CoarseMesh &mesh, const Bodies &bodies, const Settings &geometry);
 
   /// The values of a bulk vector at all trace nodes. Collective.
   Vector gather(const Vector &bulk) const;

@@ -1,27 +1,35 @@
 #pragma once
 
-#include "time/evolution.h"
+#include "algebra/matrix.h"
+#include "bulk/bodies.h"
 
 #include <faultnet/postprocess/postprocessor.h>
 
 namespace faultnet {
 
+/// Evaluates the bodies' finite element solution for the postprocessors.
 class BodySampler : public BodyView {
 public:
-  BodySampler(const Bodies &bodies, Evolution &evolution) : bodies(bodies), evolution(evolution) {}
+  /// The displacement and the velocity at this rank's unknowns. Finding them may take a solve.
+  using Source = std::function<std::array<const Vector *, 2>()>;
+
+  BodySampler(const Bodies &bodies, Source motion) : bodies(bodies), motion(std::move(motion)) {}
 
   std::optional<std::size_t> add_probe(const Point &point) override;
   std::array<Point, 2> motion_at(std::size_t probe) override;
   std::vector<BodyFields> fields() override;
+  std::vector<std::string> lagrange_vtu() override;
 
 private:
-  /// Takes a nodal vector to the points that `weights` has rows for.
-  Matrix interpolation(const Rows &weights) const;
-  std::vector<Point> sample(const Matrix &interpolation, const Vector &nodal) const;
+  /// Calls work(discretization, displacement, velocity) with deal.II's vectors.
+  template <typename Work>
+  void for_each_solution(const Work &work);
 
   const Bodies &bodies;
-  Evolution &evolution;
+  Source motion;
   std::vector<Matrix> probes;
+  /// By discretization: from the unknowns to deal.II's degrees of freedom.
+  std::vector<Matrix> to_dofs;
 };
 
 } // namespace faultnet

@@ -25,14 +25,15 @@ void Postprocessors::declare_parameters(Declarations &top_level) {
 Postprocessors::Postprocessors(const Settings &top_level, const Model &model, Evolution &evolution,
                                Output &output)
     : model(model), evolution(evolution), roll_call(model.ranks()),
-      sampler(model.bodies, evolution), context{model.bodies.dimension,
-                                                top_level.number("End time"),
-                                                model.ranks().rank(),
-                                                model.ranks().size(),
-                                                make_fault_views(model),
-                                                sampler,
-                                                output,
-                                                model.bodies.n_components == 1} {
+      sampler(model.bodies, [&evolution] { return evolution.bulk().displacement_and_velocity(); }),
+      context{model.bodies.dimension,
+              top_level.number("End time"),
+              model.ranks().rank(),
+              model.ranks().size(),
+              make_fault_views(model),
+              sampler,
+              output,
+              model.bodies.n_components == 1} {
   context.loading_rate = [&model](double time) { return loading_rate(model, time); };
   const Settings settings = top_level.subsection("Postprocess");
   std::vector<std::string> known = plugin_names(Postprocessor::kind);

@@ -2,6 +2,7 @@
 
 #include "base/failure.h"
 #include "postprocess/body_sampler.h"
+#include "time/evolution.h"
 
 namespace faultnet {
 

@@ -78,8 +78,8 @@ CheckpointStore::CheckpointStore(fs::path directory, const Bodies &bodies)
     : directory(std::move(directory)), ranks(bodies.dofs.communicator()),
       n_components(bodies.n_components) {
   for (std::size_t b = 0; b < bodies.list.size(); ++b)
-    for (const Point &position : bodies.list[b].space->positions())
-      keys.push_back(Bodies::key(b, position));
+    for (int i = 0; i < bodies.list[b].n_nodes; ++i)
+      keys.push_back(Bodies::key(b, bodies.positions[bodies.list[b].first_node + i]));
 }
 
 CheckpointStore::CheckpointStore(fs::path directory, const Communicator &ranks)

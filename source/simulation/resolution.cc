@@ -76,16 +76,10 @@ Resolution::Resolution(const Model &model, const State &state, std::size_t f) {
 }
 
 std::vector<std::string> describe_resolution(const Model &model, const State &initial) {
-  std::size_t n_vertices = 0;
-  std::size_t n_cells = 0;
-  for (const Body &body : model.bodies.list) {
-    n_vertices += body.space->n_vertices();
-    n_cells += body.space->n_cells();
-  }
-  std::vector<std::string> lines = {"Mesh: " + std::to_string(model.bodies.list.size()) +
-                                    " bodies, " + std::to_string(n_cells) + " cells, " +
-                                    std::to_string(n_vertices) + " vertices, " +
-                                    std::to_string(model.bodies.dofs.size()) + " unknowns."};
+  std::vector<std::string> lines = {
+      "Mesh: " + std::to_string(model.bodies.list.size()) + " bodies, " +
+      std::to_string(model.bodies.n_cells) + " cells, " + std::to_string(model.bodies.n_vertices) +
+      " vertices, " + std::to_string(model.bodies.dofs.size()) + " unknowns."};
   for (std::size_t f = 0; f < model.faults.friction.size(); ++f)
     describe_fault(model, initial, f, lines);
   return lines;

@@ -6,6 +6,7 @@
 #include "base/signals.h"
 #include "friction/law_check.h"
 #include "input/listing.h"
+#include "mesh/coarse_mesh.h"
 #include "simulation/input_warnings.h"
 #include "simulation/resolution.h"
 #include "simulation/slip_conventions.h"
@@ -53,24 +54,25 @@ void Simulation::declare_parameters(Declarations &top_level) {
 std::unique_ptr<Simulation> Simulation::create(const Document &document,
                                                const Communicator &ranks) {
   const Settings top_level(document);
-  auto bodies = std::make_unique<const Bodies>(top_level, ranks);
+  const CoarseMesh mesh = make_coarse_mesh(top_level, top_level.integer("Dimension"));
+  auto bodies = std::make_unique<const Bodies>(top_level, mesh, ranks);
   Scheme scheme(top_level, *bodies);
   const int n_idle_ranks = scheme.is_serial() ? ranks.size() - 1 : 0;
   if (n_idle_ranks > 0) {
     bodies.reset();
     if (!ranks.is_root())
       return nullptr;
-    bodies = std::make_unique<const Bodies>(top_level, Communicator(MPI_COMM_SELF));
+    bodies = std::make_unique<const Bodies>(top_level, mesh, Communicator(MPI_COMM_SELF));
   }
   return std::unique_ptr<Simulation>(
-      new Simulation(document, std::move(bodies), std::move(scheme), n_idle_ranks));
+      new Simulation(document, mesh, std::move(bodies), std::move(scheme), n_idle_ranks));
 }
 
-Simulation::Simulation(const Document &document, std::unique_ptr<const Bodies> bodies,
-                       Scheme chosen, int n_idle_ranks)
+Simulation::Simulation(const Document &document, const CoarseMesh &mesh,
+                       std::unique_ptr<const Bodies> bodies, Scheme chosen, int n_idle_ranks)
     : document(document), settings(document), output(settings, bodies->dofs.communicator()),
-      model(settings, std::move(bodies), chosen.damps_mesh_waves()), scheme(std::move(chosen)),
-      store(output.path("restart"), model.bodies), record(document),
+      model(settings, mesh, std::move(bodies), chosen.damps_mesh_waves()),
+      scheme(std::move(chosen)), store(output.path("restart"), model.bodies), record(document),
       end_time(settings.number("End time")), resumes(settings.choice("Resume computation")),
       checkpoint_steps(settings.subsection("Checkpointing").integer("Steps between checkpoint")),
       checkpoint_seconds(settings.subsection("Checkpointing").number("Time between checkpoint")),

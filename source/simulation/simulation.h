@@ -29,8 +29,8 @@ public:
 private:
   using Clock = std::chrono::steady_clock;
 
-  Simulation(const Document &document, std::unique_ptr<const Bodies> bodies, Scheme chosen,
-             int n_idle_ranks);
+  Simulation(const Document &document, const CoarseMesh &mesh, std::unique_ptr<const Bodies> bodies,
+             Scheme chosen, int n_idle_ranks);
 
   std::vector<std::string> flaws_at(const FaultFriction &fault, unsigned i);
   bool resume();

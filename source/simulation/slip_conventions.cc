@@ -48,7 +48,7 @@ std::string describe(const Model &model, const FaultTraces &fault) {
 /// Whether a Gmsh fault that is turned by a few degrees could get the other side as its lower one.
 bool is_side_in_doubt(const Model &model, std::size_t f) {
   const unsigned dimension = model.traces.dimension;
-  const Point normal = unit(dimension == 2 ? model.bodies.faults[f].mean_normal
+  const Point normal = unit(dimension == 2 ? model.traces.faults[f].mean_normal
                                            : mean_axis(model, model.traces.faults[f], 2));
   const auto is_near_change = [](double slope, double next) {
     return std::abs(std::abs(slope) - 0.1) < 0.05 && slope * next < 0;

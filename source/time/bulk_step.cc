@@ -77,11 +77,7 @@ void BulkStep::find_forces(const State &old, State &next) {
   const Motion &motion = next.bulk;
   if (holds_traces)
     find_contact_reactions(next);
-  // A matrix has one copy for the entries of other ranks, and the mass is needed twice.
-  const double *ghosted = matrices.mass.with_ghosts(const_cast<double *>(old.bulk.velocity.data()));
-  const Vector copy(ghosted,
-                    ghosted + (model.ranks().size() > 1 ? matrices.mass.n_local_columns() : 0));
-  const double *old_velocity = copy.empty() ? ghosted : copy.data();
+  const Matrix::Product old_momentum(matrices.mass, old.bulk.velocity.data());
   const Matrix::Product elastic(matrices.stiffness, motion.displacement.data());
   const Matrix::Product damping(matrices.damping, motion.velocity.data());
   const Matrix::Product momentum(matrices.mass, motion.velocity.data());
@@ -103,7 +99,7 @@ void BulkStep::find_forces(const State &old, State &next) {
     for_each_held(model, span, [&](int dof) {
       next.load[dof] = next.damping_force[dof] + next.elastic_force[dof] - contact_forces[dof];
       against_inertia += (old.bulk.velocity[dof] + motion.velocity[dof]) / 2 *
-                         (part[dof - span.first] - matrices.mass.rows().dot(dof, old_velocity));
+                         (part[dof - span.first] - old_momentum.row(dof));
     });
     for (std::size_t i = span.first; i < span.end; ++i)
       part[i - span.first] = motion.displacement[i] - old.bulk.displacement[i];

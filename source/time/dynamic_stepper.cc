@@ -68,8 +68,7 @@ void DynamicStepper::drop_faint_acceleration(State &state) const {
   double largest = 0;
   for (const double acceleration : state.bulk.acceleration)
     largest = std::max(largest, std::abs(acceleration));
-  const double impedance =
-      std::sqrt(model.mean_shear_modulus() * model.matrices.total_mass / model.matrices.volume);
+  const double impedance = std::sqrt(model.mean_shear_modulus() * model.matrices.mean_density);
   if (impedance * model.crossing_time * model.ranks().max(largest) >
       coupled.stress_tolerance(state))
     return;

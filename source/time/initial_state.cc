@@ -55,8 +55,7 @@ void settle(const Settings &top_level, const Model &model, ContactRules &rules,
   for (const double part : model.mortar.full_areas)
     area += part;
   InterfaceLaw law(model.faults.friction, model.faults.n_nodes, model.faults.n_components);
-  const double frequency_squared = model.mean_shear_modulus() * matrices.volume /
-                                   matrices.total_mass /
+  const double frequency_squared = model.mean_shear_modulus() / matrices.mean_density /
                                    std::pow(model.bodies.extent.diagonal(), 2);
   RateProblem problem{{1e-4 * frequency_squared, 0, 1}, state.map, {},
                       Vector(state.force.size()),       &law,      1e-9 * total_load / area};

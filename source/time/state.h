@@ -34,6 +34,10 @@ struct Motion {
                Vector &sum) const;
   /// Sets a span of the other vectors at the end of a stage from `old`, given the velocity.
   void follow(const Motion &old, const Stage &stage, Span span);
+  std::array<const Vector *, 2> displacement_and_velocity() const {
+    return {&displacement, &velocity};
+  }
+
   void keep(Archive archive);
 
   Vector displacement, velocity, acceleration;

@@ -9,10 +9,7 @@ TEST_CASE("The paper's meshes have its vertex counts, with either cell shape") {
   for (const auto &[input, expected] :
        {std::pair(slider, 1274U), std::pair<std::string, unsigned>("prm/layered.prm", 4057)}) {
     const Rig rig(input, {"Mesh/Cell shape=" + shape});
-    std::size_t n_vertices = 0;
-    for (const Body &body : rig.model.bodies.list)
-      n_vertices += body.space->n_vertices();
-    CHECK(n_vertices == expected);
+    CHECK(rig.model.bodies.n_vertices == expected);
   }
 }
 

@@ -126,6 +126,10 @@ public:
 
   /// Returns this rank's part of each body.
   virtual std::vector<BodyFields> fields() = 0;
+
+  /// This rank's cells with their full polynomials, as the texts of VTU files that deal.II's
+  /// DataOut writes. All ranks get as many: one for each shape of cell in the model.
+  virtual std::vector<std::string> lagrange_vtu() { return {}; }
 };
 
 /// What the constructor of a Postprocessor is told about the model. It outlives the postprocessors,

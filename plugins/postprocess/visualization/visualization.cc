@@ -16,12 +16,18 @@ public:
     declarations.number("Time between outputs",
                         "In s; 0 for every step. A twentieth of the end time if not set.",
                         Range::non_negative());
+    declarations.choice(
+        "Body cells",
+        "`linear` cuts the cells into linear ones, with one stress each. `lagrange` "
+        "writes compressed cells of the full degree, with the stress at their points.",
+        {"linear", "lagrange"}, "linear");
   }
 
   Visualization(const Settings &settings, const Context &context)
       : context(context),
         interval(settings.is_set("Time between outputs") ? settings.number("Time between outputs")
                                                          : context.end_time / 20),
+        writes_lagrange_cells(settings.choice("Body cells") == "lagrange"),
         list(context.output, "solution.pvd") {
     context.output.claim("solution");
   }
@@ -33,16 +39,19 @@ public:
     const std::string number = std::to_string(n_outputs++);
     const std::string stem =
         "solution/" + std::string(5 - std::min<std::size_t>(number.size(), 5), '0') + number;
-    const auto bodies_name = [&](int rank) {
-      return stem + "-bodies-" + std::to_string(rank) + ".vtu";
+    const std::vector<std::string> pieces =
+        writes_lagrange_cells ? context.bodies.lagrange_vtu() : std::vector{bodies().xml()};
+    const auto bodies_name = [&](std::size_t piece) {
+      return stem + "-bodies-" + std::to_string(piece) + ".vtu";
     };
-    write(bodies_name(context.rank), bodies().xml());
+    for (std::size_t k = 0; k < pieces.size(); ++k)
+      write(bodies_name(k * context.n_ranks + context.rank), pieces[k]);
     if (context.rank != 0)
       return;
     write(stem + "-faults.vtu", faults(snapshot).xml());
     std::vector<std::string> parts = {stem + "-faults.vtu"};
-    for (int rank = 0; rank < context.n_ranks; ++rank)
-      parts.push_back(bodies_name(rank));
+    for (std::size_t piece = 0; piece < pieces.size() * context.n_ranks; ++piece)
+      parts.push_back(bodies_name(piece));
     list.add(snapshot.time, parts);
   }
 
@@ -121,6 +130,7 @@ private:
 
   const Context &context;
   double interval;
+  bool writes_lagrange_cells;
   PvdFile list;
   double last_time = 0;
   std::size_t n_outputs = 0;

@@ -12,8 +12,8 @@ namespace {
 using Kind = InterfaceLaw::Kind;
 
 /// The entries in the rows and columns whose `mask` is not zero.
-Matrix entries_touching(const Matrix &matrix, Vector mask, int block_size) {
-  const double *by_column = matrix.with_ghosts(mask.data());
+Matrix entries_touching(const Matrix &matrix, const Vector &mask, int block_size) {
+  const Matrix::Columns by_column(matrix, mask.data());
   const LocalRows &rows = matrix.rows();
   return {matrix.range(), matrix.domain(), [&](int i, Rows &row) {
             for (int k = rows.starts[i]; k < rows.starts[i + 1]; k += block_size)

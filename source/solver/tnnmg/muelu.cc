@@ -12,7 +12,7 @@ using TpetraMatrix = Tpetra::CrsMatrix<>;
 using Vectors = Tpetra::MultiVector<>;
 using Index = Map::global_ordinal_type;
 
-// This MueLu has no Epetra interface, so it gets a copy.
+// deal.II's wrapper is for a MueLu with an Epetra interface, which not every Trilinos has.
 Teuchos::RCP<Tpetra::Operator<>> copy(const Matrix &matrix, const Teuchos::RCP<const Map> &map) {
   const LocalRows &rows = matrix.rows();
   const int n = matrix.range().n_owned();

@@ -48,6 +48,12 @@ public:
         energy_tolerance(settings.is_set("Energy tolerance") ? settings.number("Energy tolerance")
                                                              : 0),
         cache(1e6 * settings.number("Cache size")) {
+#ifdef FAULTNET_WITH_MUELU
+    algebraic_set_up = method == "muelu" ? set_up_muelu : set_up_ml;
+#else
+    if (method == "muelu")
+      settings.fail("Linear correction", "This faultnet was built without MueLu. Choose ml.");
+#endif
     if (is_algebraic())
       return;
     sequence = coarsening_sequence(context.model.bodies, settings.integer("Coarsest level"));
@@ -91,9 +97,13 @@ public:
     return report;
   }
 
-  void release_set_ups() override { cache.release(); }
+  void release_set_ups() override {
+    cache.release();
+  }
 
-  void keep(Archive archive) override { cache.keep(archive.section("tnnmg")); }
+  void keep(Archive archive) override {
+    cache.keep(archive.section("tnnmg"));
+  }
 
 private:
   struct SetUp {
@@ -106,11 +116,15 @@ private:
   };
   using Entry = SetUpCache<SetUp>::Entry;
 
-  bool is_algebraic() const { return method == "ml" || method == "muelu"; }
+  bool is_algebraic() const {
+    return method == "ml" || method == "muelu";
+  }
 
   /// An estimate that is the same on all ranks, since they must all drop the same set-ups.
   double set_up_size() const {
-    return (is_algebraic() ? 50 : 20) * context.model.matrices.stiffness.n_global_entries() /
+    return (is_algebraic() ? 50 : 20) *
+           context.model.ranks().sum(
+               static_cast<double>(context.model.matrices.stiffness.n_entries())) /
            context.model.ranks().size();
   }
 
@@ -160,7 +174,7 @@ private:
     const CorrectionInput input{context, bulk_matrix(entry), entry, n_smoothing_steps,
                                 entry.set_up->matrix->is_single};
     if (is_algebraic())
-      correction = make_algebraic_multigrid(input, method == "ml" ? set_up_ml : set_up_muelu);
+      correction = make_algebraic_multigrid(input, algebraic_set_up);
     else
       correction = make_geometric_multigrid(input, sequence);
   }
@@ -197,6 +211,7 @@ private:
 
   SolverContext context;
   std::string method;
+  AlgebraicCycle (*algebraic_set_up)(const AlgebraicInput &) = set_up_ml;
   unsigned n_cycles;
   unsigned n_smoothing_steps;
   unsigned max_iterations;

@@ -1,6 +1,7 @@
 #include "rig.h"
 
 #include "base/format.h"
+#include "mesh/coarse_mesh.h"
 #include "postprocess/body_sampler.h"
 #include "postprocess/fault_views.h"
 #include "simulation/input_file.h"
@@ -18,9 +19,10 @@ std::string text(double value) {
 
 Rig::Rig(const std::string &input, const Overrides &overrides)
     : document(make_document(read_statements(FAULTNET_SOURCE_DIR "/" + input), overrides)),
-      settings(document),
-      meshed(std::make_unique<const Bodies>(settings, Communicator(MPI_COMM_SELF))),
-      scheme(settings, *meshed), model(settings, std::move(meshed), scheme.damps_mesh_waves()) {
+      settings(document), mesh(make_coarse_mesh(settings, settings.integer("Dimension"))),
+      meshed(std::make_unique<const Bodies>(settings, mesh, Communicator(MPI_COMM_SELF))),
+      scheme(settings, *meshed),
+      model(settings, mesh, std::move(meshed), scheme.damps_mesh_waves()) {
   scheme.start(settings, model);
 }
 
@@ -48,7 +50,9 @@ double Rig::mean(std::vector<double> FaultFields::*field, unsigned component) {
 }
 
 std::vector<BodyFields> Rig::bodies() {
-  return BodySampler(model.bodies, scheme.evolution()).fields();
+  return BodySampler(model.bodies,
+                     [&] { return scheme.evolution().bulk().displacement_and_velocity(); })
+      .fields();
 }
 
 FirstEvent::FirstEvent(Rig &&rig) {

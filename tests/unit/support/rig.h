@@ -35,6 +35,7 @@ struct Rig {
 
   Document document;
   Settings settings;
+  CoarseMesh mesh;
   std::unique_ptr<const Bodies> meshed;
   Scheme scheme;
   Model model;
