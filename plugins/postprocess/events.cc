@@ -159,6 +159,8 @@ public:
         table(context.output, "events.csv", columns(context.dimension)) {}
 
   void process(const Snapshot &snapshot) override {
+    if (context.rank != 0)
+      return;
     for (std::size_t f = 0; f < watches.size(); ++f)
       follow(f, snapshot);
   }

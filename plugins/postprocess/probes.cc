@@ -108,8 +108,9 @@ public:
       for (const Point &vector : context.bodies.motion_at(number))
         table << vector[0] << vector[1] << vector[2];
     }
-    for (OnFault &probe : on_faults)
-      write(snapshot, probe);
+    if (context.rank == 0)
+      for (OnFault &probe : on_faults)
+        write(snapshot, probe);
   }
 
   void keep(Archive archive) override {

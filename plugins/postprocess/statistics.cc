@@ -10,13 +10,15 @@ public:
   }
 
   Statistics(const Settings &settings, const Context &context)
-      : stride(settings.integer("Steps between rows")),
+      : is_first_rank(context.rank == 0), stride(settings.integer("Steps between rows")),
         table(context.output, "statistics.csv", columns(context)) {
     for (const FaultView &fault : context.faults)
       offsets.emplace_back(fault, context.n_tangents());
   }
 
   void process(const Snapshot &snapshot) override {
+    if (!is_first_rank)
+      return;
     for (std::size_t f = 0; f < offsets.size(); ++f)
       offsets[f].update(snapshot.faults[f]);
     if (snapshot.step % stride != 0 && !snapshot.is_last)
@@ -49,6 +51,7 @@ private:
   }
 
   std::vector<FaultOffset> offsets;
+  bool is_first_rank;
   std::size_t stride;
   CsvFile table;
 };

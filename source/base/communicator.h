@@ -29,6 +29,14 @@ public:
   double sum(double value) const;
   double max(double value) const;
   double min(double value) const { return -max(-value); }
+
+  /// Sums items that consist of doubles alone, member by member.
+  template <typename Item>
+  void sum_members(std::vector<Item> &items) const {
+    static_assert(std::is_trivially_copyable_v<Item> && sizeof(Item) % sizeof(double) == 0);
+    sum(reinterpret_cast<double *>(items.data()), items.size() * sizeof(Item) / sizeof(double));
+  }
+
   bool any(bool value) const { return max(value ? 1 : 0) > 0; }
   std::string broadcast(std::string text, int from = 0) const;
 

@@ -70,8 +70,10 @@ Bodies::Bodies(const Settings &top_level, const CoarseMesh &coarse_mesh, const C
   std::vector<Grading> gradings;
   std::set<std::string> user_names;
   for (const BodyMesh &body : coarse_mesh.bodies) {
-    if (degree > 1 && (dimension == 3 || body.cells[0].size() != 4))
-      mesh.fail("Polynomial degree", "A degree above 1 needs quadrilaterals. Use degree 1 here.");
+    if (degree > 2 && body.cells[0].size() == dimension + 1)
+      mesh.fail("Polynomial degree",
+                "Body '" + body.name +
+                    "' has triangles or tetrahedra, which take a degree of 1 or 2.");
     gradings.emplace_back(mesh, body, dimension);
     list.push_back({body.name, Material(top_level.subsection("Body " + body.name),
                                         top_level.subsection("Material"), n_components == 1)});

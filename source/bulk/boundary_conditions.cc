@@ -84,15 +84,16 @@ void BoundaryConditions::declare_parameters(Declarations &top_level) {
 
 BoundaryConditions::BoundaryConditions(const Settings &top_level, const CoarseMesh &mesh,
                                        const Bodies &bodies)
-    : held(bodies.dofs.n_owned()), held_while_settling(held), ranks(bodies.dofs.communicator()) {
+    : is_dirichlet(bodies.dofs.n_owned()), is_dirichlet_while_settling(is_dirichlet),
+      ranks(bodies.dofs.communicator()) {
   const std::vector<std::string> &names = bodies.boundary_names;
   for (const std::string &typed : top_level.names("Boundary")) {
     const Settings settings = top_level.subsection("Boundary " + typed);
     read_boundary(settings, names[settings.match("", typed, names)], mesh, bodies);
   }
   for (int dof = 0; dof < bodies.dofs.n_owned(); ++dof)
-    if (held[dof] != 0)
-      held_dofs.push_back(dof);
+    if (is_dirichlet[dof] != 0)
+      dirichlet_dofs.push_back(dof);
   check_loads_until(top_level.number("End time"));
 }
 
@@ -135,12 +136,13 @@ void BoundaryConditions::read_velocity(const Settings &settings, const std::vect
                        "This has no effect on a component that Velocity leaves free anyway. Name "
                        "only components that it prescribes.");
 
-  std::vector<char> is_taken(held.size());
+  std::vector<char> is_taken(is_dirichlet.size());
   for (const int node : nodes)
     for (int c = 0; c < n_components; ++c)
       if (const int dof = node * n_components + c; fields[c]) {
-        is_taken[dof] = held[dof] = 1;
-        held_while_settling[dof] = held_while_settling[dof] != 0 || settles[c] == 0 ? 1 : 0;
+        is_taken[dof] = is_dirichlet[dof] = 1;
+        is_dirichlet_while_settling[dof] =
+            is_dirichlet_while_settling[dof] != 0 || settles[c] == 0 ? 1 : 0;
       }
   for (Source &earlier : velocities)
     earlier.shares.erase(
@@ -162,7 +164,7 @@ void BoundaryConditions::read_velocity(const Settings &settings, const std::vect
 // A bad value late in the run would otherwise show only after the earlier output is gone.
 void BoundaryConditions::check_loads_until(double end_time) const {
   curvature(0, end_time, 256);
-  Vector ignored(held.size());
+  Vector ignored(is_dirichlet.size());
   set_velocities(0, ignored);
   add_tractions(0, ignored);
 }
@@ -192,7 +194,7 @@ void BoundaryConditions::Source::for_each_point(const Visitor &visit) const {
 }
 
 void BoundaryConditions::set_velocities(double time, Vector &velocity) const {
-  for (const int dof : held_dofs)
+  for (const int dof : dirichlet_dofs)
     velocity[dof] = 0;
   ranks.agree_on_errors([&] {
     for (const Source &source : velocities)

@@ -12,12 +12,12 @@ public:
   BoundaryConditions(const Settings &top_level, const CoarseMesh &mesh, const Bodies &bodies);
 
   /// For each unknown, whether its velocity is prescribed.
-  std::vector<char> held;
-  std::vector<char> held_while_settling;
-  std::vector<int> held_dofs;
+  std::vector<char> is_dirichlet;
+  std::vector<char> is_dirichlet_while_settling;
+  std::vector<int> dirichlet_dofs;
   std::vector<std::string> absorbing;
 
-  /// Sets the entries of the held unknowns.
+  /// Sets the entries of the Dirichlet unknowns.
   void set_velocities(double time, Vector &velocity) const;
   void add_tractions(double time, Vector &force) const;
 

@@ -4,6 +4,19 @@
 
 namespace faultnet {
 
+namespace {
+
+template <int dim>
+FaceElement::Quadrature convert(const dealii::Quadrature<dim> &rule, double measure) {
+  FaceElement::Quadrature quadrature;
+  for (unsigned q = 0; q < rule.size(); ++q)
+    quadrature.push_back(
+        {{rule.point(q)[0], dim == 2 ? rule.point(q)[dim - 1] : 0}, rule.weight(q) / measure});
+  return quadrature;
+}
+
+} // namespace
+
 FaceElement::FaceElement(unsigned n_corners, unsigned degree) : degree(degree) {
   Assert(n_corners >= 2 && n_corners <= 4 && degree >= 1 && degree <= (n_corners == 3 ? 2 : 4),
          dealii::ExcMessage("The bodies have no such element."));
@@ -22,6 +35,9 @@ FaceElement::FaceElement(unsigned n_corners, unsigned degree) : degree(degree) {
       means.push_back(n_corners == 3 ? 2. / ((degree + 1) * (degree + 2))
                                      : rule.weight(i) * (n_corners == 4 ? rule.weight(j) : 1));
     }
+  quadrature = n_corners == 2   ? convert(dealii::QGauss<1>(degree + 1), 1)
+               : n_corners == 3 ? convert(dealii::QWitherdenVincentSimplex<2>(degree + 1), 0.5)
+                                : convert(dealii::QGauss<2>(degree + 1), 1);
   add_facets();
 }
 

@@ -17,6 +17,13 @@ public:
   static constexpr unsigned max_shapes = 25;
   using Values = std::array<double, max_shapes>;
 
+  struct QuadraturePoint {
+    UnitPoint point;
+    double weight;
+  };
+  /// The weights add up to one.
+  using Quadrature = std::vector<QuadraturePoint>;
+
   FaceElement(unsigned n_corners, unsigned degree);
 
   unsigned n_corners() const { return corners.size(); }
@@ -40,6 +47,8 @@ public:
   std::vector<UnitPoint> unit_points;
   /// The mean of each shape function over the unit face.
   std::vector<double> means;
+  /// Exact for the mass matrix of a plane face.
+  Quadrature quadrature;
   /// The segments or triangles between the support points, which turn like the face.
   std::vector<std::vector<unsigned>> facets;
 

@@ -5,12 +5,11 @@
 
 namespace faultnet {
 
-FaultFriction::FaultFriction(const Settings &settings, const FaultNodes &nodes)
-    : law(Registry<FrictionLaw>::create(settings, "Friction law", nodes)),
+FaultFriction::FaultFriction(const Settings &settings, const FaultNodes &whole)
+    : law(Registry<FrictionLaw>::create(settings, "Friction law", whole)),
       variables(law->state_variables()),
       discretization(Registry<StateDiscretization>::create(settings, "State discretization", *law)),
-      has_user_plugin(!is_built_in(*law) || !is_built_in(*discretization)),
-      n_nodes(nodes.points.size()) {}
+      has_user_plugin(!is_built_in(*law) || !is_built_in(*discretization)) {}
 
 void FaultFriction::declare_parameters(Declarations &declarations) {
   Registry<FrictionLaw>::declare(declarations, "Friction law",

@@ -6,7 +6,7 @@ namespace faultnet {
 
 /// For each fault node, the friction coefficient at the end of a step as a function of the slip
 /// rate there. The state follows the slip rate, unless it is frozen.
-/// Nodes are numbered through all faults; lists of them must be sorted. Threads may evaluate and
+/// Nodes go by this rank's numbers; lists of them must be sorted. Threads may evaluate and
 /// advance different faults at once.
 class FrictionCurves {
 public:

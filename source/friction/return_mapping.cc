@@ -18,15 +18,15 @@ constexpr double final_change = 1e-5;
 
 void ReturnMapping::Problem::set_nodes(const FrictionCurves::Nodes &list) {
   nodes = list;
-  for (Values *values : {&drive, &resistance, &slip_rate, &slope})
+  for (Values *values : {&trial_rate, &resistance, &slip_rate, &slope})
     values->resize(nodes.size());
 }
 
 bool ReturnMapping::propose(Problem &problem, std::size_t i, double coefficient, double slope,
                             double &log_change) {
   double &rate = problem.slip_rate[i];
-  const double drive = problem.drive[i];
-  const double excess = rate + problem.resistance[i] * coefficient - drive;
+  const double trial_rate = problem.trial_rate[i];
+  const double excess = rate + problem.resistance[i] * coefficient - trial_rate;
   problem.slope[i] = slope;
   // A law that has no value here is taken to have been asked about too high a rate.
   lower[i] = excess < 0 ? rate : lower[i];
@@ -36,7 +36,7 @@ bool ReturnMapping::propose(Problem &problem, std::size_t i, double coefficient,
     return true;
   }
   // Where the curve has a kink or a jump, only the bracket closes.
-  if (lower[i] > (1 - 1e-12) * std::min(upper[i], drive) && std::isfinite(excess))
+  if (lower[i] > (1 - 1e-12) * std::min(upper[i], trial_rate) && std::isfinite(excess))
     return true;
 
   // Exact if either term alone changes: the first is linear in V, the second in log V.
@@ -46,7 +46,7 @@ bool ReturnMapping::propose(Problem &problem, std::size_t i, double coefficient,
   const double share = std::min(rate * inverse, 1.);
   const double linear = share * change;
   if (inverse > 0 && std::abs(change) < final_change) {
-    rate = std::min(rate * (1 + change), drive);
+    rate = std::min(rate * (1 + change), trial_rate);
     return true;
   }
   if (!(inverse > 0) || std::isnan(change))
@@ -62,12 +62,12 @@ bool ReturnMapping::propose(Problem &problem, std::size_t i, double coefficient,
 }
 
 void ReturnMapping::move(Problem &problem, std::size_t i, double factor) const {
-  const double drive = problem.drive[i];
-  const double next = std::clamp(problem.slip_rate[i] * factor, smallest_slip_rate, drive);
+  const double trial_rate = problem.trial_rate[i];
+  const double next = std::clamp(problem.slip_rate[i] * factor, smallest_slip_rate, trial_rate);
   problem.slip_rate[i] =
       next > lower[i] && next < upper[i]
           ? next
-          : std::sqrt(std::max(lower[i], smallest_slip_rate) * std::min(upper[i], drive));
+          : std::sqrt(std::max(lower[i], smallest_slip_rate) * std::min(upper[i], trial_rate));
 }
 
 int ReturnMapping::solve(FrictionCurves &curves, Problem &problem) {
@@ -79,14 +79,14 @@ int ReturnMapping::solve(FrictionCurves &curves, Problem &problem) {
   pending.resize(n);
   std::size_t n_left = 0;
   for (unsigned i = 0; i < n; ++i) {
-    const double drive = problem.drive[i];
-    if (!std::isfinite(drive))
+    const double trial_rate = problem.trial_rate[i];
+    if (!std::isfinite(trial_rate))
       return static_cast<int>(problem.nodes[i]);
-    if (drive > smallest_slip_rate && problem.resistance[i] > 0) {
-      problem.slip_rate[i] = std::clamp(problem.slip_rate[i], smallest_slip_rate, drive);
+    if (trial_rate > smallest_slip_rate && problem.resistance[i] > 0) {
+      problem.slip_rate[i] = std::clamp(problem.slip_rate[i], smallest_slip_rate, trial_rate);
       pending[n_left++] = i;
     } else {
-      problem.slip_rate[i] = std::max(drive, smallest_slip_rate);
+      problem.slip_rate[i] = std::max(trial_rate, smallest_slip_rate);
       problem.slope[i] = problem.resistance[i] > 0 ? infinity : 0;
     }
   }

@@ -4,8 +4,8 @@
 
 namespace faultnet {
 
-/// Returns nodes to their friction curves along their own compliances: solves
-///   V + resistance * coefficient(V) = drive
+/// Returns nodes to their friction curves along their nodal compliances: solves
+///   V + resistance * coefficient(V) = trial_rate
 /// for the slip rate V, in log V, since V may lie thirty decades below the other two terms.
 class ReturnMapping {
 public:
@@ -14,7 +14,7 @@ public:
   /// Per listed node. The slip rate is both the first guess and the result.
   struct Problem {
     FrictionCurves::Nodes nodes;
-    Values drive, resistance, slip_rate;
+    Values trial_rate, resistance, slip_rate;
     /// The coefficient's derivative by log V at the result; infinite where the node sticks.
     Values slope;
 

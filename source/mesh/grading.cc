@@ -17,18 +17,25 @@ void Grading::declare_parameters(Declarations &mesh) {
   mesh.number("Grading",
               "How fast cells grow away from the faults, in 1/m. Goes with `Cell size at faults`.",
               Range::non_negative());
+  mesh.choice("Fault refinement",
+              "For graded hexahedra. Under `0.1.0`, that release's rule, all of a body's cells "
+              "along faults are split if one is.",
+              {"local", "0.1.0"}, "local");
   mesh.integer("Global refinements", "Further splits of every cell.", Range::closed(0, 12), "0");
   mesh.choice("Cell shape",
               "Whether to cut the geometry's quadrilaterals into triangles, which "
               "are graded by red-green refinement.",
               {"as given", "triangles"}, "as given");
-  mesh.integer("Polynomial degree", "Of the finite elements. Above 1, for quadrilaterals only.",
+  mesh.integer("Polynomial degree",
+               "Of the finite elements. At most 2 on triangles and tetrahedra.",
                Range::closed(1, 4), "1");
 }
 
 Grading::Grading(const Settings &mesh, const BodyMesh &body, unsigned dimension)
     : n_global_refinements(mesh.integer("Global refinements")),
-      refines_faults_as_a_whole(dimension == 3), settings(mesh), dimension(dimension),
+      refines_faults_as_a_whole(dimension == 3 && mesh.is_set("Cell size at faults") &&
+                                mesh.choice("Fault refinement") == "0.1.0"),
+      settings(mesh), dimension(dimension),
       cost_per_cell(std::pow(mesh.integer("Polynomial degree") << n_global_refinements, dimension)),
       facets(fault_facets(body, dimension)) {
   check_size(static_cast<double>(body.cells.size()));

@@ -2,18 +2,65 @@
 
 #include "algebra/block_kernels.h"
 
-namespace faultnet {
+#include <deal.II/base/exceptions.h>
 
-void ContactMap::add_jump(const FaultTraces &fault, const Vector &trace, Vector &rows) const {
+#include <numeric>
+
+namespace faultnet {
+namespace {
+
+/// The weights of all ranks on the first one, by global node numbers.
+Rows gather_weights(const ContactMap &map) {
+  struct Entry {
+    unsigned node;
+    unsigned column;
+    double weight;
+  };
+  const FaultNetwork &network = *map.network;
+  std::vector<Entry> entries;
+  for (unsigned node = 0; node < network.n_nodes; ++node)
+    map.for_each_facing(node, [&](unsigned column, double weight) {
+      entries.push_back({network.global_nodes[node], network.global_nodes[column], weight});
+    });
+  entries = network.ranks().gather_on_root(entries);
+  std::stable_sort(entries.begin(), entries.end(),
+                   [](const Entry &a, const Entry &b) { return a.node < b.node; });
+  Rows whole;
+  auto entry = entries.begin();
+  for (unsigned node = 0; node < network.faults[0].upper.first_global_node; ++node, whole.end_row())
+    for (; entry != entries.end() && entry->node == node; ++entry)
+      whole.add(static_cast<int>(entry->column), entry->weight);
+  return whole;
+}
+
+Rows take_weights(const Rows &whole, FaultNetwork &network) {
+  Rows weights;
+  for (unsigned node = 0; node < network.n_nodes; ++node, weights.end_row())
+    weights.append(whole, static_cast<int>(network.global_nodes[node]));
+  network.add_ghosts({weights.columns.begin(), weights.columns.end()});
+  for (int &column : weights.columns)
+    column = static_cast<int>(network.local_node(column).value());
+  return weights;
+}
+
+} // namespace
+
+ContactMap::ContactMap(const FaultNetwork &network)
+    : network(&network), weights{std::vector<int>(network.n_nodes + 1), {}, {}},
+      areas(network.n_nodes), axes(network.n_rows() * network.n_components), gaps(areas) {}
+
+void ContactMap::add_jump(const Fault &fault, const Vector &trace, Vector &rows) const {
+  AssertDimension(trace.size(), network->points.size() * network->n_components);
   const Span nodes = fault.lower.entries();
-  with_block_size(static_cast<int>(n_components), [&](auto size) {
+  with_block_size(static_cast<int>(network->n_components), [&](auto size) {
     constexpr std::size_t n = size;
     for (std::size_t node = nodes.first; node < nodes.end; ++node) {
+      // The weights add up to one. Differences first, so that a rigid motion has no jump at all.
       std::array<double, n> difference{};
-      for (int k = weights.starts[node]; k < weights.starts[node + 1]; ++k)
+      for_each_facing(node, [&](std::size_t other, double weight) {
         for (unsigned c = 0; c < n; ++c)
-          difference[c] +=
-              weights.values[k] * (trace[weights.columns[k] * n + c] - trace[node * n + c]);
+          difference[c] += weight * (trace[other * n + c] - trace[node * n + c]);
+      });
       for (std::size_t row = node * n; row < (node + 1) * n; ++row) {
         double sum = 0;
         for (unsigned c = 0; c < n; ++c)
@@ -24,43 +71,63 @@ void ContactMap::add_jump(const FaultTraces &fault, const Vector &trace, Vector 
   });
 }
 
-void ContactMap::add_spread(const FaultTraces &fault, double factor, const Vector &force,
-                            Vector &trace) const {
-  if (fault.lower.entries(n_components).is_clear(force))
+void ContactMap::add_transposed(const Fault &fault, double factor, const Vector &rows,
+                                Vector &trace) const {
+  AssertDimension(trace.size(), network->points.size() * network->n_components);
+  if (fault.lower.entries(network->n_components).is_clear(rows))
     return;
   const Span nodes = fault.lower.entries();
-  with_block_size(static_cast<int>(n_components), [&](auto size) {
+  with_block_size(static_cast<int>(network->n_components), [&](auto size) {
     constexpr std::size_t n = size;
     for (std::size_t node = nodes.first; node < nodes.end; ++node) {
-      if (!(areas[node] > 0))
-        continue;
       std::array<double, n> total{};
       for (std::size_t row = node * n; row < (node + 1) * n; ++row)
         for (unsigned c = 0; c < n; ++c)
-          total[c] += axes[row * n + c] * (factor * force[row]);
-      for (unsigned c = 0; c < n; ++c)
-        trace[node * n + c] -= total[c];
-      for (int k = weights.starts[node]; k < weights.starts[node + 1]; ++k) {
-        const double weight = weights.values[k];
-        double *target = &trace[weights.columns[k] * n];
+          total[c] += axes[row * n + c] * (factor * rows[row]);
+      for_each_term(node, [&](std::size_t other, double weight) {
         for (unsigned c = 0; c < n; ++c)
-          target[c] += weight * total[c];
-      }
+          trace[other * n + c] += weight * total[c];
+      });
     }
   });
 }
 
-void keep_map(Archive archive, std::shared_ptr<const ContactMap> &map) {
-  ContactMap copy = map ? *map : ContactMap();
-  archive.keep("components", copy.n_components);
-  archive.keep("starts", copy.weights.starts);
-  archive.keep("columns", copy.weights.columns);
-  archive.keep("weights", copy.weights.values);
-  archive.keep("areas", copy.areas);
-  archive.keep("axes", copy.axes);
-  archive.keep("gaps", copy.gaps);
-  if (archive.is_loading())
-    map = copy.n_components == 0 ? nullptr : std::make_shared<ContactMap>(std::move(copy));
+void ContactMap::add_force(const Vector &force, Vector &bulk) const {
+  Vector trace(network->points.size() * network->n_components);
+  for (const Fault &fault : network->faults)
+    add_transposed(fault, 1, force, trace);
+  network->compress(trace, network->n_components);
+  network->add_to_bulk(-1, trace, bulk);
+}
+
+void ContactMap::append_row(std::size_t row, Rows &rows) const {
+  const int n = static_cast<int>(network->n_components);
+  for_each_term(row / n, [&](unsigned other, double weight) {
+    for (int c = 0; c < n; ++c)
+      rows.add(network->bulk_nodes[other] * n + c, weight * axis(row)[c]);
+  });
+}
+
+void serialize_map(Archives archives, std::shared_ptr<const ContactMap> &map) {
+  FaultNetwork &network = archives.network;
+  unsigned n_components = map ? network.n_components : 0;
+  archives.shared.keep("components", n_components);
+  if (n_components == 0) {
+    map = nullptr;
+    return;
+  }
+  ContactMap copy = archives.is_loading() ? ContactMap(network) : *map;
+  Rows whole = archives.is_loading() ? Rows() : gather_weights(copy);
+  archives.shared.keep("starts", whole.starts);
+  archives.shared.keep("columns", whole.columns);
+  archives.shared.keep("weights", whole.values);
+  archives.keep_on_faults("areas", copy.areas, 1, network.n_nodes);
+  archives.keep_on_faults("axes", copy.axes, n_components * n_components, network.n_nodes);
+  archives.keep_on_faults("gaps", copy.gaps, 1, network.n_nodes);
+  if (!archives.is_loading())
+    return;
+  copy.weights = take_weights(whole, network);
+  map = std::make_shared<ContactMap>(std::move(copy));
 }
 
 } // namespace faultnet

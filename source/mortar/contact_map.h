@@ -1,30 +1,58 @@
 #pragma once
 
-#include "mortar/traces.h"
-
-#include <faultnet/base/archive.h>
+#include "algebra/rows.h"
+#include "fault/archives.h"
 
 namespace faultnet {
 
-/// How the two sides of each fault face each other, for one displacement.
+/// How the two sides of each fault face each other for one displacement: the jump operator B.
 ///
-/// Each fault node has one *row* per displacement component: its tangents first, its normal last.
-/// Jumps and fault forces are vectors over these rows. A jump is the upper side's weak value less
-/// the node's own. A force acts on the lower side, and its opposite on the upper.
+/// B takes a trace vector to the fault rows. The jump at a node is the upper side's *weak value*
+/// there, less the node's own value, along the axis of each row. A force on the rows acts on the
+/// lower side, and its opposite on the upper, so the bodies feel -B^T times it.
 struct ContactMap {
-  /// Adds one fault's jump of a vector on the trace nodes.
-  void add_jump(const FaultTraces &fault, const Vector &trace, Vector &rows) const;
+  /// A map without any contact.
+  explicit ContactMap(const FaultNetwork &network);
 
-  /// The transpose: from forces on rows to their negatives on trace nodes.
-  void add_spread(const FaultTraces &fault, double factor, const Vector &force,
-                  Vector &trace) const;
+  /// Adds B times a trace vector, which must have its ghosts, to one fault's rows.
+  void add_jump(const Fault &fault, const Vector &trace, Vector &rows) const;
+
+  /// Adds factor B^T times one fault's rows to a trace vector with room for ghosts.
+  void add_transposed(const Fault &fault, double factor, const Vector &rows, Vector &trace) const;
+
+  /// Adds what the bodies feel of a force on all rows to a bulk vector. Collective.
+  void add_force(const Vector &force, Vector &bulk) const;
+
+  /// Calls visit(trace node, weight) for the terms of a node's jump. There are none out of contact.
+  template <typename Visitor>
+  void for_each_term(std::size_t node, const Visitor &visit) const {
+    if (areas[node] > 0)
+      visit(static_cast<unsigned>(node), -1.);
+    for_each_facing(node, visit);
+  }
+
+  /// The same for the terms of its weak value alone.
+  template <typename Visitor>
+  void for_each_facing(std::size_t node, const Visitor &visit) const {
+    for (int k = weights.starts[node]; k < weights.starts[node + 1]; ++k)
+      visit(static_cast<unsigned>(weights.columns[k]), weights.values[k]);
+  }
+
+  /// Adds the entries of a row of B to `rows`, with the bulk's global unknowns for columns.
+  void append_row(std::size_t row, Rows &rows) const;
 
   /// The direction of a row, with one entry per component.
-  const double *axis(std::size_t row) const { return &axes[row * n_components]; }
+  const double *axis(std::size_t row) const { return &axes[row * network->n_components]; }
 
-  std::size_t n_nodes() const { return areas.size(); }
+  /// Whether enough of a node is in contact to determine its traction.
+  bool is_supported(std::size_t node) const {
+    return areas[node] >= network->supporting_areas[node];
+  }
 
-  unsigned n_components = 0;
+  /// Whether a node has some contact, but not that much.
+  bool is_at_edge(std::size_t node) const { return areas[node] > 0 && !is_supported(node); }
+
+  const FaultNetwork *network;
   /// The weak value at each fault node, from the upper side's nodes. Empty where uncovered.
   Rows weights;
   /// Of each node's part of the fault that is in contact.
@@ -34,7 +62,7 @@ struct ContactMap {
   Vector gaps;
 };
 
-/// Stores or restores a map, which may be null.
-void keep_map(Archive archive, std::shared_ptr<const ContactMap> &map);
+/// Saves or loads a map, which may be null. Collective.
+void serialize_map(Archives archives, std::shared_ptr<const ContactMap> &map);
 
 } // namespace faultnet

@@ -1,20 +1,14 @@
 #pragma once
 
-#include <vector>
+#include "bulk/face_element.h"
 
 namespace faultnet {
 
-/// A point of a quadrature rule on a triangle, by its distances along two sides. The weights add up
-/// to one.
-struct TrianglePoint {
-  double s;
-  double t;
-  double weight;
-};
-
-/// A rule that integrates a quadrilateral's shape functions over a triangle inside it to round-off.
-/// They are polynomials only on a parallelogram. `distortion`, from 0 to 1, is the spread of the
-/// quadrilateral's Jacobian over the triangle, divided by twice its middle value.
-const std::vector<TrianglePoint> &triangle_rule(double distortion);
+/// A rule on the unit triangle, with weights that add up to one. It integrates the products of
+/// shape functions of this degree to round-off, over a triangle inside their faces.
+///
+/// A quadrilateral's shape functions are polynomials only if it is a parallelogram. `distortion`,
+/// from 0 to 1, is the spread of its Jacobian over the triangle, divided by twice its middle value.
+const FaceElement::Quadrature &triangle_rule(unsigned degree, double distortion);
 
 } // namespace faultnet

@@ -5,46 +5,98 @@
 namespace faultnet {
 namespace {
 
-/// At the edge of contact the jump is extrapolated, and says less than the neighbours' does.
-double slip_rate_at(const Model &model, const State &state, unsigned node) {
-  if (state.map->areas[node] == 0 || model.mortar.is_supported(*state.map, node))
-    return state.slip_rate[node];
-  double sum = 0;
-  unsigned count = 0;
-  for (const unsigned other : model.mortar.neighbours.of(node))
-    if (model.mortar.is_supported(*state.map, other)) {
-      sum += state.slip_rate[other];
-      ++count;
+/// Replaces this rank's part of some fields on a fault by the whole, or by nothing on a rank that
+/// is not to have it.
+void gather_fields(const FaultNetwork &network, const FaultSide &side, bool on_all_ranks,
+                   const std::vector<std::pair<Vector *, std::size_t>> &fields_and_widths) {
+  if (network.ranks().size() == 1)
+    return;
+  Vector records;
+  for (unsigned i = 0; i < side.n_nodes; ++i) {
+    records.push_back(network.global_nodes[side.first_node + i] - side.first_global_node);
+    for (const auto &[field, width] : fields_and_widths)
+      records.insert(records.end(), field->data() + i * width, field->data() + (i + 1) * width);
+  }
+  records =
+      on_all_ranks ? network.ranks().gather(records) : network.ranks().gather_on_root(records);
+  for (const auto &[field, width] : fields_and_widths)
+    field->resize(records.empty() ? 0 : side.n_global_nodes * width);
+  for (const double *value = records.data(); value != records.data() + records.size();) {
+    const auto node = static_cast<std::size_t>(*value++);
+    for (const auto &[field, width] : fields_and_widths) {
+      std::copy_n(value, width, field->data() + node * width);
+      value += width;
     }
-  return count > 0 ? sum / count : 0;
+  }
+}
+
+/// At the edge of contact the jump is extrapolated, and says less than the neighbours' does.
+Vector reported_slip_rates(const Faults &faults, const State &state) {
+  const FaultNetwork &network = faults.network;
+  Vector supported(network.n_owned);
+  for (unsigned node = 0; node < network.n_nodes; ++node)
+    supported[node] = state.map->is_supported(node) ? state.slip_rate[node] : std::nan("");
+  network.update_ghosts(supported, 1);
+  Vector rates = state.slip_rate;
+  for (unsigned node = 0; node < network.n_nodes; ++node)
+    if (state.map->is_at_edge(node)) {
+      const double mean = faults.neighbours.mean_around(node, supported);
+      rates[node] = std::isnan(mean) ? 0 : mean;
+    }
+  return rates;
+}
+
+void describe_fault(const Faults &faults, const Scales &scales, const State &state,
+                    const Vector &slip_rates, std::size_t f, FaultFields &fields) {
+  const FaultNetwork &network = faults.network;
+  const FaultFriction &fault = faults.conditions.friction[f];
+  const unsigned n_tangents = network.n_tangents;
+  const auto copy = [](const Vector &all, std::size_t first, std::size_t n, Vector &part) {
+    part.assign(all.data() + first, all.data() + first + n);
+  };
+  copy(state.map->areas, fault.first_node, fault.n_nodes, fields.areas);
+  copy(state.normal_stress, fault.first_node, fault.n_nodes, fields.normal_stress);
+  copy(state.friction_state, fault.first_state, fault.n_nodes * fault.n_states(), fields.state);
+  fields.slip.resize(std::size_t{fault.n_nodes} * n_tangents);
+  fields.shear_stress.resize(fields.slip.size());
+  fields.slip_rate.resize(fault.n_nodes);
+  fields.opening.resize(fault.n_nodes);
+  for (std::size_t i = 0, node = fault.first_node; i < fault.n_nodes; ++i, ++node) {
+    const std::size_t row = node * network.n_components;
+    const double area = fields.areas[i];
+    // What the springs at the edge of contact give is neither slip nor opening.
+    const bool is_locked =
+        faults.conditions.is_locked(node) && faults.frames.is_dirichlet[row] == 0;
+    for (unsigned k = 0; k < n_tangents; ++k) {
+      fields.slip[i * n_tangents + k] = is_locked ? 0 : state.jump.displacement[row + k];
+      fields.shear_stress[i * n_tangents + k] =
+          area > 0 ? state.force[row + k] / area + state.loads->prestress[row + k] : 0;
+    }
+    fields.slip_rate[i] = is_locked ? 0 : slip_rates[node];
+    fields.opening[i] =
+        faults.conditions.options[f].opens ? state.jump.displacement[network.normal_row(node)] : 0;
+    if (area == 0 || fields.normal_stress[i] <= scales.least_normal_stress())
+      fields.normal_stress[i] = 0;
+  }
 }
 
 } // namespace
 
-std::vector<FaultView> make_fault_views(const Model &model) {
+std::vector<FaultView> make_fault_views(const Faults &faults) {
+  const FaultNetwork &network = faults.network;
   std::vector<FaultView> views;
-  for (const FaultTraces &fault : model.traces.faults) {
-    const TraceSide &side = fault.lower;
-    FaultView &view = views.emplace_back();
-    view.name = fault.name;
-    view.left_lateral_is_positive = fault.sense < 0;
-    for (unsigned node = side.first_node; node < side.first_node + side.n_nodes; ++node) {
-      view.points.push_back(model.traces.points[node]);
-      view.shear_moduli.push_back(model.shear_modulus_at(node));
-    }
-    for (const StateVariable &variable : model.faults.friction[views.size() - 1].variables)
+  for (std::size_t f = 0; f < network.faults.size(); ++f) {
+    const Fault &fault = network.faults[f];
+    const auto moduli = faults.rock.shear_moduli.begin() + fault.lower.first_node;
+    FaultView &view = views.emplace_back(FaultView{fault.name,
+                                                   network.surfaces[f].points,
+                                                   network.surfaces[f].facets,
+                                                   {moduli, moduli + fault.lower.n_nodes},
+                                                   {},
+                                                   fault.sense < 0});
+    gather_fields(network, fault.lower, true, {{&view.shear_moduli, 1}});
+    for (const StateVariable &variable : faults.conditions.friction[f].variables)
       view.state_names.push_back(variable.name);
-    const unsigned size = model.traces.dimension;
-    for (std::size_t f = 0; f < side.n_faces(); ++f)
-      for (unsigned first = 0; first + size <= side.nodes_per_face; ++first) {
-        std::vector<unsigned> &facet =
-            view.facets.emplace_back(side.face(f) + first, side.face(f) + first + size);
-        for (unsigned &node : facet)
-          node -= side.first_node;
-        // A quadrilateral's nodes come in rows, so its last three turn the other way round.
-        if (size == 3 && first == 1)
-          std::swap(facet[0], facet[1]);
-      }
   }
   return views;
 }
@@ -69,46 +121,30 @@ FaultPlace nearest_on_faults(const std::vector<FaultView> &faults, const Point &
   return best;
 }
 
-void describe_state(const Model &model, const State &state, Snapshot &snapshot) {
-  const Faults &faults = model.faults;
-  const std::shared_ptr<const FaultLoads> loads = faults.loads(state.time);
+void describe_state(const Faults &faults, const Scales &scales, const State &state,
+                    bool on_all_ranks, Snapshot &snapshot) {
   snapshot.time = state.time;
   snapshot.time_step = state.time_step;
   snapshot.energy = state.energy;
   snapshot.n_solver_iterations = state.iterations.solver;
   snapshot.n_fixed_point_iterations = state.iterations.fixed_point;
-  snapshot.faults.resize(faults.friction.size());
-  for (std::size_t f = 0; f < faults.friction.size(); ++f) {
-    const FaultFriction &fault = faults.friction[f];
+  const FaultNetwork &network = faults.network;
+  const Vector slip_rates = reported_slip_rates(faults, state);
+  snapshot.faults.resize(network.faults.size());
+  for (std::size_t f = 0; f < network.faults.size(); ++f) {
     FaultFields &fields = snapshot.faults[f];
-    const auto copy = [](const Vector &all, std::size_t first, std::size_t n, Vector &part) {
-      part.assign(all.data() + first, all.data() + first + n);
-    };
-    copy(state.map->areas, fault.first_node, fault.n_nodes, fields.areas);
-    copy(state.normal_stress, fault.first_node, fault.n_nodes, fields.normal_stress);
-    copy(state.friction_state, fault.first_state, fault.n_nodes * fault.n_states(), fields.state);
-    fields.slip.resize(std::size_t{fault.n_nodes} * faults.n_tangents);
-    fields.shear_stress.resize(fields.slip.size());
-    fields.slip_rate.resize(fault.n_nodes);
-    fields.opening.resize(fault.n_nodes);
-    for (std::size_t i = 0; i < fault.n_nodes; ++i) {
-      const std::size_t row = (fault.first_node + i) * faults.n_components;
-      const double area = fields.areas[i];
-      // What the springs at the edge of contact give is neither slip nor opening.
-      const bool is_locked = faults.drive[fault.first_node + i] == Faults::Drive::locked &&
-                             model.mortar.is_held[row] == 0;
-      for (unsigned k = 0; k < faults.n_tangents; ++k) {
-        fields.slip[i * faults.n_tangents + k] = is_locked ? 0 : state.jump.displacement[row + k];
-        fields.shear_stress[i * faults.n_tangents + k] =
-            area > 0 ? state.force[row + k] / area + loads->prestress[row + k] : 0;
-      }
-      fields.slip_rate[i] = is_locked ? 0 : slip_rate_at(model, state, fault.first_node + i);
-      fields.opening[i] =
-          faults.options[f].opens ? state.jump.displacement[row + faults.n_tangents] : 0;
-      if (area == 0 || fields.normal_stress[i] <= model.least_normal_stress())
-        fields.normal_stress[i] = 0;
-    }
+    describe_fault(faults, scales, state, slip_rates, f, fields);
+    gather_fields(network, network.faults[f].lower, on_all_ranks,
+                  {{&fields.areas, 1},
+                   {&fields.slip, network.n_tangents},
+                   {&fields.slip_rate, 1},
+                   {&fields.shear_stress, network.n_tangents},
+                   {&fields.normal_stress, 1},
+                   {&fields.opening, 1},
+                   {&fields.state, faults.conditions.friction[f].n_states()}});
   }
+  if (!on_all_ranks && !network.ranks().is_root())
+    snapshot.faults.clear();
 }
 
 } // namespace faultnet

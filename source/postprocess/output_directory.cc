@@ -249,7 +249,7 @@ void OutputDirectory::flush() {
   });
 }
 
-void OutputDirectory::keep(Archive archive) {
+void OutputDirectory::serialize(Archive archive) {
   if (!archive.is_loading())
     flush();
   ranks.agree_on_errors([&] {

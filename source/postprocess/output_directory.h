@@ -45,7 +45,7 @@ public:
   void flush();
 
   /// Makes the files durable and stores their sizes, or takes the sizes to cut them back to.
-  void keep(Archive archive);
+  void serialize(Archive archive);
 
 private:
   struct Appended : TextFile {

@@ -3,6 +3,7 @@
 #include "base/profile.h"
 #include "fault/loading_rate.h"
 #include "plugin/catalogue.h"
+#include "plugin/loader.h"
 #include "postprocess/fault_views.h"
 
 #include <algorithm>
@@ -22,19 +23,25 @@ void Postprocessors::declare_parameters(Declarations &top_level) {
   declare_plugins(Postprocessor::kind, postprocess);
 }
 
-Postprocessors::Postprocessors(const Settings &top_level, const Model &model, Evolution &evolution,
-                               Output &output)
-    : model(model), evolution(evolution), roll_call(model.ranks()),
-      sampler(model.bodies, [&evolution] { return evolution.bulk().displacement_and_velocity(); }),
-      context{model.bodies.dimension,
+Postprocessors::Postprocessors(const Settings &top_level, const Bodies &bodies,
+                               const BoundaryConditions &boundary, const Faults &faults,
+                               const Scales &scales, Evolution &evolution, Output &output)
+    : boundary(boundary), faults(faults), scales(scales), evolution(evolution),
+      roll_call(bodies.ranks()),
+      sampler(bodies, [&evolution] { return evolution.bulk().displacement_and_velocity(); }),
+      context{bodies.dimension,
               top_level.number("End time"),
-              model.ranks().rank(),
-              model.ranks().size(),
-              make_fault_views(model),
+              bodies.ranks().rank(),
+              bodies.ranks().size(),
+              make_fault_views(faults),
               sampler,
               output,
-              model.bodies.n_components == 1} {
-  context.loading_rate = [&model](double time) { return loading_rate(model, time); };
+              bodies.n_components == 1} {
+  context.loading_rate = [this](double time) {
+    return present_loading_rate && time == snapshot.time
+               ? *present_loading_rate
+               : loading_rate(this->boundary, this->faults, time);
+  };
   const Settings settings = top_level.subsection("Postprocess");
   std::vector<std::string> known = plugin_names(Postprocessor::kind);
   known.emplace_back("none");
@@ -51,6 +58,7 @@ Postprocessors::Postprocessors(const Settings &top_level, const Model &model, Ev
                                        [&](const auto &plugin) { return plugin.first == name; }))
       call([&] {
         plugins.emplace_back(name, Registry<Postprocessor>::create(settings, key, name, context));
+        has_user_plugin = has_user_plugin || !is_built_in(*plugins.back().second);
       });
   }
 }
@@ -68,7 +76,9 @@ void Postprocessors::call(const std::function<void()> &work) const {
 
 void Postprocessors::process(std::size_t step, bool is_last) {
   const Timed timed(Activity::output);
-  describe_state(model, evolution.state(), snapshot);
+  describe_state(faults, scales, evolution.state(), has_user_plugin, snapshot);
+  if (context.n_ranks > 1)
+    present_loading_rate = loading_rate(boundary, faults, snapshot.time);
   snapshot.step = step;
   snapshot.is_last = is_last;
   snapshot.n_rejected_steps = evolution.n_rejected;
@@ -76,7 +86,7 @@ void Postprocessors::process(std::size_t step, bool is_last) {
     call([&] { plugin.second->process(snapshot); });
 }
 
-void Postprocessors::keep(const Archive &archive) {
+void Postprocessors::serialize(const Archive &archive) {
   for (const auto &plugin : plugins) {
     // One that joins a resumed run starts afresh.
     bool was_there = !archive.is_loading() || archive.contains(plugin.first);

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "base/failure.h"
+#include "control/evolution.h"
 #include "postprocess/body_sampler.h"
-#include "time/evolution.h"
 
 namespace faultnet {
 
@@ -10,11 +10,12 @@ namespace faultnet {
 class Postprocessors {
 public:
   static void declare_parameters(Declarations &top_level);
-  Postprocessors(const Settings &top_level, const Model &model, Evolution &evolution,
-                 Output &output);
+  Postprocessors(const Settings &top_level, const Bodies &bodies,
+                 const BoundaryConditions &boundary, const Faults &faults, const Scales &scales,
+                 Evolution &evolution, Output &output);
 
   void process(std::size_t step, bool is_last);
-  void keep(const Archive &archive);
+  void serialize(const Archive &archive);
   void finish();
 
   /// As the `events` postprocessor counts them, if it is there.
@@ -24,13 +25,19 @@ private:
   /// Calls a plugin. If it throws on any rank, all ranks throw that error.
   void call(const std::function<void()> &work) const;
 
-  const Model &model;
+  const BoundaryConditions &boundary;
+  const Faults &faults;
+  const Scales &scales;
   Evolution &evolution;
   RollCall roll_call;
   BodySampler sampler;
   PostprocessorContext context;
   Snapshot snapshot;
   std::vector<std::pair<std::string, std::unique_ptr<Postprocessor>>> plugins;
+  /// A user's plugin is promised the whole faults on every rank. Ours need them only on the first.
+  bool has_user_plugin = false;
+  /// The loading rate at the snapshot's time, if it has been worked out for the first rank.
+  std::optional<double> present_loading_rate;
 };
 
 } // namespace faultnet

@@ -16,8 +16,11 @@ std::vector<std::string> overrides_for(const ModelRecord &record, const Settings
   };
   carry_on(top_level.subsection("Time integration"), "Time integration/", "Model name", "newmark");
   const Settings geometry = top_level.subsection("Geometry");
-  if (top_level.integer("Dimension") == 3)
+  if (top_level.integer("Dimension") == 3) {
     carry_on(geometry, "Geometry/", "Tangent rule", ModelRecord::first_release);
+    if (const Settings mesh = top_level.subsection("Mesh"); mesh.is_set("Cell size at faults"))
+      carry_on(mesh, "Mesh/", "Fault refinement", ModelRecord::first_release);
+  }
   if (geometry.choice("Model name") == "gmsh" && !geometry.subsection("Gmsh").is_set("Lower sides"))
     carry_on(geometry.subsection("Gmsh"), "Geometry/Gmsh/", "Side rule",
              ModelRecord::first_release);
@@ -34,7 +37,7 @@ std::vector<std::string> former_defaults(const Document &document, const Communi
   for (const std::size_t step : store.steps())
     if (std::optional<Archive::Records> shared = store.read_shared(step)) {
       ModelRecord record;
-      record.keep({*shared, Archive::Direction::load});
+      record.serialize({*shared, Archive::Direction::load});
       return overrides_for(record, top_level);
     }
   return {};

@@ -76,7 +76,7 @@ ModelRecord::ModelRecord(const Document &document) {
   }
 }
 
-void ModelRecord::keep(Archive archive) {
+void ModelRecord::serialize(Archive archive) {
   std::string lines;
   for (const auto &[path, value] : values)
     lines += path + "\n" + (value.is_default ? "d" : "s") + value.text + "\n";

@@ -12,7 +12,7 @@ public:
   ModelRecord() = default;
   explicit ModelRecord(const Document &document);
 
-  void keep(Archive archive);
+  void serialize(Archive archive);
 
   /// A key that chooses between a rule and the one of the first release gives that one this name.
   static constexpr const char *first_release = "0.1.0";

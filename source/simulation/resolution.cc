@@ -9,20 +9,20 @@
 namespace faultnet {
 namespace {
 
-void describe_fault(const Model &model, const State &initial, std::size_t f,
+void describe_fault(const Faults &faults, const Scales &scales, const State &initial, std::size_t f,
                     std::vector<std::string> &lines) {
-  const FaultFriction &fault = model.faults.friction[f];
-  const Resolution resolution(model, initial, f);
+  const FaultNetwork &network = faults.network;
+  const FaultSide &side = network.faults[f].lower;
+  const Resolution resolution(faults, scales, initial, f);
   const std::string head =
-      "Fault " + model.traces.faults[f].name + ": " + std::to_string(fault.n_nodes) + " nodes";
-  if (const auto drives = model.faults.drive.begin() + fault.first_node;
-      std::count(drives, drives + fault.n_nodes, Faults::Drive::friction) == 0) {
+      "Fault " + network.faults[f].name + ": " + std::to_string(side.n_global_nodes) + " nodes";
+  if (!faults.conditions.options[f].has_friction) {
     lines.push_back(head + ", all locked or prescribed, so its friction law has no effect.");
     return;
   }
   if (resolution.lacks_friction) {
     lines.push_back(
-        head + ".\nWarning: " + model.traces.describe(fault.first_node) +
+        head + ".\nWarning: " + network.describe(side.first_global_node) +
         " and elsewhere has no normal stress, and so no friction. "
         "Check Gravity, Normal stress, and that a boundary above is Free while settling.");
     return;
@@ -35,7 +35,7 @@ void describe_fault(const Model &model, const State &initial, std::size_t f,
                   " cells per process zone (L_b = " + format(resolution.process_zone, 4) +
                   " m), nucleation length " + format(resolution.nucleation_length, 4) + " m.");
   if (resolution.is_too_coarse())
-    lines.push_back("Warning: " + model.traces.describe(resolution.node) +
+    lines.push_back("Warning: " + network.describe(resolution.node) +
                     " is under-resolved, with fewer than " +
                     std::to_string(Resolution::fewest_cells) +
                     " cells per process zone. Reduce "
@@ -44,21 +44,25 @@ void describe_fault(const Model &model, const State &initial, std::size_t f,
 
 } // namespace
 
-Resolution::Resolution(const Model &model, const State &state, std::size_t f) {
-  const FaultFriction &fault = model.faults.friction[f];
+Resolution::Resolution(const Faults &faults, const Scales &scales, const State &state,
+                       std::size_t f) {
+  const FaultNetwork &network = faults.network;
+  const FaultConditions &conditions = faults.conditions;
+  NodalMaximum coarseness;
+  Vector zones(network.n_nodes);
+  const FaultFriction &fault = conditions.friction[f];
   // Zero if friction acts nowhere.
   double largest_stress = 0;
   for (unsigned i = fault.first_node; i < fault.first_node + fault.n_nodes; ++i) {
-    if (model.faults.drive[i] != Faults::Drive::friction)
+    if (!conditions.is_frictional(i))
       continue;
     largest_stress = std::max({largest_stress, state.normal_stress[i], 1e-300});
-    if (state.normal_stress[i] <= model.least_normal_stress())
+    if (state.normal_stress[i] <= scales.least_normal_stress())
       continue;
     const Weakening law(fault, state.friction_point(fault, i));
-    const double modulus = model.mean_at(i, [&](const Properties &side) {
+    const double modulus = faults.rock.mean_at(i, [&](const Properties &side) {
       const double mu = side.shear_modulus;
-      return model.faults.n_components == 1 ? mu
-                                            : 2 * mu * (side.lambda + mu) / (side.lambda + 2 * mu);
+      return network.n_components == 1 ? mu : 2 * mu * (side.lambda + mu) / (side.lambda + 2 * mu);
     });
     const double length = modulus / (law.rate * state.normal_stress[i]);
     // Where friction strengthens with velocity, no rupture front has to be resolved.
@@ -68,20 +72,28 @@ Resolution::Resolution(const Model &model, const State &state, std::size_t f) {
     nucleation_length = std::min(
         nucleation_length,
         law.b != 0 ? 2 / M_PI * length * std::pow(law.b / (law.b - law.a), 2) : 1.158 * length);
-    const double zone = length * law.rate / law.rate_after_jump;
-    if (zone / model.mortar.spacings[i] < n_cells)
-      std::tie(n_cells, process_zone, node) = std::tuple(zone / model.mortar.spacings[i], zone, i);
+    zones[i] = length * law.rate / law.rate_after_jump;
+    coarseness.include(network.spacings[i] / zones[i], i);
   }
-  lacks_friction = largest_stress > 0 && largest_stress < 1e-10 * model.mean_shear_modulus();
+  const Communicator &ranks = network.ranks();
+  nucleation_length = ranks.min(nucleation_length);
+  largest_stress = ranks.max(largest_stress);
+  if (const double largest = ranks.max(coarseness.value); largest > 0) {
+    n_cells = 1 / largest;
+    node = network.locate(coarseness);
+    process_zone = network.value_at(node, zones);
+  }
+  lacks_friction = largest_stress > 0 && largest_stress < 1e-10 * scales.shear_modulus;
 }
 
-std::vector<std::string> describe_resolution(const Model &model, const State &initial) {
-  std::vector<std::string> lines = {
-      "Mesh: " + std::to_string(model.bodies.list.size()) + " bodies, " +
-      std::to_string(model.bodies.n_cells) + " cells, " + std::to_string(model.bodies.n_vertices) +
-      " vertices, " + std::to_string(model.bodies.dofs.size()) + " unknowns."};
-  for (std::size_t f = 0; f < model.faults.friction.size(); ++f)
-    describe_fault(model, initial, f, lines);
+std::vector<std::string> describe_resolution(const Bodies &bodies, const Faults &faults,
+                                             const Scales &scales, const State &initial) {
+  std::vector<std::string> lines = {"Mesh: " + std::to_string(bodies.list.size()) + " bodies, " +
+                                    std::to_string(bodies.n_cells) + " cells, " +
+                                    std::to_string(bodies.n_vertices) + " vertices, " +
+                                    std::to_string(bodies.dofs.size()) + " unknowns."};
+  for (std::size_t f = 0; f < faults.network.faults.size(); ++f)
+    describe_fault(faults, scales, initial, f, lines);
   return lines;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "time/state.h"
+#include "stepping/state.h"
 
 namespace faultnet {
 
@@ -10,11 +10,13 @@ struct Resolution {
   static constexpr int fewest_cells = 3;
 
   Resolution() = default;
-  Resolution(const Model &model, const State &state, std::size_t f);
+  /// Collective.
+  Resolution(const Faults &faults, const Scales &scales, const State &state, std::size_t f);
 
   bool is_too_coarse() const { return n_cells < fewest_cells; }
 
-  /// At the node where it has the fewest cells. Infinite if the fault weakens nowhere.
+  /// At the node, by its global number, where it has the fewest cells. Infinite if the fault
+  /// weakens nowhere.
   double process_zone = infinity;
   double n_cells = infinity;
   unsigned node = 0;
@@ -26,6 +28,7 @@ struct Resolution {
 
 /// Lines on the mesh, and for each fault on its process zone and nucleation length, with a warning
 /// where the mesh is too coarse for them. Collective.
-std::vector<std::string> describe_resolution(const Model &model, const State &initial);
+std::vector<std::string> describe_resolution(const Bodies &bodies, const Faults &faults,
+                                             const Scales &scales, const State &initial);
 
 } // namespace faultnet

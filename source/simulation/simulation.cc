@@ -4,10 +4,11 @@
 #include "base/format.h"
 #include "base/profile.h"
 #include "base/signals.h"
-#include "friction/law_check.h"
 #include "input/listing.h"
 #include "mesh/coarse_mesh.h"
 #include "simulation/input_warnings.h"
+#include "simulation/law_report.h"
+#include "simulation/parallel_report.h"
 #include "simulation/resolution.h"
 #include "simulation/slip_conventions.h"
 
@@ -35,7 +36,10 @@ void Simulation::declare_parameters(Declarations &top_level) {
   top_level.choice("Resume computation",
                    "Whether to go on from the newest checkpoint. `auto` does so if there is one.",
                    {"false", "true", "auto"}, "false");
-  Model::declare_parameters(top_level);
+  Gravity::declare_parameters(top_level);
+  Bodies::declare_parameters(top_level);
+  BoundaryConditions::declare_parameters(top_level);
+  FaultConditions::declare_parameters(top_level);
   Scheme::declare_parameters(top_level);
   Postprocessors::declare_parameters(top_level);
   Declarations checkpointing = top_level.subsection(
@@ -69,10 +73,16 @@ std::unique_ptr<Simulation> Simulation::create(const Document &document,
 }
 
 Simulation::Simulation(const Document &document, const CoarseMesh &mesh,
-                       std::unique_ptr<const Bodies> bodies, Scheme chosen, int n_idle_ranks)
-    : document(document), settings(document), output(settings, bodies->dofs.communicator()),
-      model(settings, mesh, std::move(bodies), chosen.damps_mesh_waves()),
-      scheme(std::move(chosen)), store(output.path("restart"), model.bodies), record(document),
+                       std::unique_ptr<const Bodies> meshed, Scheme chosen, int n_idle_ranks)
+    : document(document), settings(document), output(settings, meshed->ranks()),
+      bodies(std::move(meshed)), boundary(settings, mesh, *bodies),
+      gravity(settings, bodies->dimension), faults(settings, mesh, *bodies, boundary, gravity),
+      mortar(faults, mesh, settings.subsection("Geometry")),
+      bulk(settings, *bodies, boundary, gravity,
+           chosen.has_viscous_layer() ? faults.conditions.frictional_sides()
+                                      : std::vector<std::string>()),
+      scales(*bodies, bulk.matrices, faults), scheme(std::move(chosen)),
+      store(output.path("restart"), *bodies), record(document),
       end_time(settings.number("End time")), resumes(settings.choice("Resume computation")),
       checkpoint_steps(settings.subsection("Checkpointing").integer("Steps between checkpoint")),
       checkpoint_seconds(settings.subsection("Checkpointing").number("Time between checkpoint")),
@@ -81,58 +91,50 @@ Simulation::Simulation(const Document &document, const CoarseMesh &mesh,
   if (resumes == "true" && store.steps().empty())
     settings.fail("Resume computation", "There is no checkpoint in " + output.path("restart") +
                                             ". Use 'auto' to start afresh in that case.");
-  scheme.start(settings, model);
-  verdict.emplace(model, scheme.normal_stress(), scheme.evolution().state(),
+  scheme.start(settings, bulk, faults, scales, mortar);
+  verdict.emplace(*bodies, faults, scales, scheme.normal_stress(), scheme.evolution().state(),
                   settings.subsection("Time integration").choice("Step control") != "fixed");
-  postprocessors = std::make_unique<Postprocessors>(settings, model, scheme.evolution(), output);
-  output.say("faultnet " FAULTNET_VERSION " on " + std::to_string(model.ranks().size()) +
-             (model.ranks().size() == 1 ? " rank. " : " ranks. ") + scheme.describe());
+  postprocessors = std::make_unique<Postprocessors>(settings, *bodies, boundary, faults, scales,
+                                                    scheme.evolution(), output);
+  describe_set_up(n_idle_ranks);
+}
+
+void Simulation::describe_set_up(int n_idle_ranks) {
+  output.say("faultnet " FAULTNET_VERSION " on " + std::to_string(ranks().size()) +
+             (ranks().size() == 1 ? " rank. " : " ranks. ") + scheme.describe());
   if (n_idle_ranks > 0)
     output.say("This solver runs on one rank, so the others stay idle. A dynamic model uses them "
                "all with Solver/Model name = tnnmg.");
-  for (const std::string &message : input_warnings(document, model.ranks()))
+  for (const std::string &message : input_warnings(document, ranks()))
     output.say(message);
-  for (const std::string &line : describe_slip_conventions(settings, model))
+  for (const std::string &line : describe_slip_conventions(settings, *bodies, *mortar.undeformed))
     output.say(line);
-  for (const std::string &line : describe_resolution(model, scheme.evolution().state()))
+  for (const std::string &line :
+       describe_resolution(*bodies, faults, scales, scheme.evolution().state()))
     output.say(line);
-  for (const FaultFriction &fault : model.faults.friction)
-    for (const std::string &flaw : flaws_at(fault, fault.n_nodes / 2))
-      output.say("Warning: the law of " +
-                 model.traces.describe(fault.first_node + fault.n_nodes / 2) + " is flawed. " +
-                 flaw);
-}
-
-std::vector<std::string> Simulation::flaws_at(const FaultFriction &fault, unsigned i) {
-  const State &state = scheme.evolution().state();
-  const unsigned node = fault.first_node + i;
-  return check_law(fault, {i, 0, state.normal_stress[node],
-                           state.friction_state.data() + fault.state_index(node)});
+  if (ranks().size() > 1)
+    output.say(describe_partition(*bodies, faults.network));
+  for (const std::string &line :
+       law_warnings(faults.network, faults.conditions, scheme.evolution().state()))
+    output.say(line);
 }
 
 void Simulation::check_laws() {
-  for (std::size_t f = 0; f < model.faults.friction.size(); ++f) {
-    const FaultFriction &fault = model.faults.friction[f];
-    for (unsigned i = 0; i < fault.n_nodes; i += fault.n_nodes / 20 + 1) {
-      const unsigned node = fault.first_node + i;
-      const std::vector<std::string> flaws = flaws_at(fault, i);
-      if (!flaws.empty())
-        model.faults.settings_of(settings, f)
-            .fail("Friction law",
-                  "On " + model.traces.describe(node) + ":\n    " + join(flaws, "\n    "));
-    }
-    output.say("The law of fault " + model.traces.faults[f].name +
+  for (std::size_t f = 0; f < faults.network.faults.size(); ++f) {
+    require_sound_law(settings, faults.network, faults.conditions, scheme.evolution().state(), f);
+    output.say("The law of fault " + faults.network.faults[f].name +
                " is finite and monotone, and its derivatives agree with differences.");
   }
 }
 
-void Simulation::keep(Archives archives) {
+void Simulation::serialize(Checkpoint &checkpoint, Archive::Direction direction) {
+  Archives archives{{checkpoint.shared, direction}, {checkpoint.nodal, direction}, faults.network};
   archives.shared.keep("step", step);
-  keep_slip_conventions(archives.shared, settings, model);
-  scheme.evolution().keep(archives.section("evolution"));
-  verdict->keep(archives.shared.section("verdict"), scheme.evolution().state());
-  postprocessors->keep(archives.shared.section("postprocessors"));
-  output.keep(archives.shared.section("files"));
+  serialize_slip_conventions(archives.shared, settings, *bodies, faults.network);
+  scheme.evolution().serialize(archives.section("evolution"));
+  verdict->serialize(archives.section("verdict"), scheme.evolution().state());
+  postprocessors->serialize(archives.shared.section("postprocessors"));
+  output.serialize(archives.shared.section("files"));
 }
 
 void Simulation::write_checkpoint() {
@@ -142,14 +144,14 @@ void Simulation::write_checkpoint() {
   Archive shared(checkpoint.shared, Archive::Direction::save);
   std::uint64_t fingerprint = store.mesh_fingerprint();
   shared.keep("mesh", fingerprint);
-  record.keep(shared);
-  keep({shared, {checkpoint.nodal, Archive::Direction::save}});
+  record.serialize(shared);
+  serialize(checkpoint, Archive::Direction::save);
   store.write(step, std::move(checkpoint));
 }
 
 bool Simulation::check_changes(Archive archive) {
   ModelRecord earlier;
-  earlier.keep(archive);
+  earlier.serialize(archive);
   std::uint64_t fingerprint = 0;
   archive.keep("mesh", fingerprint);
   const bool is_same_mesh = fingerprint == store.mesh_fingerprint();
@@ -176,8 +178,8 @@ bool Simulation::resume() {
       continue;
     }
     const bool has_changed = check_changes({*shared, Archive::Direction::load});
-    Archive::Records nodal = store.read_nodal(candidate);
-    keep({{*shared, Archive::Direction::load}, {nodal, Archive::Direction::load}});
+    Checkpoint checkpoint{std::move(*shared), store.read_nodal(candidate)};
+    serialize(checkpoint, Archive::Direction::load);
     if (has_changed)
       scheme.evolution().adapt_to_changed_model();
     output.say("Resuming from step " + std::to_string(step) +
@@ -195,11 +197,11 @@ bool Simulation::resume() {
 
 void Simulation::run() {
   defer_stop_signals();
-  const RollCall roll_call(model.ranks());
+  const RollCall roll_call(ranks());
   output.lock();
   const bool is_resumed = resume();
   output.open(is_resumed);
-  model.ranks().on_root([&] { write_atomically(output.path("parameters.prm"), to_prm(document)); });
+  ranks().on_root([&] { write_atomically(output.path("parameters.prm"), to_prm(document)); });
 
   bool is_stopped = false;
   try {
@@ -258,9 +260,12 @@ bool Simulation::loop() {
   double next_checkpoint = checkpoint_seconds;
   double next_report = 0.25;
   double next_line = output.is_on_terminal() ? 0 : 5;
+  std::size_t n_iterations = 0;
   Timed::reset();
+  traffic() = {};
   while (evolution.state().time < end_time) {
     take_step();
+    n_iterations += evolution.state().iterations.solver;
     postprocessors->process(++step, evolution.state().time >= end_time);
     for (const std::string &warning : verdict->observe(evolution.state(), evolution.n_rejected))
       output.say(warning);
@@ -277,10 +282,10 @@ bool Simulation::loop() {
     const bool is_due = take_checkpoint_signal() ||
                         (checkpoint_steps > 0 && step % checkpoint_steps == 0) ||
                         (checkpoint_seconds > 0 && seconds > next_checkpoint);
-    const auto request = static_cast<int>(model.ranks().max(is_stop_signalled()     ? stop
-                                                            : is_due                ? checkpoint
-                                                            : seconds > next_report ? report
-                                                                                    : nothing));
+    const auto request = static_cast<int>(ranks().max(is_stop_signalled()     ? stop
+                                                      : is_due                ? checkpoint
+                                                      : seconds > next_report ? report
+                                                                              : nothing));
     if (request == stop)
       return evolution.state().time < end_time;
     if (request == checkpoint) {
@@ -296,7 +301,9 @@ bool Simulation::loop() {
       next_report = seconds + 0.25;
     }
   }
-  for (const std::string &message : input_warnings(document, model.ranks()))
+  if (ranks().size() > 1)
+    output.say(describe_traffic(ranks(), n_iterations));
+  for (const std::string &message : input_warnings(document, ranks()))
     output.say(message);
   output.say("Time spent: " + Timed::describe() + ".");
   output.say("Done: " + std::to_string(step - first_step) + " steps to t = " +
@@ -310,7 +317,7 @@ void Simulation::show_progress(double seconds, double first_time) {
   const std::optional<std::size_t> n_events = postprocessors->n_events();
   output.show_progress(
       "t " + format(state.time, 6) + " s, step " + format(state.time_step, 2) + " s, V " +
-      format(*std::max_element(state.slip_rate.begin(), state.slip_rate.end()), 2) + " m/s, " +
+      format(state.peak_slip_rate, 2) + " m/s, " +
       (n_events ? std::to_string(*n_events) + " events, " : "") +
       format(std::round(seconds * (end_time - state.time) / (state.time - first_time))) +
       " s left");

@@ -1,17 +1,18 @@
 #pragma once
 
+#include "control/scheme.h"
 #include "postprocess/output_directory.h"
 #include "postprocess/postprocessors.h"
 #include "simulation/checkpoint_store.h"
 #include "simulation/model_record.h"
 #include "simulation/verdict.h"
-#include "time/scheme.h"
 
 #include <chrono>
 
 namespace faultnet {
 
-/// One run, from a checked input to its last checkpoint.
+/// One run, from a checked input to its last checkpoint. It owns the parts, and hands each the
+/// others that it needs.
 class Simulation {
 public:
   static void declare_parameters(Declarations &top_level);
@@ -27,16 +28,18 @@ public:
   void run();
 
 private:
+  const Communicator &ranks() const { return bodies->ranks(); }
+
   using Clock = std::chrono::steady_clock;
 
-  Simulation(const Document &document, const CoarseMesh &mesh, std::unique_ptr<const Bodies> bodies,
+  Simulation(const Document &document, const CoarseMesh &mesh, std::unique_ptr<const Bodies> meshed,
              Scheme chosen, int n_idle_ranks);
 
-  std::vector<std::string> flaws_at(const FaultFriction &fault, unsigned i);
+  void describe_set_up(int n_idle_ranks);
   bool resume();
   /// Returns whether the model has changed in a way that is allowed.
   bool check_changes(Archive archive);
-  void keep(Archives archives);
+  void serialize(Checkpoint &checkpoint, Archive::Direction direction);
   void write_checkpoint();
   /// Writes a checkpoint of the last good state if no step can be taken.
   void take_step();
@@ -48,7 +51,13 @@ private:
   const Document &document;
   Settings settings;
   OutputDirectory output;
-  Model model;
+  std::unique_ptr<const Bodies> bodies;
+  BoundaryConditions boundary;
+  Gravity gravity;
+  Faults faults;
+  Mortar mortar;
+  Bulk bulk;
+  Scales scales;
   Scheme scheme;
   std::unique_ptr<Postprocessors> postprocessors;
   std::optional<Verdict> verdict;

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace faultnet {
 namespace {
@@ -23,28 +24,30 @@ std::string percent(double share) {
 
 } // namespace
 
-Verdict::Verdict(const Model &model, const NormalStress &normal_stress, const State &initial,
-                 bool has_error_control)
-    : model(model), normal_stress(normal_stress), has_error_control(has_error_control),
-      least_contact(model.traces.faults.size(), 1) {
-  peak_slip_rates = initial.slip_rate;
+Verdict::Verdict(const Bodies &bodies, const Faults &faults, const Scales &scales,
+                 const NormalStress &normal_stress, const State &initial, bool has_error_control)
+    : bodies(bodies), faults(faults), network(faults.network), scales(scales),
+      normal_stress(normal_stress), has_error_control(has_error_control),
+      first_areas(contact_areas(initial)), least_contact(network.faults.size(), 1),
+      peak_slip_rates(initial.slip_rate) {
   first.normal_stress = initial.normal_stress;
   first.friction_state = initial.friction_state;
-  for (std::size_t f = 0; f < least_contact.size(); ++f)
-    first_areas.push_back(contact_area(f, initial));
 }
 
-double Verdict::contact_area(std::size_t fault, const State &state) const {
-  double area = 0;
-  for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node)
-    area += state.map->areas[node];
-  return area;
+Vector Verdict::contact_areas(const State &state) const {
+  Vector areas;
+  for (const Fault &fault : network.faults) {
+    const auto first_area = state.map->areas.begin() + fault.lower.first_node;
+    areas.push_back(std::accumulate(first_area, first_area + fault.lower.n_nodes, 0.));
+  }
+  network.ranks().sum(areas.data(), areas.size());
+  return areas;
 }
 
 std::string Verdict::describe_sliding_off(std::size_t fault) const {
-  const FaultTraces &sides = model.traces.faults[fault];
-  return "bodies " + model.bodies.list[sides.upper.body].name + " and " +
-         model.bodies.list[sides.lower.body].name +
+  const Fault &sides = network.faults[fault];
+  return "bodies " + bodies.list[sides.upper.body].name + " and " +
+         bodies.list[sides.lower.body].name +
          (least_contact[fault] > 0 ? " slide off each other" : " no longer touch") + ": fault " +
          sides.name + " has lost " +
          (least_contact[fault] > 0 ? percent(1 - least_contact[fault]) : "all") + " of its contact";
@@ -54,26 +57,27 @@ std::vector<std::string> Verdict::observe(const State &state, unsigned n_rejecte
   ++n_accepted_steps;
   n_rejected_steps += n_rejected;
   for (std::size_t node = 0; node < peak_slip_rates.size(); ++node)
-    if (model.mortar.is_supported(*state.map, node))
+    if (state.map->is_supported(node))
       peak_slip_rates[node] = std::max(peak_slip_rates[node], state.slip_rate[node]);
   std::vector<std::string> warnings;
   if (tension_node < 0 &&
-      *std::min_element(state.normal_stress.begin(), state.normal_stress.end()) <=
-          model.least_normal_stress())
-    if (const std::optional<unsigned> node = normal_stress.node_in_tension(
-            *state.map, state.force, model.faults.loads(state.time)->pore_pressure)) {
+      network.ranks().any(
+          std::any_of(state.normal_stress.begin(), state.normal_stress.end(),
+                      [&](double stress) { return stress <= scales.least_normal_stress(); })))
+    if (const std::optional<unsigned> node =
+            normal_stress.node_in_tension(*state.map, state.force, state.loads->pore_pressure)) {
       std::tie(tension_node, tension_time) = std::pair(static_cast<int>(*node), state.time);
       warnings.push_back(
-          "Warning: " + model.traces.describe(*node) +
-          " is in tension by t = " + format(state.time) +
+          "Warning: " + network.describe(*node) + " is in tension by t = " + format(state.time) +
           " s. It has no friction while it is, and stays closed unless Opening is set.");
     }
 
+  const Vector areas = contact_areas(state);
   for (std::size_t f = 0; f < least_contact.size(); ++f) {
-    if (model.faults.moves[f] == 0)
+    if (faults.conditions.moves[f] == 0)
       continue;
     const double before = least_contact[f];
-    least_contact[f] = std::min(before, contact_area(f, state) / first_areas[f]);
+    least_contact[f] = std::min(before, areas[f] / first_areas[f]);
     if ((least_contact[f] < sound_contact && before >= sound_contact) ||
         (least_contact[f] == 0 && before > 0))
       warnings.push_back("Warning: " + describe_sliding_off(f) + " by t = " + format(state.time) +
@@ -102,18 +106,17 @@ Verdict::Check Verdict::check_resolution(const State &last) const {
                  loaded.normal_stress.begin(), [](double a, double b) { return std::max(a, b); });
   Resolution worst;
   for (std::size_t f = 0; f < least_contact.size(); ++f) {
-    const Resolution resolution(model, loaded, f);
+    const Resolution resolution(faults, scales, loaded, f);
     if (resolution.lacks_friction)
       return {"Resolution", true,
-              "Fault " + model.traces.faults[f].name +
-                  " has no normal stress, and so no friction."};
+              "Fault " + network.faults[f].name + " has no normal stress, and so no friction."};
     worst = resolution.n_cells < worst.n_cells ? resolution : worst;
   }
   if (std::isinf(worst.n_cells))
     return {"Resolution", false, "No fault weakens, so there is no process zone to resolve."};
   return {"Resolution", worst.is_too_coarse(),
           "The process zone has " + format(worst.n_cells, 3) + " cells on " +
-              model.traces.describe(worst.node) + ", and no fewer elsewhere." +
+              network.describe(worst.node) + ", and no fewer elsewhere." +
               (worst.is_too_coarse() ? " Reduce Mesh/Cell size at faults." : "")};
 }
 
@@ -136,7 +139,7 @@ Verdict::Check Verdict::check_tension() const {
   if (tension_node < 0)
     return {"Tension", false, "No closed fault was pulled."};
   return {"Tension", true,
-          "By t = " + format(tension_time) + " s, " + model.traces.describe(tension_node) +
+          "By t = " + format(tension_time) + " s, " + network.describe(tension_node) +
               " was in tension and was kept closed. Set Opening if it should part."};
 }
 
@@ -169,7 +172,8 @@ std::vector<std::string> Verdict::sum_up(const State &last, bool has_failed) con
   return lines;
 }
 
-void Verdict::keep(Archive archive, const State &state) {
+void Verdict::serialize(Archives archives, const State &state) {
+  Archive &archive = archives.shared;
   // A run from before the verdict is judged from here on.
   if (archive.is_loading() && !archive.contains("accepted steps")) {
     observe(state, 0);
@@ -182,7 +186,7 @@ void Verdict::keep(Archive archive, const State &state) {
   archive.keep("rejected steps", n_rejected_steps);
   archive.keep("tension node", tension_node);
   archive.keep("tension time", tension_time);
-  archive.keep("peak slip rates", peak_slip_rates);
+  archives.keep_on_faults("peak slip rates", peak_slip_rates, 1, network.n_nodes);
   archive.keep("least contact", least_contact);
 }
 

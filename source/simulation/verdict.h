@@ -1,15 +1,16 @@
 #pragma once
 
-#include "fault/normal_stress.h"
-#include "time/state.h"
+#include "stepping/normal_stress.h"
+#include "stepping/state.h"
 
 namespace faultnet {
 
 /// Follows the accepted steps for what casts doubt on a result, and sums it up at the end.
+/// Collective throughout.
 class Verdict {
 public:
-  Verdict(const Model &model, const NormalStress &normal_stress, const State &initial,
-          bool has_error_control);
+  Verdict(const Bodies &bodies, const Faults &faults, const Scales &scales,
+          const NormalStress &normal_stress, const State &initial, bool has_error_control);
 
   /// Returns a warning for each kind of trouble that is new.
   std::vector<std::string> observe(const State &state, unsigned n_rejected);
@@ -19,7 +20,7 @@ public:
   std::vector<std::string> sum_up(const State &last, bool has_failed) const;
 
   /// `state` is that of the checkpoint.
-  void keep(Archive archive, const State &state);
+  void serialize(Archives archives, const State &state);
 
 private:
   struct Check {
@@ -28,14 +29,18 @@ private:
     std::string finding;
   };
 
-  double contact_area(std::size_t fault, const State &state) const;
+  /// By fault.
+  Vector contact_areas(const State &state) const;
   std::string describe_sliding_off(std::size_t fault) const;
   Check check_energy(const State &last) const;
   Check check_resolution(const State &last) const;
   Check check_steps() const;
   Check check_tension() const;
 
-  const Model &model;
+  const Bodies &bodies;
+  const Faults &faults;
+  const FaultNetwork &network;
+  const Scales &scales;
   const NormalStress &normal_stress;
   bool has_error_control;
   /// Only its friction is kept.
@@ -46,7 +51,8 @@ private:
   double first_time = 0;
   std::size_t n_accepted_steps = 0;
   std::size_t n_rejected_steps = 0;
-  /// Where and when a closed fault was first in tension. The node is -1 if none has been.
+  /// Where and when a closed fault was first in tension. The node has its global number, and is -1
+  /// if none has been.
   int tension_node = -1;
   double tension_time = 0;
   /// By fault: the least share of its first contact that it has had.

@@ -6,7 +6,7 @@
 namespace faultnet {
 namespace {
 
-/// Compliances stay within these multiples of a node's own, where a linear solve can tell them
+/// Compliances stay within these multiples of a node's nodal, where a linear solve can tell them
 /// from rigid and from free without losing its digits.
 constexpr double stiffest = 1e-7;
 constexpr double softest = 1e8;
@@ -18,16 +18,16 @@ InterfaceLaw::InterfaceLaw(const std::vector<FaultFriction> &faults, std::size_t
     : n_components(n_components), kinds(n_nodes * n_components), targets(kinds.size()),
       compliances(kinds.size()), strengths(n_nodes), curves(faults), workspaces(faults.size()) {}
 
-void InterfaceLaw::project_row(std::size_t row, double own, double trial,
+void InterfaceLaw::project_row(std::size_t row, double nodal, double trial,
                                Response &response) const {
   const bool is_free =
       kinds[row] == Kind::absent || (kinds[row] == Kind::unilateral && trial > targets[row]);
-  const double force = is_free ? 0 : (trial - targets[row]) / (own + compliances[row]);
+  const double force = is_free ? 0 : (trial - targets[row]) / (nodal + compliances[row]);
   response.force[row] = force;
   response.jump[row] = is_free ? trial : targets[row] + compliances[row] * force;
   response.compliance.clear(row);
   response.compliance.diagonal[row] =
-      is_free ? softest * own : std::clamp(compliances[row], stiffest * own, softest * own);
+      is_free ? softest * nodal : std::clamp(compliances[row], stiffest * nodal, softest * nodal);
 }
 
 double InterfaceLaw::tangential_norm(unsigned node, const Vector &rows) const {
@@ -39,51 +39,51 @@ double InterfaceLaw::tangential_norm(unsigned node, const Vector &rows) const {
              : std::abs(rows[row + 1]);
 }
 
-int InterfaceLaw::project_friction(const FrictionCurves::Nodes &nodes, const Vector &own,
+int InterfaceLaw::project_friction(const FrictionCurves::Nodes &nodes, const Vector &nodal,
                                    const Vector &trial, Response &response) {
   if (nodes.empty())
     return -1;
   auto &[mapping, local] = workspaces[curves.fault_of(nodes[0])];
   local.set_nodes(nodes);
   for (std::size_t i = 0; i < nodes.size(); ++i) {
-    local.drive[i] = tangential_norm(nodes[i], trial);
-    local.resistance[i] = own[nodes[i]] * strengths[nodes[i]];
+    local.trial_rate[i] = tangential_norm(nodes[i], trial);
+    local.resistance[i] = nodal[nodes[i]] * strengths[nodes[i]];
     local.slip_rate[i] = response.slip_rate[nodes[i]];
   }
   if (const int failed = mapping.solve(curves, local); failed >= 0)
     return failed;
   for (std::size_t i = 0; i < nodes.size(); ++i)
-    set_friction_response(local, i, own[nodes[i]], trial, response);
+    set_friction_response(local, i, nodal[nodes[i]], trial, response);
   return -1;
 }
 
 void InterfaceLaw::set_friction_response(const ReturnMapping::Problem &local, std::size_t i,
-                                         double own, const Vector &trial,
+                                         double nodal, const Vector &trial,
                                          Response &response) const {
   const unsigned node = local.nodes[i];
   const double rate = local.slip_rate[i];
-  const double drive = std::max(local.drive[i], rate);
+  const double trial_rate = std::max(local.trial_rate[i], rate);
   // Where friction falls with the slip rate, the linear model takes it as constant.
   const double stiffness = strengths[node] * local.slope[i];
-  double along =
-      stiffness > 0 ? std::clamp(rate / stiffness, stiffest * own, softest * own) : softest * own;
+  double along = stiffness > 0 ? std::clamp(rate / stiffness, stiffest * nodal, softest * nodal)
+                               : softest * nodal;
   response.slip_rate[node] = rate;
 
   const std::size_t first = std::size_t{node} * n_components;
-  const double sliding = rate / drive;
+  const double sliding = rate / trial_rate;
   for (std::size_t row = first; row < first + (n_components == 3 ? 2 : 1); ++row)
     if (kinds[row] == Kind::friction) {
       response.jump[row] = sliding * trial[row];
-      response.force[row] = (trial[row] - response.jump[row]) / own;
+      response.force[row] = (trial[row] - response.jump[row]) / nodal;
       response.compliance.clear(row);
       response.compliance.diagonal[row] = along;
     }
-  if (n_components < 3 || kinds[first] != kinds[first + 1] || local.drive[i] < rate)
+  if (n_components < 3 || kinds[first] != kinds[first + 1] || local.trial_rate[i] < rate)
     return;
-  const double across = own * std::clamp(rate / (drive - rate), stiffest, softest);
+  const double across = nodal * std::clamp(rate / (trial_rate - rate), stiffest, softest);
   along = std::clamp(along, 1e-6 * across, 1e6 * across);
-  const double cosine = trial[first] / drive;
-  const double sine = trial[first + 1] / drive;
+  const double cosine = trial[first] / trial_rate;
+  const double sine = trial[first + 1] / trial_rate;
   response.compliance.diagonal[first] = along * cosine * cosine + across * sine * sine;
   response.compliance.diagonal[first + 1] = along * sine * sine + across * cosine * cosine;
   response.compliance.coupling[first] = response.compliance.coupling[first + 1] =
@@ -106,7 +106,7 @@ double InterfaceLaw::power(const FrictionCurves::Nodes &nodes, const Vector &jum
   local.set_nodes(local.nodes);
   for (std::size_t i = 0; i < local.nodes.size(); ++i)
     local.slip_rate[i] = std::max(tangential_norm(local.nodes[i], jump), smallest_slip_rate);
-  Vector &coefficients = local.drive;
+  Vector &coefficients = local.trial_rate;
   curves.evaluate(local.nodes, local.slip_rate.data(), coefficients.data(), local.slope.data());
   for (std::size_t i = 0; i < local.nodes.size(); ++i)
     for (unsigned node = local.nodes[i], row = node * n_components; row < (node + 1) * n_components;

@@ -6,23 +6,24 @@ namespace faultnet {
 
 MortarBasis::MortarBasis(const SolverContext &context,
                          std::shared_ptr<const ContactMap> contact_map)
-    : context(context), model(context.model), map(std::move(contact_map)),
-      n(model.traces.n_components) {
-  const Layout &layout = model.bodies.nodes;
-  for (unsigned node = 0; node < model.faults.n_nodes; ++node)
-    if (layout.owns(model.traces.bulk_nodes[node]) && is_replaced(node))
-      nodes.push_back({node, global_dof(node, 0) - model.bodies.dofs.first()});
+    : context(context), network(context.network), map(std::move(contact_map)),
+      n(network.n_components) {
+
+  for (unsigned node = 0; node < network.n_nodes; ++node)
+    if (is_replaced(node))
+      nodes.push_back({node, network.first_dof(node)});
 }
 
 bool MortarBasis::is_replaced(unsigned node) const {
-  const char *held = &context.held_rows[std::size_t{node} * n];
-  return map->areas[node] > 0 && std::count(held, held + n, 0) > 0;
+  const char *is_dirichlet = &context.is_dirichlet_row[std::size_t{node} * n];
+  return map->areas[node] > 0 && std::count(is_dirichlet, is_dirichlet + n, 0) > 0;
 }
 
 bool MortarBasis::are_close(const ContactMap &a, const ContactMap &b, double limit) {
-  const std::size_t area = std::size_t{a.n_components} * a.n_components;
+  const std::size_t area = std::size_t{a.network->n_components} * a.network->n_components;
+  bool are_close = true;
   std::vector<std::pair<int, double>> changes;
-  for (std::size_t node = 0; node < a.n_nodes(); ++node) {
+  for (std::size_t node = 0; node < a.areas.size() && are_close; ++node) {
     changes.clear();
     for (const auto &[map, sign] : {std::pair(&a, 1.), std::pair(&b, -1.)})
       for (int k = map->weights.starts[node]; k < map->weights.starts[node + 1]; ++k) {
@@ -37,21 +38,20 @@ bool MortarBasis::are_close(const ContactMap &a, const ContactMap &b, double lim
       sum += std::abs(change.second);
     for (std::size_t i = node * area; i < (node + 1) * area; ++i)
       sum += std::abs(a.axes[i] - b.axes[i]);
-    if (!(sum < limit))
-      return false;
+    are_close = sum < limit;
   }
-  return true;
+  return !a.network->ranks().any(!are_close);
 }
 
 Matrix MortarBasis::surface_matrix(const std::function<void(unsigned, unsigned, Rows &)> &write,
                                    bool adds_identity) const {
-  std::vector<int> row_of(model.bodies.dofs.n_owned(), -1);
+  std::vector<int> row_of(context.bodies.dofs.n_owned(), -1);
   for (const auto &[node, dof] : nodes)
     for (unsigned k = 0; k < n; ++k)
       row_of[dof + k] = static_cast<int>(node * n + k);
-  return {model.bodies.dofs, model.bodies.dofs, [&](int dof, Rows &row) {
+  return {context.bodies.dofs, context.bodies.dofs, [&](int dof, Rows &row) {
             if (adds_identity)
-              row.add(model.bodies.dofs.first() + dof, 1);
+              row.add(context.bodies.dofs.first() + dof, 1);
             if (row_of[dof] >= 0)
               write(row_of[dof] / n, row_of[dof] % n, row);
           }};
@@ -60,21 +60,21 @@ Matrix MortarBasis::surface_matrix(const std::function<void(unsigned, unsigned, 
 template <typename Visitor>
 void MortarBasis::for_each_change(unsigned node, unsigned c, const Visitor &add) const {
   add(node, c, -1.);
-  // The projection onto the directions that are not held, exact if none is.
+  // The projection onto the directions that are not prescribed, exact if none is.
   Point projection{};
   projection[c] = 1;
   for (unsigned k = 0; k < n; ++k) {
     const double *axis = map->axis(node * n + k);
-    // A held row's unknown stays the node's own motion along its axis.
-    const bool is_held = context.held_rows[node * n + k] != 0;
-    add(node, k, is_held ? axis[c] : -axis[c]);
-    for (unsigned d = 0; d < n && is_held; ++d)
+    // A Dirichlet row's unknown stays the node's own motion along its axis.
+    const bool is_dirichlet = context.is_dirichlet_row[node * n + k] != 0;
+    add(node, k, is_dirichlet ? axis[c] : -axis[c]);
+    for (unsigned d = 0; d < n && is_dirichlet; ++d)
       projection[d] -= axis[c] * axis[d];
   }
   for (unsigned d = 0; d < n; ++d)
-    for (int i = map->weights.starts[node]; i < map->weights.starts[node + 1] && projection[d] != 0;
-         ++i)
-      add(map->weights.columns[i], d, map->weights.values[i] * projection[d]);
+    if (projection[d] != 0)
+      map->for_each_facing(
+          node, [&](unsigned other, double weight) { add(other, d, weight * projection[d]); });
 }
 
 Matrix MortarBasis::to_nodal() const {
@@ -87,8 +87,8 @@ Matrix MortarBasis::to_nodal() const {
 }
 
 Vector MortarBasis::to_nodal(const Vector &x) const {
-  const Vector trace = model.traces.gather(x);
-  Vector nodal(x.begin(), x.begin() + model.bodies.dofs.n_owned());
+  const Vector trace = network.trace_of(x);
+  Vector nodal(x.begin(), x.begin() + context.bodies.dofs.n_owned());
   for (const Node &replaced : nodes)
     for (unsigned c = 0; c < n; ++c)
       for_each_change(replaced.node, c, [&](unsigned other, unsigned d, double factor) {
@@ -98,24 +98,20 @@ Vector MortarBasis::to_nodal(const Vector &x) const {
 }
 
 void MortarBasis::transpose_in_place(Vector &nodal_forces) const {
-  Vector trace(model.traces.points.size() * n);
+  Vector trace(network.points.size() * n);
   for (const Node &replaced : nodes)
     for (unsigned c = 0; c < n; ++c)
       for_each_change(replaced.node, c, [&](unsigned other, unsigned d, double factor) {
         trace[other * n + d] += factor * nodal_forces[replaced.dof + c];
       });
-  model.ranks().sum(trace.data(), trace.size());
-  model.traces.scatter_add(1, trace, nodal_forces);
+  network.compress(trace, n);
+  network.add_to_bulk(1, trace, nodal_forces);
 }
 
 Matrix MortarBasis::jump() const {
   return surface_matrix([&](unsigned node, unsigned k, Rows &row) {
-    const double *axis = map->axis(node * n + k);
-    for (unsigned c = 0; c < n && context.held_rows[node * n + k] == 0; ++c) {
-      row.add(global_dof(node, c), -axis[c]);
-      for (int i = map->weights.starts[node]; i < map->weights.starts[node + 1]; ++i)
-        row.add(global_dof(map->weights.columns[i], c), map->weights.values[i] * axis[c]);
-    }
+    if (context.is_dirichlet_row[node * n + k] == 0)
+      map->append_row(node * n + k, row);
   });
 }
 
@@ -129,20 +125,20 @@ Matrix MortarBasis::place(const NodeBlocks &blocks) const {
 }
 
 Vector MortarBasis::jump_mask() const {
-  Vector mask(model.bodies.dofs.n_owned());
+  Vector mask(context.bodies.dofs.n_owned());
   for (const Node &replaced : nodes)
     std::fill_n(&mask[replaced.dof], n, 1);
   return mask;
 }
 
 Vector MortarBasis::free_mask() const {
-  const std::vector<char> &held = context.held;
-  Vector mask(held.size());
-  for (std::size_t dof = 0; dof < held.size(); ++dof)
-    mask[dof] = held[dof] == 0 ? 1 : 0;
+  const std::vector<char> &is_dirichlet = context.is_dirichlet;
+  Vector mask(is_dirichlet.size());
+  for (std::size_t dof = 0; dof < is_dirichlet.size(); ++dof)
+    mask[dof] = is_dirichlet[dof] == 0 ? 1 : 0;
   for (const auto &[node, dof] : nodes)
     for (unsigned k = 0; k < n; ++k)
-      mask[dof + k] = context.held_rows[node * n + k] == 0 ? 1 : 0;
+      mask[dof + k] = context.is_dirichlet_row[node * n + k] == 0 ? 1 : 0;
   return mask;
 }
 

@@ -28,10 +28,11 @@ public:
   /// 1 for the unknowns that may change.
   Vector free_mask() const;
 
-  /// Whether the same nodes are replaced, and the largest change of a row of T is below `limit`.
+  /// Whether the same nodes are replaced, and the largest change of a row of T is below `limit`, on
+  /// all ranks.
   static bool are_close(const ContactMap &a, const ContactMap &b, double limit);
 
-  /// A fault node of this rank that has been replaced, with its first local unknown.
+  /// A fault node that has been replaced, with its first local unknown.
   struct Node {
     unsigned node;
     int dof;
@@ -45,15 +46,16 @@ private:
   /// node.
   template <typename Visitor>
   void for_each_change(unsigned node, unsigned c, const Visitor &add) const;
-  /// A matrix whose only rows are those of the replaced nodes: write(node, k, row).
+  /// A matrix whose only rows are those of the replaced nodes, write(node, k, row), plus the
+  /// identity if asked.
   Matrix surface_matrix(const std::function<void(unsigned, unsigned, Rows &)> &write,
                         bool adds_identity = false) const;
   int global_dof(unsigned trace_node, unsigned c) const {
-    return static_cast<int>(model.traces.bulk_nodes[trace_node] * n + c);
+    return static_cast<int>(network.bulk_nodes[trace_node] * n + c);
   }
 
   SolverContext context;
-  const Model &model;
+  const FaultNetwork &network;
   std::shared_ptr<const ContactMap> map;
   unsigned n;
 };

@@ -25,20 +25,20 @@ void NodeBlocks::clear(std::size_t row) {
     coupling[row] = coupling[partner(row)] = 0;
 }
 
-void NodeBlocks::keep(Archive archive) {
-  archive.keep("components", n_components);
-  archive.keep("diagonal", diagonal);
-  archive.keep("coupling", coupling);
+void NodeBlocks::serialize(Archives archives) {
+  archives.shared.keep("components", n_components);
+  archives.keep_on_faults("diagonal", diagonal, n_components, archives.network.n_nodes);
+  archives.keep_on_faults("coupling", coupling, n_components, archives.network.n_nodes);
 }
 
-double drift(const NodeBlocks &lagged, const NodeBlocks &current, std::size_t row, double own) {
-  const double a = own + lagged.diagonal[row];
-  const double b = own + current.diagonal[row];
+double drift(const NodeBlocks &lagged, const NodeBlocks &current, std::size_t row, double nodal) {
+  const double a = nodal + lagged.diagonal[row];
+  const double b = nodal + current.diagonal[row];
   if (lagged.off_diagonal(row) == 0 && current.off_diagonal(row) == 0)
     return std::abs(a - b) / std::min(a, b);
   // The extreme eigenvalues of one block against the other.
-  const double c = own + lagged.diagonal[NodeBlocks::partner(row)];
-  const double d = own + current.diagonal[NodeBlocks::partner(row)];
+  const double c = nodal + lagged.diagonal[NodeBlocks::partner(row)];
+  const double d = nodal + current.diagonal[NodeBlocks::partner(row)];
   const double determinant = a * c - lagged.coupling[row] * lagged.coupling[row];
   const double mean =
       (a * d + b * c - 2 * lagged.coupling[row] * current.coupling[row]) / (2 * determinant);

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "algebra/layout.h"
-
-#include <faultnet/base/archive.h>
+#include "fault/archives.h"
 
 namespace faultnet {
 
@@ -29,15 +27,15 @@ struct NodeBlocks {
   /// Makes a row and its column zero.
   void clear(std::size_t row);
 
-  void keep(Archive archive);
+  void serialize(Archives archives);
 
   unsigned n_components = 0;
   Vector diagonal;
   Vector coupling;
 };
 
-/// How badly a lagged compliance stands in for the current one on a row whose own compliance is
-/// `own`. It bounds the factor by which an iteration with the lagged one shrinks the error.
-double drift(const NodeBlocks &lagged, const NodeBlocks &current, std::size_t row, double own);
+/// How badly a lagged compliance stands in for the current one on a row whose nodal compliance is
+/// `nodal`. It bounds the factor by which an iteration with the lagged one shrinks the error.
+double drift(const NodeBlocks &lagged, const NodeBlocks &current, std::size_t row, double nodal);
 
 } // namespace faultnet

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "fault/model.h"
+#include "bulk/bulk.h"
+#include "fault/faults.h"
+#include "mortar/contact_map.h"
 #include "solver/interface_law.h"
 
 namespace faultnet {
@@ -8,7 +10,7 @@ namespace faultnet {
 /// The problem of one step, for the increment of a predicted velocity:
 ///   A increment = residual - B^T force,   jump = predicted_jump + B increment,
 /// with force and jump related by the interface law. A combines the bulk matrices, B is the
-/// contact map's jump, and the increment is zero on held unknowns.
+/// contact map's jump, and the increment is zero on Dirichlet unknowns.
 struct RateProblem {
   MatrixFactors factors;
   std::shared_ptr<const ContactMap> map;
@@ -35,17 +37,25 @@ struct SolveReport {
   unsigned n_iterations = 0;
   /// Null after success.
   const char *failure = nullptr;
+  /// By its global number.
   unsigned failed_node = 0;
 };
 
 struct SolverContext {
-  explicit SolverContext(const Model &model, bool is_settling = false)
-      : model(model), held(is_settling ? model.boundary.held_while_settling : model.boundary.held),
-        held_rows(is_settling ? model.mortar.is_held_while_settling : model.mortar.is_held) {}
+  SolverContext(const Bulk &bulk, const Faults &faults, bool is_settling = false)
+      : bodies(bulk.bodies), matrices(bulk.matrices), network(faults.network),
+        conditions(faults.conditions),
+        is_dirichlet(is_settling ? bulk.boundary.is_dirichlet_while_settling
+                                 : bulk.boundary.is_dirichlet),
+        is_dirichlet_row(is_settling ? faults.frames.is_dirichlet_while_settling
+                                     : faults.frames.is_dirichlet) {}
 
-  const Model &model;
+  const Bodies &bodies;
+  const BulkMatrices &matrices;
+  const FaultNetwork &network;
+  const FaultConditions &conditions;
   /// What the boundaries govern, by unknown and by fault row.
-  const std::vector<char> &held, &held_rows;
+  const std::vector<char> &is_dirichlet, &is_dirichlet_row;
 };
 
 /// Solvers are chosen by name like any plugin, but their interface is not public.
@@ -59,7 +69,7 @@ public:
   virtual void release_set_ups() = 0;
 
   /// All that later solves depend on, so that a resumed run repeats them to the bit.
-  virtual void keep(Archive archive) = 0;
+  virtual void serialize(Archives archives) = 0;
 };
 
 } // namespace faultnet

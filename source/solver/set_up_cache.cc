@@ -2,17 +2,18 @@
 
 namespace faultnet {
 
-void Linearization::keep(Archive archive) {
+void Linearization::serialize(Archives archives) {
+  Archive &archive = archives.shared;
   archive.keep("mass", factors.mass);
   archive.keep("damping", factors.damping);
   archive.keep("stiffness", factors.stiffness);
-  keep_map(archive.section("map"), map);
-  keep_map(archive.section("smoother map"), smoother_map);
-  compliance.keep(archive.section("compliance"));
-  dense_compliance.keep(archive.section("dense compliance"));
+  serialize_map(archives.section("map"), map);
+  serialize_map(archives.section("smoother map"), smoother_map);
+  compliance.serialize(archives.section("compliance"));
+  dense_compliance.serialize(archives.section("dense compliance"));
   if (!archive.is_loading() || archive.contains("sparse"))
     archive.keep("sparse", is_sparse);
-  archive.keep("own", own);
+  archives.keep_on_faults("own", nodal_compliances, 1, archives.network.n_nodes);
   archive.keep("wasted", n_wasted);
   archive.keep("fewest", n_fewest);
 }

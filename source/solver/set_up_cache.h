@@ -12,14 +12,14 @@ namespace faultnet {
 /// All from which a factorization or a multigrid hierarchy is built. A checkpoint holds this
 /// instead of what was built.
 struct Linearization {
-  void keep(Archive archive);
+  void serialize(Archives archives);
 
   MatrixFactors factors;
   /// Null until the first solve with these factors.
   std::shared_ptr<const ContactMap> map;
   NodeBlocks compliance;
-  /// Each node's own compliance.
-  Vector own;
+  /// By node: about the jump that a unit force gives if nothing else moves.
+  Vector nodal_compliances;
   /// The compliance in the dense factorization, if there is one.
   NodeBlocks dense_compliance;
   /// Whether all rows stay in the sparse factorization, since a body would float without them.
@@ -65,7 +65,8 @@ public:
   /// Forgets all linearizations but the newest.
   void keep_newest_only() { entries.resize(1); }
 
-  void keep(const Archive &archive) {
+  void serialize(const Archives &archives) {
+    const Archive &archive = archives.shared;
     std::size_t n = entries.size();
     // A run may resume with another solver than the one that wrote the checkpoint.
     if (archive.is_loading() && !archive.contains("cache/size"))
@@ -75,7 +76,7 @@ public:
       entries = std::list<Entry>(n);
     n = 0;
     for (Entry &entry : entries)
-      entry.keep(archive.section("cache/" + std::to_string(n++)));
+      entry.serialize(archives.section("cache/" + std::to_string(n++)));
   }
 
 private:

@@ -33,18 +33,18 @@ TEST_CASE("Block products and Cholesky solves agree with plain rows") {
                                   Overrides{"Mesh/Global refinements=4"},
                                   Overrides{"Dimension=3", "Mesh/Global refinements=2"});
   const Rig rig(blocks, kind + Overrides{"Solver/Model name=condensed"});
-  const Matrix matrix = rig.model.matrices.combination({1e3, 0, 1e-3});
+  const Matrix matrix = rig.bulk.matrices.combination({1e3, 0, 1e-3});
   std::mt19937 random(1);
   const Vector x = random_vector(matrix.range().size(), random);
   Vector b(x.size());
   Vector by_blocks(x.size());
-  for (const Matrix *one : {&rig.model.matrices.mass, &matrix}) {
+  for (const Matrix *one : {&rig.bulk.matrices.mass, &matrix}) {
     for (int i = 0; i < matrix.range().size(); ++i)
       b[i] = one->rows().dot(i, x.data());
     one->apply(x.data(), by_blocks.data());
     CHECK(largest_difference(b, by_blocks) < 1e-9);
   }
-  const Cholesky factor(rows_of(matrix), rig.model.bodies.n_components);
+  const Cholesky factor(rows_of(matrix), rig.bulk.bodies.n_components);
   factor.solve(b.data());
   CHECK(largest_difference(b, x) < 1e-10);
 
@@ -66,10 +66,10 @@ TEST_CASE("Galerkin products and sums by blocks agree with Trilinos and with pla
                                   Overrides{"Dimension=3"});
   const Rig rig(blocks,
                 kind + Overrides{"Mesh/Global refinements=1", "Boundary left/Absorbing=true"});
-  const BulkMatrices &bulk = rig.model.matrices;
+  const BulkMatrices &bulk = rig.bulk.matrices;
   const Matrix plain = Matrix::sum({{2, bulk.stiffness}, {3e3, bulk.mass}, {50, bulk.damping}});
   std::mt19937 random(4);
-  const Layout coarse(rig.model.ranks(), 7 * bulk.n_components);
+  const Layout coarse(rig.faults.network.ranks(), 7 * bulk.n_components);
   const Matrix prolongation(plain.range(), coarse, [&](int /*row*/, Rows &row) {
     for (auto k = random() % 4; k > 0; --k)
       row.add(static_cast<int>(random() % coarse.size()), random_vector(1, random)[0]);

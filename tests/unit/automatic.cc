@@ -1,4 +1,4 @@
-#include "time/automatic.h"
+#include "stepping/automatic.h"
 
 #include "support/rig.h"
 

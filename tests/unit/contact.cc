@@ -209,7 +209,7 @@ TEST_CASE("The overburden on a vertical fault is that of one column") {
            "Geometry/Dipping fault/Dip=" + dip, "Gravity=10", "Faults/Normal stress=overburden"});
   const Vector stress = rig.fault().normal_stress;
   for (std::size_t node = 0; node < stress.size(); ++node)
-    CHECK(stress[node] == Approx(-2700 * 10 * rig.model.traces.points[node][1]).margin(1));
+    CHECK(stress[node] == Approx(-2700 * 10 * rig.faults.network.points[node][1]).margin(1));
 }
 
 TEST_CASE("Locked and prescribed segments do not slip while the bodies settle") {

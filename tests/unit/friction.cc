@@ -23,7 +23,7 @@ const Overrides all_laws = {
 std::vector<std::string> flaws_of(const Overrides &overrides) {
   Rig rig(shear_rig, all_laws + overrides);
   const double state = 1e-4;
-  return check_law(rig.model.faults.friction[0], {0, 0, 1e7, &state});
+  return check_law(rig.faults.conditions.friction[0], {0, 0, 1e7, &state});
 }
 
 } // namespace
@@ -62,7 +62,7 @@ TEST_CASE("The ageing law written as expressions reproduces dieterich") {
 TEST_CASE("The return mapping finds the slip rate over thirty decades, from any guess") {
   const std::string law = GENERATE("dieterich", "ruina", "custom");
   const Rig rig(shear_rig, all_laws + Overrides{"Faults/Friction law=" + law});
-  FrictionCurves curves(rig.model.faults.friction);
+  FrictionCurves curves(rig.faults.conditions.friction);
   std::mt19937 random(4);
   const auto decades = [&](double from, double to) {
     return std::pow(10., std::uniform_real_distribution<double>(from, to)(random));

@@ -9,7 +9,7 @@ TEST_CASE("The paper's meshes have its vertex counts, with either cell shape") {
   for (const auto &[input, expected] :
        {std::pair(slider, 1274U), std::pair<std::string, unsigned>("prm/layered.prm", 4057)}) {
     const Rig rig(input, {"Mesh/Cell shape=" + shape});
-    CHECK(rig.model.bodies.n_vertices == expected);
+    CHECK(rig.meshed.n_vertices == expected);
   }
 }
 
@@ -32,8 +32,8 @@ TEST_CASE("Any two elastic constants give the same material") {
       INFO(constants[i] << " and " << constants[j]);
       const Rig rig(blocks, {"Material/Shear modulus=", "Material/Poisson ratio=",
                              "Material/" + constants[i], "Material/" + constants[j]});
-      CHECK(rig.model.materials_at(0)[0].lambda == Approx(1e7));
-      CHECK(rig.model.materials_at(0)[0].shear_modulus == Approx(1e7));
+      CHECK(rig.faults.rock.materials[0][0].lambda == Approx(1e7));
+      CHECK(rig.faults.rock.materials[0][0].shear_modulus == Approx(1e7));
     }
 }
 

@@ -50,8 +50,8 @@ TEST_CASE("Patch test: a uniform stress crosses randomly non-matching meshes") {
 TEST_CASE(
     "Patch test: sides that are shifted and turned pass on linear fields and uniform pressure") {
   const Overrides kind = GENERATE(kinds_of_mesh());
-  const Rig rig(blocks, kind + Overrides{"Mesh/Global refinements=2"});
-  const Traces &traces = rig.model.traces;
+  Rig rig(blocks, kind + Overrides{"Mesh/Global refinements=2"});
+  const FaultNetwork &traces = rig.faults.network;
   const std::size_t n = traces.n_components;
   std::mt19937 random(3);
   std::uniform_real_distribution<double> uniform(-1, 1);
@@ -59,42 +59,42 @@ TEST_CASE(
     const double angle = n == 3 ? uniform(random) : 0;
     const Point shift = {uniform(random), n == 3 ? uniform(random) / 2 : 0, 0};
     std::vector<Point> positions = traces.points;
-    Vector displacement(rig.model.weight.size());
+    Vector displacement(positions.size() * n);
     Vector linear(positions.size() * n);
     for (std::size_t i = 0; i < positions.size(); ++i) {
       Point &p = positions[i];
-      if (i >= traces.n_fault_nodes)
+      if (i >= traces.n_nodes)
         p = {std::cos(angle) * p[0] - std::sin(angle) * p[1] + shift[0],
              std::sin(angle) * p[0] + std::cos(angle) * p[1] + shift[1], p[2]};
       for (unsigned c = 0; c < n; ++c) {
-        displacement[traces.bulk_nodes[i] * n + c] = p[c] - traces.points[i][c];
+        displacement[i * n + c] = p[c] - traces.points[i][c];
         linear[i * n + c] = dot(p, {1. + c, 0.3, -2}) + c;
       }
     }
-    const ContactMap map = rig.model.mortar.map(displacement, {1});
-    Vector jump(map.n_nodes() * n);
+    const ContactMap map = rig.mortar.map(displacement);
+    Vector jump(traces.n_rows());
     map.add_jump(traces.faults[0], linear, jump);
     Vector pressure(jump.size());
     double jump_error = 0;
-    for (std::size_t node = 0; node < map.n_nodes(); ++node) {
+    for (std::size_t node = 0; node < traces.n_nodes; ++node) {
       pressure[(node + 1) * n - 1] = map.areas[node];
       // Higher degrees are exact only on faces that are covered whole.
-      const bool counts = rig.model.bodies.degree == 1
-                              ? map.areas[node] > 1e-3 * rig.model.mortar.full_areas[node]
+      const bool counts = rig.bulk.bodies.degree == 1
+                              ? map.areas[node] > 1e-3 * rig.faults.network.areas[node]
                               : std::abs(positions[node][0] - shift[0]) < 1.3;
       for (unsigned k = 0; k < n && counts; ++k)
         keep_largest(jump_error, std::abs(jump[node * n + k]));
     }
     Vector force(linear.size());
-    map.add_spread(traces.faults[0], 1, pressure, force);
+    map.add_transposed(traces.faults[0], 1, pressure, force);
     double force_error = 0;
     unsigned n_inner = 0;
-    for (std::size_t i = traces.n_fault_nodes; i < positions.size(); ++i)
+    for (std::size_t i = traces.n_nodes; i < positions.size(); ++i)
       if (const Point &p = positions[i]; std::abs(p[0]) < 1.2 &&
                                          std::abs(p[0] - shift[0]) < (n == 3 ? 9 : 1.2) &&
                                          (n == 2 || std::abs(p[1]) < 0.8)) {
         keep_largest(force_error,
-                     std::abs(force[(i + 1) * n - 1] / rig.model.mortar.trace_areas[i] - 1));
+                     std::abs(force[(i + 1) * n - 1] / rig.faults.network.areas[i] - 1));
         ++n_inner;
       }
     INFO(kind[0] << ", trial " << trial);

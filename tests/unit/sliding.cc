@@ -23,7 +23,7 @@ TEST_CASE("A block slides over ten cells at the steady friction, closed and with
                               "Boundary bottom/Velocity=0; 0",
                               "Boundary top/Velocity=0.1 * min(t, 1); 0",
                               "Boundary top/Free while settling=y", "Solver/Model name=" + solver});
-  const double cell = rig.model.mortar.spacings[0];
+  const double cell = rig.faults.network.spacings[0];
   double friction_error = 0;
   double jolt = 0;
   double gap = 0;
@@ -37,8 +37,8 @@ TEST_CASE("A block slides over ten cells at the steady friction, closed and with
                                           steady_friction));
     keep_largest(jolt, std::abs(rig.mean(&FaultFields::slip_rate) -
                                 std::exchange(last_rate, rig.mean(&FaultFields::slip_rate))));
-    for (std::size_t node = 0; node < map.n_nodes(); ++node)
-      keep_largest(gap, map.areas[node] > 0.25 * rig.model.mortar.full_areas[node]
+    for (std::size_t node = 0; node < map.areas.size(); ++node)
+      keep_largest(gap, map.areas[node] > 0.25 * rig.faults.network.areas[node]
                             ? std::abs(map.gaps[node])
                             : 0);
   });

@@ -13,29 +13,28 @@ enum class Regime { stuck, sliding, mixed };
 struct Step {
   Step(const std::string &input, const Overrides &overrides, double duration, Regime regime,
        double shift)
-      : rig(input, overrides), model(rig.model),
-        law(model.faults.friction, model.faults.n_nodes, model.faults.n_components),
+      : rig(input, overrides), network(rig.faults.network), conditions(rig.faults.conditions),
+        bulk(rig.bulk), law(conditions.friction, network.n_nodes, network.n_components),
         state(rig.state()) {
-    const unsigned n = model.faults.n_components;
-    Vector displacement(state.load.size());
-    for (std::size_t i = model.faults.n_nodes; i < model.traces.points.size(); ++i)
-      displacement[std::size_t{n} * model.traces.bulk_nodes[i]] = shift;
-    const auto map =
-        std::make_shared<ContactMap>(model.mortar.map(displacement, model.faults.moves));
-    ContactRules rules(model);
-    rules.end_settling(state);
+    const unsigned n = network.n_components;
+    Vector displacement(network.points.size() * n);
+    for (std::size_t i = network.n_nodes; i < network.points.size(); ++i)
+      displacement[n * i] = shift;
+    const auto map = std::make_shared<ContactMap>(rig.mortar.map(displacement));
+    ContactRules rules(rig.faults, rig.scales);
+    rules.end_settling(state, *rig.mortar.undeformed);
     const Stage stage{duration, {1, duration / 2, 0, duration / 2}};
-    const ContactKinematics at_rest(model, true);
-    for (std::size_t f = 0; f < model.faults.friction.size(); ++f)
-      rules.for_step(f, state, {*map, stage, 0, *model.faults.loads(0), at_rest}, law);
+    const ContactKinematics at_rest(rig.faults, rig.mortar, true);
+    for (std::size_t f = 0; f < conditions.friction.size(); ++f)
+      rules.for_step(f, state, {*map, stage, 0, *conditions.loads(0), at_rest}, law);
     law.curves.freeze(state.friction_state);
     law.curves.set_normal_stress(state.normal_stress);
 
     problem = {{2 / duration, 1, duration / 2}, map,  Vector(state.load.size()),
                Vector(state.force.size()),      &law, 1e-5};
     Vector drive(state.force.size());
-    for (unsigned node = 0; node < model.faults.n_nodes; ++node) {
-      const double x = model.traces.points[node][0];
+    for (unsigned node = 0; node < network.n_nodes; ++node) {
+      const double x = network.points[node][0];
       const double friction = regime == Regime::stuck     ? 0.3
                               : regime == Regime::sliding ? 0.8
                                                           : 0.55 + 0.25 * std::sin(2 * x);
@@ -43,12 +42,12 @@ struct Step {
       for (unsigned k = 0; k < n; ++k)
         drive[node * n + k] = -(k == 0 ? friction : 0.1 * std::cos(x)) * law.strengths[node];
     }
-    model.add_fault_force(*map, drive, problem.residual);
+    map->add_force(drive, problem.residual);
   }
 
   std::unique_ptr<RateSolver> solver(const std::string &name) const {
     return Registry<RateSolver>::create(rig.settings.subsection("Solver"), "Model name", name,
-                                        SolverContext(model));
+                                        SolverContext(bulk, rig.faults));
   }
 
   /// Zero, or random with velocities over six decades.
@@ -57,10 +56,11 @@ struct Step {
     const double size =
         seed == 0 ? 0 : std::pow(10., std::uniform_real_distribution<double>(-6, 0)(random));
     RateSolution solution{Vector(state.load.size()),
-                          Response(model.faults.n_nodes, model.faults.n_components)};
+                          Response(network.n_nodes, network.n_components)};
     for (std::size_t dof = 0; dof < state.load.size(); ++dof)
-      solution.increment[dof] =
-          model.boundary.held[dof] == 0 ? size * std::normal_distribution<double>()(random) : 0;
+      solution.increment[dof] = bulk.boundary.is_dirichlet[dof] == 0
+                                    ? size * std::normal_distribution<double>()(random)
+                                    : 0;
     for (double &jump : solution.response.jump)
       jump = size * std::normal_distribution<double>()(random);
     return solution;
@@ -70,11 +70,11 @@ struct Step {
   double energy(const RateSolution &solution) const {
     const Vector &v = solution.increment;
     Vector product(v.size());
-    model.matrices.combination(problem.factors).apply(v.data(), product.data());
-    double sum = model.bodies.dofs.dot(v, product) / 2 - model.bodies.dofs.dot(v, problem.residual);
-    const unsigned n = model.faults.n_components;
-    for (unsigned node = 0; node < model.faults.n_nodes; ++node) {
-      const FaultFriction &fault = model.faults.friction[model.faults.fault_of[node]];
+    bulk.matrices.combination(problem.factors).apply(v.data(), product.data());
+    double sum = bulk.bodies.dofs.dot(v, product) / 2 - bulk.bodies.dofs.dot(v, problem.residual);
+    const unsigned n = network.n_components;
+    for (unsigned node = 0; node < network.n_nodes; ++node) {
+      const FaultFriction &fault = conditions.friction_at(node);
       const double *jump = &solution.response.jump[std::size_t{node} * n];
       const double rate = std::max(std::hypot(jump[0], n == 3 ? jump[1] : 0), 1e-100);
       sum += law.strengths[node] * rate *
@@ -88,7 +88,9 @@ struct Step {
   }
 
   Rig rig;
-  const Model &model;
+  const FaultNetwork &network;
+  const FaultConditions &conditions;
+  const Bulk &bulk;
   InterfaceLaw law;
   State state;
   RateProblem problem;
@@ -146,11 +148,11 @@ TEST_CASE("TNNMG with each correction gives the condensed solver's step") {
   double traction_error = 0;
   double rate_error = 0;
   for (std::size_t row = 0; row < direct.response.force.size(); ++row) {
-    const std::size_t node = row / step.model.faults.n_components;
+    const std::size_t node = row / step.rig.faults.network.n_components;
     keep_largest(traction_error,
                  std::abs(direct.response.force[row] - iterated.response.force[row]) /
-                     step.model.mortar.full_areas[node]);
-    if (step.problem.map->areas[node] > 0.25 * step.model.mortar.full_areas[node])
+                     step.rig.faults.network.areas[node]);
+    if (step.problem.map->areas[node] > 0.25 * step.rig.faults.network.areas[node])
       keep_largest(rate_error, std::abs(std::log(direct.response.slip_rate[node] /
                                                  iterated.response.slip_rate[node])));
   }

@@ -3,18 +3,19 @@
 namespace faultnet {
 
 bool ActiveRows::promote(unsigned row, const InterfaceLaw &law) {
-  const unsigned n = faults.n_components;
-  const FaultFriction &fault = faults.friction[faults.fault_of[row / n]];
-  const bool is_normal = row % n == faults.n_tangents;
+  const unsigned n = network.n_components;
+  const FaultFriction &fault = conditions.friction_at(row / n);
+  const bool is_normal = row % n == network.n_tangents;
   if (is_suspended ||
-      rows.size() + (is_normal && !faults.options_at(row / n).opens ? 1 : fault.n_nodes) > limit)
+      rows.size() + (is_normal && !conditions.options_at(row / n).opens ? 1 : fault.n_nodes) >
+          limit)
     return false;
   std::vector<unsigned> added;
   for (unsigned other = fault.first_node * n; other < (fault.first_node + fault.n_nodes) * n;
        ++other) {
-    const bool is_alike = is_normal ? law.kinds[other] == InterfaceLaw::Kind::unilateral
-                                    : other % n < faults.n_tangents &&
-                                          faults.drive[other / n] == Faults::Drive::friction;
+    const bool is_alike =
+        is_normal ? law.kinds[other] == InterfaceLaw::Kind::unilateral
+                  : other % n < network.n_tangents && conditions.is_frictional(other / n);
     if (!contains(other) && (is_alike || other == row))
       added.push_back(other);
   }
@@ -26,7 +27,7 @@ bool ActiveRows::promote(unsigned row, const InterfaceLaw &law) {
   return true;
 }
 
-void ActiveRows::keep(Archive archive) {
+void ActiveRows::serialize(Archive archive) {
   archive.keep("active", is_active);
   update_list();
 }

@@ -7,8 +7,9 @@ namespace faultnet {
 /// The fault rows that are condensed to a dense matrix. A row that is active stays so.
 class ActiveRows {
 public:
-  ActiveRows(const Faults &faults, std::size_t limit)
-      : faults(faults), limit(limit), is_active(faults.n_rows()) {}
+  ActiveRows(const SolverContext &context, std::size_t limit)
+      : network(context.network), conditions(context.conditions), limit(limit),
+        is_active(network.n_rows()) {}
 
   bool contains(std::size_t row) const { return !is_suspended && is_active[row] != 0; }
 
@@ -18,7 +19,7 @@ public:
   /// Makes a row active, with those of its fault that are likely to follow, if there is room.
   bool promote(unsigned row, const InterfaceLaw &law);
 
-  void keep(Archive archive);
+  void serialize(Archive archive);
 
   /// While this is set, no row is active or can become so.
   bool is_suspended = false;
@@ -26,7 +27,8 @@ public:
 private:
   void update_list();
 
-  const Faults &faults;
+  const FaultNetwork &network;
+  const FaultConditions &conditions;
   std::size_t limit;
   std::vector<char> is_active;
   std::vector<unsigned> rows, none;

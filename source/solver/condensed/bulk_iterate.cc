@@ -49,7 +49,7 @@ void BulkIterate::write() {
     return;
   const auto write_part = [&, adds = has_written, x = increment->data(), &at = *pattern](int part) {
     for (auto [i, end] = at.unknowns_of(part); i < end; ++i)
-      if (const int dof = at.order[i]; held[dof] != 0)
+      if (const int dof = at.order[i]; is_dirichlet[dof] != 0)
         x[dof] = 0;
       else
         x[dof] = adds ? x[dof] + sum[i] : sum[i];

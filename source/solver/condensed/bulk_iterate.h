@@ -8,7 +8,7 @@ namespace faultnet {
 /// so with the threads that solve for it; between passes only the traces change hands.
 class BulkIterate {
 public:
-  explicit BulkIterate(const SolverContext &context) : held(context.held) {}
+  explicit BulkIterate(const SolverContext &context) : is_dirichlet(context.is_dirichlet) {}
 
   /// The arguments must outlive the solve.
   void start(const Vector &right_side, Vector &result);
@@ -21,7 +21,7 @@ public:
   void write();
 
 private:
-  const std::vector<char> &held;
+  const std::vector<char> &is_dirichlet;
   const Vector *residual = nullptr;
   Vector *increment = nullptr;
   bool has_written = false;

@@ -9,7 +9,7 @@ NodeBlocks quiet_stiffness(const SolverContext &context, const Linearization &la
   for (const unsigned row : active_rows)
     stiffness.clear(row);
   for (std::size_t row = 0; row < stiffness.diagonal.size(); ++row)
-    if (context.held_rows[row] != 0 || lagged.map->areas[row / stiffness.n_components] == 0)
+    if (context.is_dirichlet_row[row] != 0 || lagged.map->areas[row / stiffness.n_components] == 0)
       stiffness.clear(row);
   return stiffness;
 }
@@ -22,9 +22,9 @@ Condensation::Condensation(StepMatrix &matrix, const Linearization &lagged,
       sparse(matrix.factorize(lagged.factors, *lagged.map, stiffness)) {
   const CholeskyPattern &pattern = *sparse.pattern;
   int entry = 0;
-  for (const int node : matrix.context.model.traces.bulk_nodes)
+  for (const int node : matrix.context.network.bulk_nodes)
     for (int dof = node * pattern.size; dof < (node + 1) * pattern.size; ++dof, ++entry)
-      if (const int place = pattern.place_of(dof); matrix.context.held[dof] == 0)
+      if (const int place = pattern.place_of(dof); matrix.context.is_dirichlet[dof] == 0)
         trace_places[place < pattern.unknowns_of(0).second   ? 0
                      : place < pattern.unknowns_of(1).second ? 1
                                                              : 2]
@@ -49,24 +49,26 @@ void Condensation::factorize_dense(const NodeBlocks &of_law,
   dense.factorize();
 }
 
-Vector own_compliances(const Model &model, const MatrixFactors &factors, const ContactMap &map) {
-  const BulkMatrices &bulk = model.matrices;
-  const Vector stiffness = model.traces.gather(bulk.stiffness.diagonal());
-  const Vector mass = model.traces.gather(bulk.mass.diagonal());
-  const Vector damping = model.traces.gather(bulk.damping.diagonal());
+Vector find_nodal_compliances(const SolverContext &context, const MatrixFactors &factors,
+                              const ContactMap &map) {
+  const BulkMatrices &bulk = context.matrices;
+  const FaultNetwork &network = context.network;
+  const Vector stiffness = network.trace_of(bulk.stiffness.diagonal());
+  const Vector mass = network.trace_of(bulk.mass.diagonal());
+  const Vector damping = network.trace_of(bulk.damping.diagonal());
   const auto inverse_diagonal = [&](std::size_t node) {
-    const std::size_t dof = node * map.n_components;
+    const std::size_t dof = node * network.n_components;
     return 1 / (factors.stiffness * stiffness[dof] + factors.mass * mass[dof] +
                 factors.damping * damping[dof]);
   };
-  Vector own(map.n_nodes());
-  for (std::size_t node = 0; node < own.size(); ++node) {
-    own[node] = 2 * inverse_diagonal(node);
-    for (int k = map.weights.starts[node]; k < map.weights.starts[node + 1]; ++k)
-      own[node] += 2 * map.weights.values[k] * map.weights.values[k] *
-                   inverse_diagonal(map.weights.columns[k]);
+  Vector compliances(network.n_nodes);
+  for (std::size_t node = 0; node < compliances.size(); ++node) {
+    compliances[node] = 2 * inverse_diagonal(node);
+    map.for_each_facing(node, [&](unsigned other, double weight) {
+      compliances[node] += 2 * weight * weight * inverse_diagonal(other);
+    });
   }
-  return own;
+  return compliances;
 }
 
 } // namespace faultnet

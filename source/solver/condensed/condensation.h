@@ -28,6 +28,7 @@ public:
 };
 
 /// For each fault node, twice the jump that a unit force gives if nothing else moves.
-Vector own_compliances(const Model &model, const MatrixFactors &factors, const ContactMap &map);
+Vector find_nodal_compliances(const SolverContext &context, const MatrixFactors &factors,
+                              const ContactMap &map);
 
 } // namespace faultnet

@@ -2,12 +2,14 @@
 #include "solver/condensed/bulk_iterate.h"
 #include "solver/condensed/fault_iterate.h"
 
+#include <deal.II/base/exceptions.h>
+
 namespace faultnet {
 namespace {
 
-/// Each pass returns every row to the interface law along its own compliance, runs Newton's method
-/// on the active rows alone, and then solves for the bulk. What the lagged factorization gets wrong
-/// is left in the residual for the next pass, so the result does not depend on it.
+/// Each pass returns every row to the interface law along its nodal compliance, runs Newton's
+/// method on the active rows alone, and then solves for the bulk. What the lagged factorization
+/// gets wrong is left in the residual for the next pass, so the result does not depend on it.
 class Condensed : public RateSolver {
 public:
   static void declare_parameters(Declarations &declarations) {
@@ -21,14 +23,15 @@ public:
 
   Condensed(const Settings &settings, const SolverContext &context)
       : context(context), step_matrix(context), cache(1e6 * settings.number("Cache size")),
-        active(context.model.faults, settings.integer("Dense rows")), faults(context.model, active),
-        bulk(context) {}
+        active(context, settings.integer("Dense rows")), faults(context, active), bulk(context) {
+    AssertDimension(context.bodies.ranks().size(), 1);
+  }
 
   SolveReport solve(const RateProblem &problem, RateSolution &solution) override {
     const Timed timed(Activity::friction);
     Entry &entry = cache.find(problem.factors);
     if (!entry.map)
-      entry.own = own_compliances(context.model, problem.factors, *problem.map);
+      entry.nodal_compliances = find_nodal_compliances(context, problem.factors, *problem.map);
     active.is_suspended = entry.is_sparse;
     bulk.start(problem.residual, solution.increment);
     faults.start(problem, solution.response, entry);
@@ -46,12 +49,12 @@ public:
 
   void release_set_ups() override { cache.release(); }
 
-  void keep(Archive archive) override {
-    archive = archive.section("condensed");
-    if (archive.is_loading() && !archive.contains("active"))
+  void serialize(Archives archives) override {
+    archives.shared = archives.shared.section("condensed");
+    if (archives.is_loading() && !archives.shared.contains("active"))
       return;
-    active.keep(archive);
-    cache.keep(archive);
+    active.serialize(archives.shared);
+    cache.serialize(archives);
   }
 
 private:
@@ -107,8 +110,9 @@ private:
     try {
       entry.set_up = std::make_unique<Condensation>(step_matrix, entry, rows);
       for (int i = 0; i < static_cast<int>(rows.size()); ++i)
-        floats = floats || entry.set_up->compliance(i, i) >
-                               1e4 * entry.own[rows[i] / context.model.faults.n_components];
+        floats =
+            floats || entry.set_up->compliance(i, i) >
+                          1e4 * entry.nodal_compliances[rows[i] / context.network.n_components];
     } catch (const NotPositiveDefinite &) {
       if (rows.empty())
         throw;

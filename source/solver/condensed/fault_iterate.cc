@@ -20,17 +20,11 @@ void merge(const FaultIterate::Findings &part, FaultIterate::Findings &all) {
 
 } // namespace
 
-FaultIterate::FaultIterate(const Model &model, const ActiveRows &active)
-    : leftover(model.traces.points.size() * model.faults.n_components), motion(leftover),
-      model(model), active(active), n(model.faults.n_components),
-      parts(model.traces.faults.size()) {
-  for (std::size_t f = 0; f < parts.size(); ++f) {
-    Part &part = parts[f];
-    for (Vector *rows :
-         {&part.force, &part.unsent, &part.jump, &part.trial, &part.stretch, &part.change})
-      rows->resize(model.traces.faults[f].lower.entries(n).end);
-  }
-}
+FaultIterate::FaultIterate(const SolverContext &context, const ActiveRows &active)
+    : leftover(context.network.points.size() * context.network.n_components), motion(leftover),
+      network(context.network), conditions(context.conditions), active(active),
+      n(network.n_components), parts(network.faults.size()), force(network.n_rows()), unsent(force),
+      jump(force), trial(force), stretch(force), change(force) {}
 
 void FaultIterate::start(const RateProblem &rate_problem, Response &first_guess, Entry &lagged) {
   problem = &rate_problem;
@@ -39,12 +33,11 @@ void FaultIterate::start(const RateProblem &rate_problem, Response &first_guess,
 }
 
 void FaultIterate::take_first_guess(std::size_t f) {
-  Part &part = parts[f];
-  const FaultTraces &fault = model.traces.faults[f];
+  const Fault &fault = network.faults[f];
   const Span rows = fault.lower.entries(n);
-  rows.copy(response->force, part.force);
-  rows.copy(response->force, part.unsent);
-  rows.copy(problem->predicted_jump, part.jump);
+  rows.copy(response->force, force);
+  rows.copy(response->force, unsent);
+  rows.copy(problem->predicted_jump, jump);
   fault.clear(leftover, n);
   sort_nodes(f);
 }
@@ -58,32 +51,32 @@ void FaultIterate::sort_nodes(std::size_t fault) {
   Part &part = parts[fault];
   part.quiet_nodes.clear();
   part.active_nodes.clear();
-  for (auto [node, end] = model.traces.faults[fault].lower.entries(); node < end; ++node)
+  for (auto [node, end] = network.faults[fault].lower.entries(); node < end; ++node)
     if (problem->law->has_friction(node))
       (active.contains(std::size_t{node} * n) ? part.active_nodes : part.quiet_nodes)
           .push_back(node);
 }
 
 FaultIterate::Findings FaultIterate::project(bool is_first) {
-  model.faults.visit_with_plugins([&](std::size_t f) {
-    const FaultTraces &fault = model.traces.faults[f];
+  conditions.visit_with_plugins([&](std::size_t f) {
+    const Fault &fault = network.faults[f];
     Part &part = parts[f];
-    is_first ? take_first_guess(f) : respond(fault, part);
+    is_first ? take_first_guess(f) : respond(fault);
     Findings &findings = part.findings = {};
     const InterfaceLaw &law = *problem->law;
     for (auto [node, end] = fault.lower.entries(); node < end; ++node) {
       for (unsigned row = node * n; row < (node + 1) * n; ++row) {
-        part.trial[row] = part.jump[row] + entry->own[node] * part.force[row];
+        trial[row] = jump[row] + entry->nodal_compliances[node] * force[row];
         if (law.kinds[row] != Kind::friction)
-          law.project_row(row, entry->own[node], part.trial[row], *response);
+          law.project_row(row, entry->nodal_compliances[node], trial[row], *response);
       }
       if (entry->map && (entry->map->areas[node] > 0) != (problem->map->areas[node] > 0))
         findings.has_contact_changed = true;
     }
     const bool with_active = !is_first || !entry->map;
-    if (project_friction(part, part.quiet_nodes, findings) &&
-        (!with_active || project_friction(part, part.active_nodes, findings)) && !is_first)
-      measure(fault, part);
+    if (project_friction(part.quiet_nodes, findings) &&
+        (!with_active || project_friction(part.active_nodes, findings)) && !is_first)
+      measure(fault, findings);
   });
   Findings all;
   for (const Part &part : parts)
@@ -91,9 +84,9 @@ FaultIterate::Findings FaultIterate::project(bool is_first) {
   return all;
 }
 
-bool FaultIterate::project_friction(const Part &part, const FrictionCurves::Nodes &nodes,
-                                    Findings &findings) {
-  const int failed = problem->law->project_friction(nodes, entry->own, part.trial, *response);
+bool FaultIterate::project_friction(const FrictionCurves::Nodes &nodes, Findings &findings) {
+  const int failed =
+      problem->law->project_friction(nodes, entry->nodal_compliances, trial, *response);
   if (failed >= 0) {
     findings.has_law_failed = true;
     findings.worst_node = failed;
@@ -101,30 +94,29 @@ bool FaultIterate::project_friction(const Part &part, const FrictionCurves::Node
   return failed < 0;
 }
 
-void FaultIterate::measure_row(const Part &part, unsigned row, unsigned node,
-                               Findings &findings) const {
-  const double error = std::abs(response->force[row] - part.force[row]);
-  const double allowed = problem->tolerance * model.mortar.full_areas[node];
+void FaultIterate::measure_row(unsigned row, unsigned node, Findings &findings) const {
+  const double error = std::abs(response->force[row] - force[row]);
+  const double allowed = problem->tolerance * network.areas[node];
   if (!(error <= findings.error * allowed)) {
     findings.error = std::isnan(error) ? 1e300 : error / allowed;
     findings.worst_node = node;
   }
 }
 
-void FaultIterate::measure(const FaultTraces &fault, Part &part) const {
-  Findings &findings = part.findings;
+void FaultIterate::measure(const Fault &fault, Findings &findings) const {
   for (auto [node, end] = fault.lower.entries(); node < end; ++node)
     for (unsigned row = node * n; row < (node + 1) * n; ++row) {
-      measure_row(part, row, node, findings);
+      measure_row(row, node, findings);
       if (!active.contains(row) &&
           entry->compliance.diagonal[row] != response->compliance.diagonal[row])
-        if (const double by = drift(entry->compliance, response->compliance, row, entry->own[node]);
+        if (const double by =
+                drift(entry->compliance, response->compliance, row, entry->nodal_compliances[node]);
             by > 0.02)
           findings.drifts.emplace_back(row, by);
     }
-  for (const TraceSide *side : {&fault.lower, &fault.upper})
+  for (const FaultSide *side : {&fault.lower, &fault.upper})
     for (auto [node, end] = side->entries(); node < end; ++node) {
-      const double allowed = problem->tolerance * model.mortar.trace_areas[node];
+      const double allowed = problem->tolerance * network.areas[node];
       for (unsigned i = node * n; i < (node + 1) * n; ++i)
         if (std::abs(leftover[i]) > findings.error * allowed)
           findings.error = std::abs(leftover[i]) / allowed;
@@ -137,7 +129,7 @@ SolveReport FaultIterate::solve_active_rows() {
   for (unsigned iteration = 0;; ++iteration) {
     Findings findings;
     for (const unsigned row : active.list())
-      measure_row(part_of(row), row, row / n, findings);
+      measure_row(row, row / n, findings);
     if (findings.error <= 0.3)
       return {iteration};
     if (iteration == max_iterations)
@@ -155,7 +147,7 @@ void FaultIterate::refresh_dense(bool is_slow) {
   double largest = entry->dense_compliance.diagonal.empty() ? 1e300 : 0;
   for (std::size_t i = 0; i < rows.size() && largest < 1; ++i)
     largest = std::max(largest, drift(entry->dense_compliance, response->compliance, rows[i],
-                                      entry->own[rows[i] / n]));
+                                      entry->nodal_compliances[rows[i] / n]));
   if (largest > (is_slow ? 0.01 : 0.5)) {
     entry->dense_compliance = response->compliance;
     entry->set_up->factorize_dense(entry->dense_compliance, rows);
@@ -166,29 +158,29 @@ void FaultIterate::newton_step(Findings &findings) {
   const std::vector<unsigned> &rows = active.list();
   step.resize(rows.size());
   for (std::size_t i = 0; i < step.size(); ++i)
-    step[i] = pull(part_of(rows[i]), entry->dense_compliance, rows[i]);
+    step[i] = pull(entry->dense_compliance, rows[i]);
   entry->set_up->dense.solve(step.data());
   answer.assign(step.size(), 0);
   entry->set_up->compliance.apply_symmetric_add(1, step.data(), answer.data());
   for (std::size_t i = 0; i < step.size(); ++i) {
     const unsigned row = rows[i];
-    Part &part = part_of(row);
-    const double own = entry->own[row / n];
-    part.force[row] += step[i];
-    part.unsent[row] += step[i];
-    part.trial[row] += own * step[i] - answer[i];
+
+    const double nodal = entry->nodal_compliances[row / n];
+    force[row] += step[i];
+    unsent[row] += step[i];
+    trial[row] += nodal * step[i] - answer[i];
     if (problem->law->kinds[row] != Kind::friction)
-      problem->law->project_row(row, own, part.trial[row], *response);
+      problem->law->project_row(row, nodal, trial[row], *response);
   }
   for (const Part &part : parts)
-    if (!project_friction(part, part.active_nodes, findings))
+    if (!project_friction(part.active_nodes, findings))
       return;
 }
 
 /// The right-hand side that takes a row to the line through its response with a lagged slope.
-double FaultIterate::pull(const Part &part, const NodeBlocks &compliance, std::size_t row) const {
-  const auto distance = [&](std::size_t r) { return response->force[r] - part.force[r]; };
-  return (entry->own[row / n] + compliance.diagonal[row]) * distance(row) +
+double FaultIterate::pull(const NodeBlocks &compliance, std::size_t row) const {
+  const auto distance = [&](std::size_t r) { return response->force[r] - force[r]; };
+  return (entry->nodal_compliances[row / n] + compliance.diagonal[row]) * distance(row) +
          (compliance.off_diagonal(row) != 0
               ? compliance.coupling[row] * distance(NodeBlocks::partner(row))
               : 0);
@@ -197,39 +189,38 @@ double FaultIterate::pull(const Part &part, const NodeBlocks &compliance, std::s
 void FaultIterate::load() {
   run_in_parallel(parts.size(), [&](std::size_t f) {
     const NodeBlocks &stiffness = entry->set_up->stiffness;
-    const FaultTraces &fault = model.traces.faults[f];
-    Part &part = parts[f];
+    const Fault &fault = network.faults[f];
     const Span rows = fault.lower.entries(n);
     for (std::size_t row = rows.first; row < rows.end; ++row)
-      part.stretch[row] = stiffness.diagonal[row] != 0 ? pull(part, entry->compliance, row) : 0;
+      stretch[row] = stiffness.diagonal[row] != 0 ? pull(entry->compliance, row) : 0;
     for (std::size_t row = rows.first; row < rows.end; ++row)
-      part.change[row] = stiffness.times(row, part.stretch);
-    problem->map->add_spread(fault, 1, part.unsent, leftover);
-    rows.clear(part.unsent);
-    entry->map->add_spread(fault, 1, part.change, leftover);
+      change[row] = stiffness.times(row, stretch);
+    problem->map->add_transposed(fault, 1, unsent, leftover);
+    rows.clear(unsent);
+    entry->map->add_transposed(fault, 1, change, leftover);
   });
 }
 
-void FaultIterate::respond(const FaultTraces &fault, Part &part) {
+void FaultIterate::respond(const Fault &fault) {
   const NodeBlocks &stiffness = entry->set_up->stiffness;
-  entry->map->add_jump(fault, motion, part.stretch);
-  problem->map->add_jump(fault, motion, part.jump);
+  entry->map->add_jump(fault, motion, stretch);
+  problem->map->add_jump(fault, motion, jump);
   for (auto [row, end] = fault.lower.entries(n); row < end; ++row) {
-    part.change[row] = stiffness.times(row, part.stretch);
-    part.force[row] += part.change[row];
+    change[row] = stiffness.times(row, stretch);
+    force[row] += change[row];
   }
   fault.clear(leftover, n);
-  problem->map->add_spread(fault, 1, part.change, leftover);
-  entry->map->add_spread(fault, -1, part.change, leftover);
+  problem->map->add_transposed(fault, 1, change, leftover);
+  entry->map->add_transposed(fault, -1, change, leftover);
 }
 
 // The forces that the bulk bears. But a free row has none at all, and at the edge of contact only
 // the law's force is accurate in proportion to the area.
 void FaultIterate::write_forces() {
   run_in_parallel(parts.size(), [&](std::size_t f) {
-    for (auto [row, end] = model.traces.faults[f].lower.entries(n); row < end; ++row)
-      if (response->force[row] != 0 && model.mortar.is_supported(*problem->map, row / n))
-        response->force[row] = parts[f].force[row];
+    for (auto [row, end] = network.faults[f].lower.entries(n); row < end; ++row)
+      if (response->force[row] != 0 && problem->map->is_supported(row / n))
+        response->force[row] = force[row];
   });
 }
 

@@ -23,7 +23,7 @@ public:
     std::vector<std::pair<unsigned, double>> drifts;
   };
 
-  FaultIterate(const Model &model, const ActiveRows &active);
+  FaultIterate(const SolverContext &context, const ActiveRows &active);
 
   /// The arguments must outlive the solve.
   void start(const RateProblem &rate_problem, Response &first_guess, Entry &lagged);
@@ -50,29 +50,28 @@ private:
   struct alignas(64) Part {
     FrictionCurves::Nodes quiet_nodes, active_nodes;
     Findings findings;
-    /// By row of all faults, of which it uses its own. As parts of shared vectors, their ends would
-    /// move between the threads' caches. The bulk has not yet felt the `unsent` part of the force.
-    Vector force, unsent, jump, trial, stretch, change;
   };
 
   void take_first_guess(std::size_t f);
-  void respond(const FaultTraces &fault, Part &part);
+  void respond(const Fault &fault);
   void sort_nodes(std::size_t fault);
-  bool project_friction(const Part &part, const FrictionCurves::Nodes &nodes, Findings &findings);
-  void measure_row(const Part &part, unsigned row, unsigned node, Findings &findings) const;
-  void measure(const FaultTraces &fault, Part &part) const;
+  bool project_friction(const FrictionCurves::Nodes &nodes, Findings &findings);
+  void measure_row(unsigned row, unsigned node, Findings &findings) const;
+  void measure(const Fault &fault, Findings &findings) const;
   void refresh_dense(bool is_slow);
   void newton_step(Findings &findings);
-  double pull(const Part &part, const NodeBlocks &compliance, std::size_t row) const;
-  Part &part_of(unsigned row) { return parts[model.faults.fault_of[row / n]]; }
+  double pull(const NodeBlocks &compliance, std::size_t row) const;
 
-  const Model &model;
+  const FaultNetwork &network;
+  const FaultConditions &conditions;
   const ActiveRows &active;
   unsigned n;
   const RateProblem *problem = nullptr;
   Response *response = nullptr;
   Entry *entry = nullptr;
   std::vector<Part> parts;
+  /// By row. The bulk has not yet felt the `unsent` part of the force.
+  Vector force, unsent, jump, trial, stretch, change;
   /// By active row.
   Vector step, answer;
 };

@@ -6,54 +6,48 @@
 namespace faultnet {
 
 StepMatrix::StepMatrix(const SolverContext &context)
-    : context(context), n(context.model.matrices.n_components) {}
+    : context(context), n(context.matrices.n_components) {}
 
-bool StepMatrix::is_held(int node) const {
-  const char *held = &context.held[static_cast<std::size_t>(node) * n];
-  return std::count(held, held + n, 0) == 0;
+bool StepMatrix::is_dirichlet(int node) const {
+  const char *flags = &context.is_dirichlet[static_cast<std::size_t>(node) * n];
+  return std::count(flags, flags + n, 0) == 0;
 }
 
 void StepMatrix::append_jump(const ContactMap &map, unsigned row, Rows &jumps) const {
-  const unsigned node = row / n;
-  const auto add = [&](unsigned trace_node, double weight) {
-    for (int c = 0; c < n; ++c)
-      if (const int dof = context.model.traces.bulk_nodes[trace_node] * n + c;
-          context.held[dof] == 0)
-        jumps.add(dof, weight * map.axis(row)[c]);
-  };
-  if (map.areas[node] > 0)
-    add(node, -1);
-  for (int k = map.weights.starts[node]; k < map.weights.starts[node + 1]; ++k)
-    add(map.weights.columns[k], map.weights.values[k]);
+  thread_local Rows entries;
+  entries.clear();
+  map.append_row(row, entries);
+  for (std::size_t k = 0; k < entries.columns.size(); ++k)
+    if (context.is_dirichlet[entries.columns[k]] == 0)
+      jumps.add(entries.columns[k], entries.values[k]);
   jumps.end_row();
 }
 
 Rows StepMatrix::find_ties(const ContactMap &map, const NodeBlocks &stiffness) const {
-  const std::vector<int> &bulk_nodes = context.model.traces.bulk_nodes;
+  const std::vector<int> &bulk_nodes = context.network.bulk_nodes;
   Rows found;
-  for (std::size_t node = 0; node < map.n_nodes(); ++node) {
+  for (std::size_t node = 0; node < map.areas.size(); ++node) {
     if (const double *rows = &stiffness.diagonal[node * n]; std::count(rows, rows + n, 0.) == n)
       continue;
-    found.add(bulk_nodes[node], 1);
-    for (int k = map.weights.starts[node]; k < map.weights.starts[node + 1]; ++k)
-      found.add(bulk_nodes[map.weights.columns[k]], 1);
+    map.for_each_term(node,
+                      [&](unsigned other, double weight) { found.add(bulk_nodes[other], weight); });
     found.end_row();
   }
   return found;
 }
 
 Rows StepMatrix::coupled_graph() const {
-  const int n_nodes = context.model.bodies.nodes.size();
+  const int n_nodes = context.bodies.nodes.size();
   const Rows by_node = transpose(ties, n_nodes);
-  const LocalRows &bulk = context.model.matrices.stiffness.rows();
+  const LocalRows &bulk = context.matrices.stiffness.rows();
   std::vector<int> last_node(n_nodes, -1);
   Rows graph;
   for (int node = 0, dof = 0; node < n_nodes; ++node, dof += n, graph.end_row()) {
-    if (is_held(node))
+    if (is_dirichlet(node))
       continue;
     last_node[node] = node;
     const auto add = [&](int other) {
-      if (std::exchange(last_node[other], node) != node && !is_held(other))
+      if (std::exchange(last_node[other], node) != node && !is_dirichlet(other))
         graph.columns.push_back(other);
     };
     for (int k = bulk.starts[dof]; k < bulk.starts[dof + 1]; k += n)
@@ -75,15 +69,15 @@ Cholesky StepMatrix::factorize(const MatrixFactors &factors, const ContactMap &m
   Rows jumps;
   for (unsigned row = 0; row < stiffness.diagonal.size(); ++row)
     append_jump(map, row, jumps);
-  const Rows by_dof = transpose(jumps, static_cast<int>(context.held.size()));
+  const Rows by_dof = transpose(jumps, static_cast<int>(context.is_dirichlet.size()));
 
-  const BulkMatrices &bulk = context.model.matrices;
+  const BulkMatrices &bulk = context.matrices;
   return {pattern, [&](int dof, Rows &row) {
-            if (context.held[dof] != 0)
+            if (context.is_dirichlet[dof] != 0)
               return row.add(dof, 1);
             const auto add_bulk = [&](double factor, const LocalRows &part) {
               for (int k = part.starts[dof]; k < part.starts[dof + 1]; ++k)
-                if (context.held[part.columns[k]] == 0)
+                if (context.is_dirichlet[part.columns[k]] == 0)
                   row.add(part.columns[k], factor * part.values[k]);
             };
             const auto add_jump = [&](double factor, std::size_t of) {

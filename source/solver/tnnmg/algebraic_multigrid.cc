@@ -26,34 +26,34 @@ class AlgebraicMultigrid : public Correction {
 public:
   AlgebraicMultigrid(const CorrectionInput &input, AlgebraicCycle (*set_up)(const AlgebraicInput &))
       : to_mortar(input.bulk), to_nodal(input.bulk) {
-    const Model &model = input.context.model;
+    const Bodies &bodies = input.context.bodies;
     const Linearization &lagged = input.lagged;
-    const unsigned n = lagged.map->n_components;
+    const unsigned n = bodies.n_components;
     const MortarBasis basis(input.context, lagged.map);
     NodeBlocks capped = lagged.compliance;
     for (std::size_t row = 0; row < capped.diagonal.size(); ++row)
-      capped.diagonal[row] += lagged.own[row / n] / 2;
+      capped.diagonal[row] += lagged.nodal_compliances[row / n] / 2;
     const NodeBlocks stiffness = capped.inverse();
 
-    Vector is_free(input.context.held.size());
+    Vector is_free(input.context.is_dirichlet.size());
     Vector is_nodal = basis.jump_mask();
     for (std::size_t dof = 0; dof < is_free.size(); ++dof) {
-      is_free[dof] = input.context.held[dof] == 0 ? 1 : 0;
+      is_free[dof] = input.context.is_dirichlet[dof] == 0 ? 1 : 0;
       is_nodal[dof] = 1 - is_nodal[dof];
     }
     bulk_stiffness.resize(is_free.size());
     for (const auto &[node, dof] : basis.nodes)
       for (unsigned k = 0; k < n; ++k)
-        bulk_stiffness[dof + k] = 1 / lagged.own[node];
+        bulk_stiffness[dof + k] = 1 / lagged.nodal_compliances[node];
 
     const Matrix jump = basis.jump();
-    const Layout &dofs = model.bodies.dofs;
+    const Layout &dofs = bodies.dofs;
     to_mortar = Matrix::sum({{1, Matrix::diagonal(dofs, is_nodal)}, {1, jump}}) *
                 Matrix::diagonal(dofs, is_free);
     to_nodal = to_mortar.transposed();
     const Matrix springs = jump.transposed() * (basis.place(stiffness) * jump);
     nodal_cycle = set_up({constrained(Matrix::sum({{1, input.bulk}, {1, springs}}), is_free),
-                          rigid_modes(model.bodies, is_free), static_cast<int>(n * (n + 1) / 2),
+                          rigid_modes(bodies, is_free), static_cast<int>(n * (n + 1) / 2),
                           static_cast<int>(n), static_cast<int>(input.n_smoothing_steps)});
   }
 

@@ -8,9 +8,9 @@
 
 namespace faultnet {
 
-/// A row that is stiffer than this, against its node's own compliance, is left to the smoother.
-inline bool is_truncated(double compliance, double own) {
-  return compliance < 1e-3 * own;
+/// A row that is stiffer than this, against its node's nodal compliance, is left to the smoother.
+inline bool is_truncated(double compliance, double nodal_compliance) {
+  return compliance < 1e-3 * nodal_compliance;
 }
 
 /// One multigrid cycle for the truncated Newton system in the mortar basis. Its coarse levels come

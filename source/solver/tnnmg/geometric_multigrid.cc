@@ -188,7 +188,7 @@ class GeometricMultigrid : public Correction {
 public:
   GeometricMultigrid(const CorrectionInput &input, const std::vector<Coarsening> &sequence)
       : matrices(levels), transfer(levels), smoother(levels, input.n_smoothing_steps),
-        coarse_solver(build_levels(input, sequence), input.lagged.map->n_components),
+        coarse_solver(build_levels(input, sequence), input.context.bodies.n_components),
         multigrid(matrices, coarse_solver, transfer, smoother, smoother) {}
 
   void cycle(const LevelOperator &current, const Vector &b, Vector &x) override {
@@ -207,13 +207,13 @@ private:
   /// Returns the coarsest matrix.
   Matrix build_levels(const CorrectionInput &input, const std::vector<Coarsening> &sequence) {
     const Linearization &lagged = input.lagged;
-    const unsigned n = lagged.map->n_components;
+    const unsigned n = input.context.bodies.n_components;
     const MortarBasis mortar(input.context, lagged.map);
     LevelBasis basis{mortar.to_nodal(), mortar.jump_mask(), mortar.free_mask()};
     NodeBlocks stiffness = lagged.compliance.inverse();
     for (const auto &[node, dof] : mortar.nodes)
       for (unsigned k = 0; k < n; ++k)
-        if (is_truncated(lagged.compliance.diagonal[node * n + k], lagged.own[node]))
+        if (is_truncated(lagged.compliance.diagonal[node * n + k], lagged.nodal_compliances[node]))
           basis.is_free[dof + k] = 0;
 
     const Matrix to_nodal = basis.to_nodal;

@@ -43,29 +43,32 @@ LevelOperator Iterate::make_matrix(const SolverContext &context, const MatrixFac
                                    const Matrix &bulk,
                                    const std::shared_ptr<const ContactMap> &map) {
   const MortarBasis basis(context, map);
-  const int n = context.model.matrices.n_components;
+  const int n = context.matrices.n_components;
   const Matrix near = entries_touching(bulk, basis.jump_mask(), n);
   return {{{1, bulk},
            {-1, near},
            {1, galerkin_product({{near, basis.to_nodal()}}, n, Triangles::lower)}},
           n,
-          suits_single_precision(context.model.matrices, factors, bulk)};
+          suits_single_precision(context.matrices, factors, bulk)};
 }
 
 Iterate::Iterate(const SolverContext &context, const LevelOperator &bulk, LevelOperator &matrix,
                  const RateProblem &problem, RateSolution &solution)
-    : model(context.model), basis(context, problem.map), sweep_order(basis.nodes), bulk(bulk),
+    : network(context.network), basis(context, problem.map), sweep_order(basis.nodes), bulk(bulk),
       matrix(matrix), problem(problem), solution(solution), response(solution.response),
-      n(model.faults.n_components), is_free(basis.free_mask()), is_nodal(is_free),
+      n(network.n_components), is_free(basis.free_mask()), is_nodal(is_free),
       x(problem.has_guess ? solution.increment : Vector(is_free.size())), b(problem.residual),
-      residual(b.size()), own(model.faults.n_nodes, 1), trial(response.jump.size()), one_node(1) {
+      residual(b.size()), nodal_compliances(network.n_nodes, 1), trial(response.jump.size()),
+      one_node(1),
+      has_unilateral_rows(network.ranks().any(
+          std::count(problem.law->kinds.begin(), problem.law->kinds.end(), Kind::unilateral) > 0)) {
   std::sort(sweep_order.begin(), sweep_order.end(),
             [](const MortarBasis::Node &first, const MortarBasis::Node &second) {
               return first.dof < second.dof;
             });
   basis.transpose_in_place(b);
   for (const auto &[node, dof] : basis.nodes) {
-    own[node] = 1 / matrix.block_bound(dof);
+    nodal_compliances[node] = 1 / matrix.block_bound(dof);
     for (unsigned k = 0, row = node * n; k < n; ++k, ++row) {
       is_nodal[dof + k] = 0;
       x[dof + k] = is_free[dof + k] * (response.jump[row] - problem.predicted_jump[row]);
@@ -106,7 +109,7 @@ int Iterate::smooth(bool faults_only) {
   for (const MortarBasis::Node &node : sweep_order)
     failed = std::max(failed, smooth_node(node, rest, change));
   std::transform(x.begin(), x.end(), change.begin(), x.begin(), std::plus<>());
-  return static_cast<int>(model.ranks().max(failed));
+  return static_cast<int>(network.ranks().max(failed));
 }
 
 // With a scalar upper bound in place of the node's block, the local minimum is a projection.
@@ -115,13 +118,14 @@ int Iterate::smooth_node(const MortarBasis::Node &replaced, const Vector &rest, 
   InterfaceLaw &law = *problem.law;
   const std::array<double, 3> earlier = matrix.earlier_share(dof, change.data());
   for (unsigned k = 0, row = node * n; k < n; ++k, ++row) {
-    trial[row] = response.jump[row] + own[node] * (rest[dof + k] - earlier[k]);
+    trial[row] = response.jump[row] + nodal_compliances[node] * (rest[dof + k] - earlier[k]);
     if (law.kinds[row] != Kind::friction)
-      law.project_row(row, own[node], trial[row], response);
+      law.project_row(row, nodal_compliances[node], trial[row], response);
   }
   one_node[0] = node;
-  if (law.has_friction(node) && law.project_friction(one_node, own, trial, response) >= 0)
-    return static_cast<int>(node);
+  if (law.has_friction(node) &&
+      law.project_friction(one_node, nodal_compliances, trial, response) >= 0)
+    return static_cast<int>(network.global_nodes[node]);
   for (unsigned k = 0, row = node * n; k < n; ++k, ++row)
     change[dof + k] =
         is_free[dof + k] * (response.jump[row] - problem.predicted_jump[row]) - x[dof + k];
@@ -139,7 +143,7 @@ Vector Iterate::linearize_and_truncate() {
       gradient[dof + k] -= response.force[row];
       matrix.hessian[dof + k] = stiffness.diagonal[row];
       matrix.coupling[dof + k] = stiffness.off_diagonal(row);
-      if (is_truncated(response.compliance.diagonal[row], own[node]))
+      if (is_truncated(response.compliance.diagonal[row], nodal_compliances[node]))
         matrix.mask[dof + k] = 0;
     }
   matrix.update();
@@ -187,7 +191,7 @@ void Iterate::search(Vector correction) {
       for (unsigned row = node * n; row < (node + 1) * n; ++row)
         trial[row] = response.jump[row] + length * direction[row];
     return length * curvature - descent +
-           model.ranks().sum(problem.law->power(moved, trial, direction));
+           network.ranks().sum(problem.law->power(moved, trial, direction));
   };
 
   // The energy is convex, so it has fallen wherever its slope is still not positive.
@@ -195,9 +199,8 @@ void Iterate::search(Vector correction) {
   double length = at_start < 0 ? 1 : 0;
   double at_length = length > 0 ? slope(length) : 0;
   // Past the projected correction, a unilateral row could be overstepped.
-  const std::vector<Kind> &kinds = problem.law->kinds;
-  while (length > 0 && length < 16 && at_length < at_start / 2 &&
-         std::count(kinds.begin(), kinds.end(), Kind::unilateral) == 0)
+
+  while (length > 0 && length < 16 && at_length < at_start / 2 && !has_unilateral_rows)
     at_length = slope(length *= 2);
   for (unsigned attempt = 0; !(at_length <= 0); ++attempt) {
     const double secant = at_start / (at_start - at_length);
@@ -221,42 +224,25 @@ double Iterate::change_norm() {
     square += (x[i] - previous_x[i]) * (previous_residual[i] - residual[i]);
   previous_x = x;
   previous_residual = residual;
-  return std::sqrt(std::abs(model.ranks().sum(square)));
+  return std::sqrt(std::abs(network.ranks().sum(square)));
 }
 
 double Iterate::norm_of_tolerance() const {
   double square = 0;
   // Nodes out of contact count too, since there may be no others.
-  for (unsigned node = 0; node < model.faults.n_nodes; ++node)
-    if (const int number = model.traces.bulk_nodes[node]; model.bodies.nodes.owns(number))
-      square += std::pow(model.mortar.full_areas[node], 2) /
-                matrix.block_bound((number - model.bodies.nodes.first()) * static_cast<int>(n));
-  return problem.tolerance * std::sqrt(model.ranks().sum(square));
-}
-
-void Iterate::share(Vector &values, unsigned per_node) const {
-  Vector all(values.size());
-  for (const auto &[node, dof] : basis.nodes)
-    for (unsigned i = node * per_node; i < (node + 1) * per_node && i < values.size(); ++i)
-      all[i] = values[i];
-  model.ranks().sum(all.data(), all.size());
-  values.swap(all);
+  for (unsigned node = 0; node < network.n_nodes; ++node)
+    square += std::pow(network.areas[node], 2) / matrix.block_bound(network.first_dof(node));
+  return problem.tolerance * std::sqrt(network.ranks().sum(square));
 }
 
 void Iterate::describe(Linearization &linearization) const {
   linearization.map = problem.map;
-  linearization.own = own;
+  linearization.nodal_compliances = nodal_compliances;
   linearization.compliance = response.compliance;
-  share(linearization.own, 1);
-  share(linearization.compliance.diagonal, n);
-  share(linearization.compliance.coupling, n);
 }
 
 void Iterate::write_solution() {
   solution.increment = basis.to_nodal(x);
-  share(response.jump, n);
-  share(response.force, n);
-  share(response.slip_rate, 1);
 }
 
 } // namespace faultnet

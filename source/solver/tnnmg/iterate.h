@@ -21,7 +21,8 @@ public:
   Iterate(const SolverContext &context, const LevelOperator &bulk, LevelOperator &matrix,
           const RateProblem &problem, RateSolution &solution);
 
-  /// Nonlinear block Gauss-Seidel. Returns the node at which the friction law failed, or -1.
+  /// Nonlinear block Gauss-Seidel. Returns the global number of the node at which the friction law
+  /// failed, or -1.
   int smooth(bool faults_only);
 
   /// Gives the matrix its Hessian and truncation. Returns the negative gradient.
@@ -36,7 +37,7 @@ public:
   /// That of an error of `tolerance` in all fault tractions.
   double norm_of_tolerance() const;
 
-  /// The compliances of the last smoothing, on all ranks.
+  /// The compliances of the last smoothing.
   void describe(Linearization &linearization) const;
 
   void write_solution();
@@ -46,9 +47,8 @@ private:
   Vector product(const Vector &values) const;
   void project(Vector &correction) const;
   void update_residual();
-  void share(Vector &values, unsigned per_node) const;
 
-  const Model &model;
+  const FaultNetwork &network;
   MortarBasis basis;
   /// Its nodes in the order of their unknowns, which the smoother must follow.
   std::vector<MortarBasis::Node> sweep_order;
@@ -61,8 +61,10 @@ private:
   Vector is_free, is_nodal;
   /// The increment. At a jump it mirrors the response's, which alone is exact near zero.
   Vector x, b, residual, previous_x, previous_residual;
-  Vector own, trial;
+  Vector nodal_compliances, trial;
   FrictionCurves::Nodes one_node;
+  /// On any rank.
+  bool has_unilateral_rows;
 };
 
 } // namespace faultnet

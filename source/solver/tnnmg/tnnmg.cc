@@ -56,9 +56,9 @@ public:
 #endif
     if (is_algebraic())
       return;
-    sequence = coarsening_sequence(context.model.bodies, settings.integer("Coarsest level"));
+    sequence = coarsening_sequence(context.bodies, settings.integer("Coarsest level"));
     const Layout &coarsest =
-        sequence.empty() ? context.model.bodies.dofs : sequence.back().prolongation.domain();
+        sequence.empty() ? context.bodies.dofs : sequence.back().prolongation.domain();
     if (method == "automatic" && coarsest.size() > largest_coarse_level)
       method = "ml";
   }
@@ -68,7 +68,7 @@ public:
     Entry &entry = cache.find(problem.factors);
     if (!entry.set_up)
       entry.set_up = std::make_unique<SetUp>(
-          SetUp{{{{1, bulk_matrix(entry)}}, context.model.matrices.n_components, false},
+          SetUp{{{{1, bulk_matrix(entry)}}, context.matrices.n_components, false},
                 nullptr,
                 nullptr,
                 set_up_size()});
@@ -101,8 +101,8 @@ public:
     cache.release();
   }
 
-  void keep(Archive archive) override {
-    cache.keep(archive.section("tnnmg"));
+  void serialize(Archives archives) override {
+    cache.serialize(archives.section("tnnmg"));
   }
 
 private:
@@ -122,16 +122,15 @@ private:
 
   /// An estimate that is the same on all ranks, since they must all drop the same set-ups.
   double set_up_size() const {
+    const Communicator &ranks = context.bodies.ranks();
     return (is_algebraic() ? 50 : 20) *
-           context.model.ranks().sum(
-               static_cast<double>(context.model.matrices.stiffness.n_entries())) /
-           context.model.ranks().size();
+           ranks.sum(static_cast<double>(context.matrices.stiffness.n_entries())) / ranks.size();
   }
 
   /// Only set-ups need whole rows, so they are kept for one solve at most.
   const Matrix &bulk_matrix(const Entry &entry) {
     if (!assembled)
-      assembled = context.model.matrices.combination(entry.factors);
+      assembled = context.matrices.combination(entry.factors);
     return *assembled;
   }
 

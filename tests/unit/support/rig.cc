@@ -20,10 +20,15 @@ std::string text(double value) {
 Rig::Rig(const std::string &input, const Overrides &overrides)
     : document(make_document(read_statements(FAULTNET_SOURCE_DIR "/" + input), overrides)),
       settings(document), mesh(make_coarse_mesh(settings, settings.integer("Dimension"))),
-      meshed(std::make_unique<const Bodies>(settings, mesh, Communicator(MPI_COMM_SELF))),
-      scheme(settings, *meshed),
-      model(settings, mesh, std::move(meshed), scheme.damps_mesh_waves()) {
-  scheme.start(settings, model);
+      meshed(settings, mesh, Communicator(MPI_COMM_SELF)), scheme(settings, meshed),
+      boundary(settings, mesh, meshed), gravity(settings, meshed.dimension),
+      faults(settings, mesh, meshed, boundary, gravity),
+      mortar(faults, mesh, settings.subsection("Geometry")),
+      bulk(settings, meshed, boundary, gravity,
+           scheme.has_viscous_layer() ? faults.conditions.frictional_sides()
+                                      : std::vector<std::string>()),
+      scales(meshed, bulk.matrices, faults) {
+  scheme.start(settings, bulk, faults, scales, mortar);
 }
 
 void Rig::run(const std::function<void()> &observe) {
@@ -33,7 +38,7 @@ void Rig::run(const std::function<void()> &observe) {
 
 FaultFields Rig::fault() {
   Snapshot snapshot;
-  describe_state(model, state(), snapshot);
+  describe_state(faults, scales, state(), true, snapshot);
   return snapshot.faults[0];
 }
 
@@ -50,8 +55,7 @@ double Rig::mean(std::vector<double> FaultFields::*field, unsigned component) {
 }
 
 std::vector<BodyFields> Rig::bodies() {
-  return BodySampler(model.bodies,
-                     [&] { return scheme.evolution().bulk().displacement_and_velocity(); })
+  return BodySampler(meshed, [&] { return scheme.evolution().bulk().displacement_and_velocity(); })
       .fields();
 }
 

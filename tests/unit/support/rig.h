@@ -1,8 +1,8 @@
 #pragma once
 
+#include "control/scheme.h"
 #include "input/document.h"
 #include "largest.h"
-#include "time/scheme.h"
 
 #include <faultnet/postprocess/postprocessor.h>
 
@@ -36,9 +36,14 @@ struct Rig {
   Document document;
   Settings settings;
   CoarseMesh mesh;
-  std::unique_ptr<const Bodies> meshed;
+  Bodies meshed;
   Scheme scheme;
-  Model model;
+  BoundaryConditions boundary;
+  Gravity gravity;
+  Faults faults;
+  Mortar mortar;
+  Bulk bulk;
+  Scales scales;
 };
 
 /// Of the mean slip rate on the first fault, over the whole run.

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "stepping/state.h"
+
+#include <faultnet/base/error.h>
+
+namespace faultnet {
+
+/// No step can be taken from the current state, which is still whole. All ranks throw it.
+class StepFailure : public RunError {
+public:
+  using RunError::RunError;
+};
+
+/// Carries the model from one accepted step to the next. All functions but state() are collective.
+class Evolution {
+public:
+  virtual ~Evolution() = default;
+
+  /// Takes a step that ends no later than the end time. Throws a StepFailure if there is none to
+  /// take.
+  virtual void step() = 0;
+
+  virtual const State &state() const = 0;
+
+  /// The bodies' displacement and velocity, which may take a solve to find.
+  virtual const Motion &bulk() { return state().bulk; }
+
+  virtual void serialize(Archives archives) = 0;
+
+  /// Drops what a checkpoint has worked out in advance.
+  virtual void adapt_to_changed_model() {}
+
+  /// The trial steps that the last accepted one threw away.
+  unsigned n_rejected = 0;
+};
+
+} // namespace faultnet

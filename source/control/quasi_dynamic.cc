@@ -1,0 +1,294 @@
+#include "control/quasi_dynamic.h"
+
+#include "base/format.h"
+#include "stepping/quasi_dynamic_implicit.h"
+#include "stepping/quasi_dynamic_jacobian.h"
+
+#include <faultnet/base/error.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace faultnet {
+namespace {
+
+/// Takes explicit steps, and implicit ones while those go further for the same work. That is so
+/// where friction has little direct effect, and only the radiation damping resists the slip rate.
+class QuasiDynamic : public Evolution {
+public:
+  QuasiDynamic(const QuasiDynamicIntegrator &integrator, QuasiDynamicEquation condensed,
+               const StepLimits &limits, const EnergyCheck &energy_check, State settled)
+      : tableau(integrator.tableau()), order(integrator.order()), limits(limits),
+        energy_check(energy_check), equation(std::move(condensed)),
+        settled_displacement(std::move(settled.bulk.displacement)),
+        y(equation.first_vector(settled)), rates(tableau.error.size()), duration(limits.first),
+        implicit_cost(4 + 2 * std::sqrt(equation.friction_nodes.size())), patience(implicit_cost),
+        steps_to_wait(patience) {
+    settled.bulk = {};
+    settled.load = {};
+    if (const int failed = equation.evaluate(y, settled, rates[0]); failed >= 0)
+      throw RunError("The run cannot start: on " + limits.network.describe(failed) +
+                     ", the friction law gave no usable value.");
+    equation.complete(y, settled);
+    first_scale = settled.stress_scale;
+    current = std::make_shared<State>(std::move(settled));
+  }
+
+  void step() override {
+    n_rejected = 0;
+    if (is_implicit ? step_implicitly() : --steps_to_wait <= 0 && turn_implicit())
+      return;
+    step_explicitly();
+  }
+
+  const State &state() const override { return *current; }
+
+  const Motion &bulk() override {
+    if (motion.displacement.empty()) {
+      motion.displacement = equation.statics.extend(y.data());
+      motion.velocity = equation.statics.extend(rates[0].data());
+      std::transform(settled_displacement.begin(), settled_displacement.end(),
+                     motion.displacement.begin(), motion.displacement.begin(), std::plus<>());
+    }
+    return motion;
+  }
+
+  void serialize(Archives archives) override {
+    const std::vector<std::size_t> surplus = equation.statics.serialize(archives.shared);
+    const std::shared_ptr<const ContactMap> map = current->map;
+    serialize_state(archives.section("state"), limits.conditions, limits.scales, current);
+    archives.shared.keep("vector", y);
+    archives.shared.keep("rate", rates[0]);
+    archives.shared.keep("next step", duration);
+    archives.shared.keep("last error", last_error);
+    if (!archives.shared.is_loading() || archives.shared.contains("implicit")) {
+      archives.shared.keep("implicit", is_implicit);
+      archives.shared.keep("patience", patience);
+      archives.shared.keep("steps to wait", steps_to_wait);
+      archives.shared.keep("stalled steps", n_stalled_steps);
+      archives.shared.keep("stalled since", stalled_since);
+    }
+    motion = {};
+    if (surplus.empty())
+      return;
+    for (const std::size_t j : surplus)
+      y.erase(y.begin() + j);
+    State state = *current;
+    state.map = map;
+    equation.evaluate(y, state, rates[0]);
+    current = std::make_shared<State>(std::move(state));
+  }
+
+  void adapt_to_changed_model() override { turn_explicit(); }
+
+private:
+  StepTolerances tolerances() const {
+    // A fault that has lost its strength would otherwise ask for errors of next to nothing.
+    const double scale = std::max(current->stress_scale, first_scale / 100);
+    // An implicit step's errors in stress go with the square of those in the slip rate.
+    return {limits.tolerance * scale, std::sqrt(limits.tolerance) / 4,
+            1e-3 * limits.tolerance * scale / limits.longest, 10 * scale};
+  }
+
+  /// Tries a step and takes it if its error is at most 1. `length` becomes that of the step.
+  TrialStep attempt(bool implicitly, double &length) {
+    length = limits.fit(current->time, std::min(length, limits.longest));
+    const StepTolerances allowed = tolerances();
+    const auto next = std::make_shared<State>(*current);
+    next->time_step = length;
+    next->time = limits.end_of(current->time, length);
+    TrialStep trial = implicitly ? try_implicit_step(equation, allowed, y, rates[0], *next)
+                                 : try_explicit_step(allowed, *next);
+    if (length > 1e-3 * limits.first)
+      trial.error.include(limits.load_error(current->time, length) / allowed.stress,
+                          trial.error.node);
+    trial.error.value = std::max(trial.error.value, 1e-10);
+    if (trial.error.value > 1) {
+      ++n_rejected;
+      return trial;
+    }
+    equation.complete(trial.y, *next);
+    if (energy_check.objects_to(*current, *next, [&]() -> const Motion & { return bulk(); })) {
+      ++n_rejected;
+      return {{}, {}, {8, next->fastest_node(limits.network)}, EnergyCheck::reason};
+    }
+    current = next;
+    y.swap(trial.y);
+    rates[0].swap(trial.rate);
+    motion = {};
+    return trial;
+  }
+
+  void step_explicitly() {
+    for (bool is_retry = false;; is_retry = true) {
+      const TrialStep trial = attempt(false, duration);
+      const double error = trial.error.value;
+      if (error <= 1) {
+        // A proportional-integral controller, since stability rather than accuracy often sets the
+        // step.
+        duration *=
+            std::clamp(0.85 * std::pow(error, -0.7 / order) * std::pow(last_error, 0.4 / order),
+                       0.2, is_retry ? 1. : 4.);
+        last_error = std::max(error, 1e-4);
+        return;
+      }
+      duration *= std::max(0.8 * std::pow(error, -1. / order), 0.2);
+      if (limits.is_too_short(current->time, duration))
+        limits.give_up(*current, duration, trial.error.node, trial.reason);
+    }
+  }
+
+  /// Returns false, with no step taken, once explicit steps would be cheaper.
+  bool step_implicitly() {
+    const QuasiDynamicJacobian jacobian(equation, *current);
+    const double relaxation = jacobian.relaxation_rate(*current, tolerances().stress).value;
+    // A longer step would damp an instability that is still too small for the error to show.
+    duration = std::min({duration, limits.longest, 1 / jacobian.growth_rate(softest).value});
+    for (bool is_retry = false; duration * relaxation > implicit_cost; is_retry = true) {
+      const double error = attempt(true, duration).error.value;
+      duration *=
+          std::clamp(0.85 * std::pow(error, -1. / implicit_error_order), 0.2, is_retry ? 1. : 4.);
+      if (error <= 1)
+        return true;
+    }
+    if (relaxation > 0)
+      duration = std::min(duration, 1 / relaxation);
+    turn_explicit();
+    return false;
+  }
+
+  /// If stability limits the explicit steps, tries an implicit one that is long enough to pay.
+  bool turn_implicit() {
+    const QuasiDynamicJacobian jacobian(equation, *current);
+    const NodalMaximum relaxation = jacobian.relaxation_rate(*current, tolerances().stress);
+    if (current->time_step * relaxation.value < 0.25) {
+      wait_afresh();
+      return false;
+    }
+    double length = 4 * implicit_cost / relaxation.value;
+    if (length > limits.longest) {
+      wait_afresh();
+      return false;
+    }
+    const bool could_grow = length * jacobian.growth_rate(softest).value > 1;
+    const TrialStep trial = could_grow ? TrialStep{{}, {}, {1e300}, "the fault weakens too fast"}
+                                       : attempt(true, length);
+    if (trial.error.value <= 1) {
+      is_implicit = true;
+      duration = length;
+      return true;
+    }
+    check_progress(relaxation.node, trial.reason);
+    // Failed trials must stay a small part of the work.
+    steps_to_wait = patience = std::min(2 * patience, 32 * implicit_cost);
+    return false;
+  }
+
+  void turn_explicit() {
+    is_implicit = false;
+    wait_afresh();
+    State state = *current;
+    equation.evaluate(y, state, rates[0]);
+  }
+
+  void wait_afresh() {
+    steps_to_wait = patience = implicit_cost;
+    n_stalled_steps = 0;
+    stalled_since = current->time;
+  }
+
+  /// Stops a run that neither kind of step would ever finish. A rupture, in which the radiation
+  /// damping bears a stress that counts, is short-lived and no stall.
+  void check_progress(unsigned node, const std::string &reason) {
+    const double negligible = tolerances().stress;
+    const auto &nodes = equation.friction_nodes;
+    if (std::any_of(nodes.begin(), nodes.end(), [&](const auto &at) {
+          return at.damping * current->slip_rate[at.node] > negligible;
+        })) {
+      n_stalled_steps = 0;
+      stalled_since = current->time;
+      return;
+    }
+    n_stalled_steps += patience;
+    const double mean_step = (current->time - stalled_since) / n_stalled_steps;
+    if (n_stalled_steps < 1e5 || limits.end_time - current->time < 1e9 * mean_step)
+      return;
+    throw StepFailure(
+        "The run has stalled at t = " + format(current->time, 10) + " s, with steps of " +
+        format(mean_step, 3) + " s and over a billion to go.\n  On " +
+        limits.network.describe(node) + ", under an effective normal stress of " +
+        format(current->normal_stress[node], 3) +
+        " Pa, friction has too little direct effect for longer explicit steps. Implicit ones "
+        "failed because " +
+        reason +
+        ".\n  Likely causes: a load that changes this fast throughout, a friction law that "
+        "weakens with no direct effect, or an End time in the wrong unit.");
+  }
+
+  Vector combine(Vector sum, double length, const Vector &weights) const {
+    for (std::size_t stage = 0; stage < weights.size(); ++stage)
+      for (std::size_t i = 0; i < sum.size(); ++i)
+        sum[i] += length * weights[stage] * rates[stage][i];
+    return sum;
+  }
+
+  TrialStep try_explicit_step(const StepTolerances &allowed, State &next) {
+    const double end = next.time;
+    const double length = next.time_step;
+    next.iterations = {static_cast<unsigned>(tableau.rows.size()), 0};
+    TrialStep trial;
+    for (std::size_t stage = 0; stage < tableau.rows.size(); ++stage) {
+      const Vector &weights = tableau.rows[stage];
+      const bool is_last = stage + 1 == tableau.rows.size();
+      next.time =
+          is_last ? end
+                  : current->time + length * std::accumulate(weights.begin(), weights.end(), 0.);
+      trial.y = combine(y, length, weights);
+      if (const int failed = equation.evaluate(trial.y, next, rates[stage + 1]); failed >= 0)
+        return {{},
+                {},
+                {1e300, static_cast<unsigned>(failed)},
+                "the friction law gave no usable value"};
+    }
+    trial.error = equation.measure(next, combine(trial.y, -length, tableau.error), trial.y, allowed,
+                                   current.get());
+    trial.error.value /= allowed.stress;
+    trial.rate.swap(rates.back());
+    return trial;
+  }
+
+  Tableau tableau;
+  unsigned order;
+  StepLimits limits;
+  EnergyCheck energy_check;
+  QuasiDynamicEquation equation;
+  Vector settled_displacement;
+  StatePointer current;
+  Vector y;
+  std::vector<Vector> rates;
+  double duration;
+  double last_error = 1;
+  double first_scale = 0;
+  double softest = least_stiffness(equation);
+  /// The work of an implicit step in explicit ones. Most is in the iterations of linear solves.
+  double implicit_cost;
+  bool is_implicit = false;
+  /// The explicit steps from one trial of an implicit step to the next, and those still to go.
+  double patience, steps_to_wait;
+  /// The steps, and the time, since stability began to limit them with no help in sight.
+  double n_stalled_steps = 0, stalled_since = 0;
+  Motion motion;
+};
+
+} // namespace
+
+std::unique_ptr<Evolution> make_quasi_dynamic(const QuasiDynamicIntegrator &integrator,
+                                              QuasiDynamicEquation equation,
+                                              const StepLimits &limits,
+                                              const EnergyCheck &energy_check, State settled) {
+  return std::make_unique<QuasiDynamic>(integrator, std::move(equation), limits, energy_check,
+                                        std::move(settled));
+}
+
+} // namespace faultnet

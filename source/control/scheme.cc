@@ -1,0 +1,251 @@
+#include "control/scheme.h"
+
+#include "algebra/dense.h"
+#include "base/format.h"
+#include "control/quasi_dynamic.h"
+#include "control/step_controls.h"
+#include "input/no_effect.h"
+#include "plugin/catalogue.h"
+#include "stepping/initial_friction.h"
+#include "stepping/initial_state.h"
+
+#include <cmath>
+#include <unistd.h>
+
+namespace faultnet {
+namespace {
+
+constexpr double default_tolerance = 4e-3;
+constexpr double quasi_dynamic_tolerance = 2e-3;
+
+/// Says why a factorization would be the worse choice, or nothing if it is the better one.
+std::string reason_against_condensed(const Bodies &bodies) {
+  const double n = bodies.dofs.size();
+  const int n_ranks = bodies.dofs.communicator().size();
+  // The fill of nested dissection.
+  const double n_bytes =
+      12 * (bodies.dimension == 2 ? 5 * n * std::log2(n) : 12 * std::pow(n, 4. / 3));
+  const double memory = -bodies.dofs.communicator().max(
+      -static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE)));
+  if (n_bytes > memory / 4)
+    return "a factorization would not fit the memory";
+  if (n * n_ranks > (bodies.dimension == 2 ? 1e6 : 2e4))
+    return format(n) + " unknowns on " + std::to_string(n_ranks) +
+           " ranks are too many to factorize";
+  return "";
+}
+
+void check_integrator(const Settings &time, const TimeIntegrator &integrator) {
+  bool is_valid = integrator.order() > 0;
+  if (const auto *dynamic = dynamic_cast<const DynamicIntegrator *>(&integrator)) {
+    double total = 0;
+    for (const Stage &stage : dynamic->stages(1)) {
+      total += stage.duration;
+      is_valid = is_valid && stage.duration > 0 && stage.displacement.new_velocity > 0 &&
+                 stage.acceleration.new_velocity > 0;
+    }
+    is_valid = is_valid && std::abs(total - 1) < 1e-10;
+  } else if (const auto *quasi_dynamic =
+                 dynamic_cast<const QuasiDynamicIntegrator *>(&integrator)) {
+    const Tableau tableau = quasi_dynamic->tableau();
+    is_valid = is_valid && !tableau.rows.empty() && tableau.error.size() == tableau.rows.size() + 1;
+    for (std::size_t i = 0; i < tableau.rows.size(); ++i)
+      is_valid = is_valid && tableau.rows[i].size() == i + 1;
+  } else {
+    is_valid = false;
+  }
+  if (!is_valid)
+    time.fail(
+        "Model name",
+        "This plugin's stages or tableau break the rules in faultnet/time/time_integrator.h.");
+}
+
+void report_superseded_keys(const Settings &top_level, const StepLimits &limits,
+                            const std::string &solver_name) {
+  const FaultConditions &conditions = limits.conditions;
+  const Settings time = top_level.subsection("Time integration");
+  const Settings solver = top_level.subsection("Solver");
+  const bool is_fixed = time.choice("Step control") == "fixed";
+  if (is_fixed)
+    report_no_effect(
+        time, "First time step",
+        "This has no effect on fixed steps, which all have the Maximum time step. Remove it.");
+  else if (time.is_set("First time step") && time.number("First time step") > limits.longest)
+    report_no_effect(time, "First time step",
+                     "This has no effect, since no step is longer than " + format(limits.longest) +
+                         " s. Lower it, or raise Maximum time step.");
+
+  const bool has_own_tolerance = solver_name == "tnnmg" && !conditions.any_is_coupled() &&
+                                 solver.subsection("Tnnmg").is_set("Energy tolerance");
+  if (has_own_tolerance)
+    report_no_effect(solver, "Tolerance",
+                     "This has no effect beside Tnnmg/Energy tolerance. Remove one of them.");
+  if (is_fixed && (has_own_tolerance || solver.is_set("Tolerance")))
+    report_no_effect(time, "Tolerance",
+                     "This has no effect, since the steps are fixed and the solver has a tolerance "
+                     "of its own. Remove it.");
+  if (!conditions.any_moves())
+    report_no_effect(time, "Contact geometry",
+                     "This has no effect, since no fault has large sliding. Remove it.");
+}
+
+void check_quasi_dynamic(const Settings &top_level, const Bulk &bulk, const Faults &faults) {
+  const FaultConditions &conditions = faults.conditions;
+  const Settings time = top_level.subsection("Time integration");
+  const auto require = [](const Settings &settings, const char *key, const std::string &value,
+                          const std::string &reason) {
+    if (settings.is_set(key) && settings.choice(key) != value)
+      settings.fail(key, "A quasi-dynamic model " + reason +
+                             ". Remove this key, or use a dynamic integrator.");
+  };
+  require(time, "Step control", "embedded", "takes its steps from the Runge-Kutta pair");
+  require(top_level.subsection("Solver"), "Coupling", "monolithic",
+          "advances slip and state together");
+  for (std::size_t f = 0; f < conditions.options.size(); ++f) {
+    const Settings fault = conditions.settings_of(top_level, f);
+    require(fault, "State discretization", "exact", "advances the state with its Runge-Kutta pair");
+    require(fault, "Sliding", "small", "is condensed once, for the contact as meshed");
+    if (conditions.options[f].opens)
+      fault.fail("Opening", "A quasi-dynamic model keeps its faults closed. Remove this key, or "
+                            "use a dynamic integrator.");
+  }
+  if (bulk.matrices.damping.n_entries() > 0)
+    time.fail("Model name", "The bodies of a quasi-dynamic model are elastic and carry no waves. "
+                            "Remove Viscous time and Absorbing.");
+  if (std::any_of(bulk.initial_velocity.begin(), bulk.initial_velocity.end(),
+                  [](double speed) { return speed != 0; }))
+    time.fail("Model name",
+              "The bodies of a quasi-dynamic model have no inertia. Remove Initial velocity.");
+  if (bulk.boundary.has_changing_tractions())
+    time.fail(
+        "Model name",
+        "A quasi-dynamic model takes no Traction that changes in time. Drive it by a Velocity.");
+  if (faults.network.n_rows() + bulk.boundary.dirichlet_dofs.size() > 20000)
+    time.fail("Model name", "The limit for a quasi-dynamic model is 20000 unknowns on faults and "
+                            "held boundaries. Use larger cells there.");
+  std::vector<char> is_dirichlet(bulk.bodies.n_components);
+  for (const int dof : bulk.boundary.dirichlet_dofs)
+    is_dirichlet[dof % is_dirichlet.size()] = 1;
+  if (std::count(is_dirichlet.begin(), is_dirichlet.end(), 0) > 0)
+    time.fail("Model name", "Nothing holds the bodies, and static ones must be held in every "
+                            "direction. Prescribe a Velocity on a boundary.");
+}
+
+} // namespace
+
+void Scheme::declare_parameters(Declarations &top_level) {
+  top_level.number("End time", "In s. Write `400 * year` for years.", Range::non_negative());
+  top_level.number("Maximum time step", "In s. A fiftieth of the end time if not set.",
+                   Range::positive());
+  Declarations time = top_level.subsection("Time integration");
+  Registry<TimeIntegrator>::declare(time, "Model name", "The time integrator.", "automatic");
+  time.choice("Step control",
+              "`embedded` estimates the error of the bodies' motion, the state and the loads. "
+              "`step doubling` "
+              "is the paper's, and sees the state only. `fixed` takes the maximum time step.",
+              {"embedded", "step doubling", "fixed"}, "embedded");
+  time.number(
+      "Tolerance",
+      "The largest error of one step in fault strength and load, relative to 1% of the normal "
+      "stress. If not set, 4e-3, or 2e-3 in a quasi-dynamic model. "
+      "For step doubling, the L2 norm of the error in log theta; 1e-5 if not set.",
+      Range::closed(1e-10, 1));
+  time.number("First time step",
+              "In s. If not set, the time that a shear wave takes from node to node.",
+              Range::positive());
+  time.choice("Contact geometry",
+              "The displacement from which a step's contact map is made. The paper's, `previous`, "
+              "is of first order.",
+              {"predicted", "previous"}, "predicted");
+
+  Declarations solver = top_level.subsection("Solver");
+  std::vector<std::string> names = plugin_names(RateSolver::kind);
+  names.insert(names.begin(), "automatic");
+  solver.choice("Model name",
+                "`automatic` chooses by the size of the problem, the ranks and the memory.", names,
+                "automatic");
+  CoupledSolve::declare_parameters(solver);
+  declare_plugins(RateSolver::kind, solver);
+}
+
+Scheme::Scheme(const Settings &top_level, const Bodies &bodies)
+    : integrator(Registry<TimeIntegrator>::create(top_level.subsection("Time integration"),
+                                                  "Model name", {})),
+      quasi_dynamic(dynamic_cast<const QuasiDynamicIntegrator *>(integrator.get())),
+
+      solver_name(top_level.subsection("Solver").choice("Model name")) {
+  const Settings time = top_level.subsection("Time integration");
+  check_integrator(time, *integrator);
+  if (quasi_dynamic == nullptr)
+    dynamic.emplace(dynamic_cast<const DynamicIntegrator &>(*integrator));
+  if (quasi_dynamic != nullptr && solver_name == "tnnmg")
+    top_level.subsection("Solver").fail("Model name",
+                                        "A quasi-dynamic model has no implicit step to solve: it "
+                                        "works on the condensed operator. Remove this key.");
+  std::string reason;
+  if (solver_name == "automatic") {
+    reason = quasi_dynamic != nullptr ? "" : reason_against_condensed(bodies);
+    solver_name = reason.empty() ? "condensed" : "tnnmg";
+  }
+  description = "Time integrator " + time.choice("Model name") +
+                (dynamic ? dynamic->description() : "") + ", solver " + solver_name +
+                (reason.empty() ? "" : " (" + reason + ")") +
+                (quasi_dynamic != nullptr ? ", small sliding." : ".");
+}
+
+void Scheme::start(const Settings &top_level, const Bulk &bulk, const Faults &faults,
+                   const Scales &scales, Mortar &mortar) {
+  const Settings time = top_level.subsection("Time integration");
+  const Settings solver = top_level.subsection("Solver");
+  const SolverFactory make_solver = [&](const SolverContext &context) {
+    return Registry<RateSolver>::create(solver, "Model name", solver_name, context);
+  };
+  rules = std::make_unique<ContactRules>(faults, scales);
+  const auto initial_state = [&] {
+    State state =
+        settled_state(top_level, bulk, faults, scales, mortar, *rules, make_solver, !dynamic);
+    complete_friction_state(top_level, faults, !dynamic, state);
+    return state;
+  };
+
+  if (!dynamic)
+    check_quasi_dynamic(top_level, bulk, faults);
+  const std::string control = time.choice("Step control");
+  if (control == "fixed" && !top_level.is_set("Maximum time step"))
+    time.fail("Step control",
+              "Fixed steps have the size of Maximum time step. Set it at the top level.");
+  const StepLimits limits(top_level, bulk.boundary, faults, scales,
+                          !dynamic                     ? quasi_dynamic_tolerance
+                          : control == "step doubling" ? 1e-5
+                                                       : default_tolerance);
+  report_superseded_keys(top_level, limits, solver_name);
+  const EnergyCheck energy_check{bulk.bodies, scales};
+
+  if (!dynamic) {
+    try {
+      State settled = initial_state();
+      QuasiDynamicEquation equation(bulk, faults, scales, *mortar.undeformed, *rules, settled);
+      run = make_quasi_dynamic(*quasi_dynamic, std::move(equation), limits, energy_check,
+                               std::move(settled));
+    } catch (const NotPositiveDefinite &) {
+      time.fail("Model name", "Nothing holds one of the bodies, and static ones must be held. "
+                              "Prescribe a Velocity on a boundary.");
+    }
+    return;
+  }
+
+  DynamicStepper stepper(
+      bulk, faults, scales, *dynamic,
+      ContactKinematics(faults, mortar, time.choice("Contact geometry") == "predicted"),
+      CoupledSolve(solver, faults, *mortar.undeformed, *rules,
+                   make_solver(SolverContext(bulk, faults)), limits.tolerance),
+      limits.end_time);
+  if (control == "embedded")
+    run = make_embedded_control(std::move(stepper), faults.rock, limits, energy_check,
+                                initial_state());
+  else
+    run = (control == "fixed" ? make_fixed_steps : make_step_doubling)(
+        std::move(stepper), limits, energy_check, initial_state());
+}
+
+} // namespace faultnet

@@ -1,0 +1,101 @@
+#include "control/step_limits.h"
+
+#include "base/format.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace faultnet {
+namespace {
+
+/// Of a sum of steps, relative to one.
+constexpr double round_off = 1e-10;
+
+/// The largest distance of values(time) from its chord over a step.
+double distance_from_chord(const std::function<Vector(double)> &values, double time,
+                           double duration, unsigned n_intervals) {
+  const Vector start = values(time);
+  const Vector end = values(time + duration);
+  double largest = 0;
+  for (unsigned k = 1; k < n_intervals; ++k) {
+    const double part = static_cast<double>(k) / n_intervals;
+    const Vector inner = values(time + part * duration);
+    for (std::size_t i = 0; i < inner.size(); ++i)
+      largest = std::max(largest, std::abs(inner[i] - start[i] - part * (end[i] - start[i])));
+  }
+  return largest;
+}
+
+} // namespace
+
+StepLimits::StepLimits(const Settings &top_level, const BoundaryConditions &boundary,
+                       const Faults &faults, const Scales &scales, double default_tolerance)
+    : boundary(boundary), network(faults.network), conditions(faults.conditions), scales(scales),
+      end_time(top_level.number("End time")),
+      longest(top_level.is_set("Maximum time step") ? top_level.number("Maximum time step")
+              : end_time > 0                        ? end_time / 50
+                                                    : 1),
+      shortest(1e-7 * std::min(scales.crossing_time, longest)), first(scales.crossing_time),
+      tolerance(default_tolerance), stiffness(scales.shear_modulus / scales.volume * scales.area) {
+  const Settings settings = top_level.subsection("Time integration");
+  if (settings.is_set("Tolerance"))
+    tolerance = settings.number("Tolerance");
+  if (settings.is_set("First time step"))
+    first = settings.number("First time step");
+  first = std::min(first, longest);
+  if (end_time / longest > 1e10)
+    top_level.fail("Maximum time step",
+                   "The run would take more than the limit of 1e10 steps. Check the units.");
+}
+
+double StepLimits::fit(double time, double duration) const {
+  const double excess = (end_time - time) / duration - 1;
+  return excess < 1e-6 && std::abs(excess) > round_off ? end_time - time : duration;
+}
+
+double StepLimits::end_of(double time, double duration) const {
+  return (end_time - time) / duration - 1 <= round_off ? end_time : time + duration;
+}
+
+void StepLimits::give_up(const State &state, double duration, unsigned node,
+                         const std::string &reason) const {
+  const double slip_rate = network.value_at(node, state.slip_rate);
+  const double normal_stress = network.value_at(node, state.normal_stress);
+  throw StepFailure("The time step collapsed to " + format(duration, 3) +
+                    " s at t = " + format(state.time, 10) + " s, on " + network.describe(node) +
+                    ", where the slip rate is " + format(slip_rate, 3) +
+                    " m/s and the normal stress " + format(normal_stress, 3) +
+                    " Pa.\n  The last step was rejected because " + reason +
+                    ".\n  Likely causes: a friction law that is not finite or falls with the slip "
+                    "rate (try --check-law), a load that jumps, or a tolerance near round-off.");
+}
+
+double StepLimits::load_error(double time, double duration) const {
+  // Long steps are sampled finely enough to find a pulse that they would step over.
+  const auto n_intervals =
+      static_cast<unsigned>(std::clamp(std::ceil(4096 * duration / end_time), 2., 4096.));
+  auto [displacement, traction] = boundary.curvature(time, duration, n_intervals);
+
+  if (conditions.has_changing_slip_rates()) {
+    const auto imposed_jump = [&](double at) {
+      Vector jump(network.n_rows());
+      conditions.set_imposed_jump(at, jump);
+      return jump;
+    };
+    displacement +=
+        2. / 3 * duration *
+        network.ranks().max(distance_from_chord(imposed_jump, time, duration, n_intervals));
+  }
+  if (conditions.has_changing_loads()) {
+    const auto stresses = [&](double at) {
+      auto [all, pore_pressure] = *conditions.loads(at);
+      all.insert(all.end(), pore_pressure.begin(), pore_pressure.end());
+      return all;
+    };
+    traction += network.ranks().max(distance_from_chord(stresses, time, duration, n_intervals));
+  }
+  return traction + displacement * stiffness;
+}
+
+} // namespace faultnet

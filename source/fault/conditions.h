@@ -1,0 +1,102 @@
+#pragma once
+
+#include "bulk/gravity.h"
+#include "fault/network.h"
+#include "friction/fault_friction.h"
+
+namespace faultnet {
+
+/// What the input prescribes on the faults at one time.
+struct FaultLoads {
+  /// Tractions on rows that the bodies bear without deforming.
+  Vector prestress;
+  /// By node.
+  Vector pore_pressure;
+};
+
+/// What the input says about the faults, by fault, or by this rank's fault node or row.
+class FaultConditions {
+public:
+  enum class NormalStress { initial_equilibrium, overburden, given, coupled };
+
+  struct Options {
+    NormalStress normal_stress = NormalStress::given;
+    bool opens = false;
+    bool settles_locked = false;
+    /// Whether any rank has a node of it that is neither locked nor prescribed.
+    bool has_friction = false;
+    std::optional<Field> pore_pressure;
+    std::vector<std::optional<Field>> shear_prestress;
+    std::vector<std::optional<Field>> prescribed_slip_rate;
+  };
+
+  static void declare_parameters(Declarations &top_level);
+  /// Collective.
+  FaultConditions(const Settings &top_level, const CoarseMesh &mesh, const Bodies &bodies,
+                  const FaultNetwork &network, const Gravity &gravity);
+
+  /// `Fault NAME` over `Faults`.
+  Settings settings_of(const Settings &top_level, std::size_t fault) const;
+
+  const Options &options_at(unsigned node) const { return options[network.fault_of[node]]; }
+  const FaultFriction &friction_at(unsigned node) const { return friction[network.fault_of[node]]; }
+
+  bool is_frictional(std::size_t node) const { return segments[node] == Segment::frictional; }
+  bool is_locked(std::size_t node) const { return segments[node] == Segment::locked; }
+
+  /// Past the end time, where they need not be defined, they stay as they were then. Collective.
+  std::shared_ptr<const FaultLoads> loads(double time) const;
+
+  /// The jump of velocity that a segment prescribes on a row. Zero on all other rows.
+  double imposed_jump(std::size_t row, double time) const;
+  /// Sets the tangential rows of the nodes that are locked or slip at a prescribed rate.
+  /// Collective.
+  void set_imposed_jump(double time, Vector &jump) const;
+
+  /// Calls work(f), which may call a fault's plugins, for each fault. They go to different threads
+  /// unless a plugin is a user's, which may count on the main one.
+  void visit_with_plugins(const std::function<void(std::size_t)> &work) const;
+
+  bool has_changing_loads() const;
+  bool has_changing_slip_rates() const;
+  bool any_moves() const;
+  bool any_is_coupled() const;
+  bool any_opens() const;
+
+  /// The boundaries that are the sides of the faults with friction.
+  std::vector<std::string> frictional_sides() const;
+
+  /// For each of this rank's state values, its place among those of all ranks.
+  std::vector<std::size_t> global_state_places() const;
+
+  std::vector<FaultFriction> friction;
+  std::vector<Options> options;
+  /// By fault: whether the contact map follows the slip.
+  std::vector<char> moves;
+
+  /// The normal prestress, plus the normal stress if that is given.
+  Vector given_normal_stress;
+  /// By owned trace node, on the faults whose normal stress it is.
+  Vector overburden;
+  /// As given. The state is NaN where it is to follow from the slip rate.
+  Vector initial_state;
+  Vector initial_slip_rate;
+
+private:
+  enum class Segment : char { frictional, locked, prescribed };
+
+  void read_fault(const Settings &top_level, std::size_t f);
+  void read_stresses(const Settings &settings, const FaultNodes &nodes);
+  void read_segments(const Settings &settings, const FaultNodes &nodes);
+  void read_initial_state(const Settings &settings, const Settings &own, const FaultNodes &nodes);
+
+  FaultLoads evaluate_loads(double time) const;
+
+  const FaultNetwork &network;
+  double end_time;
+  std::vector<Segment> segments;
+  Vector normal_prestress;
+  std::shared_ptr<const FaultLoads> first_loads;
+};
+
+} // namespace faultnet

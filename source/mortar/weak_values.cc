@@ -1,0 +1,95 @@
+#include "mortar/weak_values.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace faultnet {
+
+void WeakValues::clear() {
+  of_free_nodes.clear();
+  of_hanging_nodes.clear();
+  hanging.clear();
+}
+
+void WeakValues::add_areas(const TraceFace &lower, const double *areas) {
+  const TraceFace::Term *const end = lower.terms.data() + lower.terms.size();
+  for (const TraceFace::Term *term = lower.terms.data(); term != end;) {
+    const TraceFace::Term *const first = term;
+    while (term != end && term->shape == first->shape)
+      ++term;
+    if (first->hangs)
+      hanging.push_back({first, term, areas[first->shape]});
+  }
+}
+
+void WeakValues::sum(const std::vector<Entry> &entries, unsigned n_places, Rows &rows,
+                     double *areas) {
+  ends.assign(n_places + 1, 0);
+  std::fill_n(areas, n_places, 0.);
+  for (const Entry &entry : entries)
+    if (entry.place < n_places) {
+      ++ends[entry.place + 1];
+      areas[entry.place] += entry.value;
+    }
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  by_place.resize(entries.size());
+  for (const Entry &entry : entries)
+    if (entry.place < n_places)
+      by_place[ends[entry.place]++] = &entry;
+
+  rows.starts.reserve(rows.starts.size() + n_places);
+  rows.columns.reserve(rows.columns.size() + entries.size() / 2);
+  rows.values.reserve(rows.columns.capacity());
+  for (std::size_t i = 0; i < n_places; ++i, rows.end_row()) {
+    areas[i] = std::max(areas[i], 0.);
+    const double scale = 1 / areas[i];
+    for (int k = i > 0 ? ends[i - 1] : 0; k < ends[i] && areas[i] > 0; ++k) {
+      const double weight = by_place[k]->value * scale;
+      const int column = static_cast<int>(by_place[k]->column);
+      const auto known =
+          std::find(rows.columns.begin() + rows.starts.back(), rows.columns.end(), column);
+      if (known != rows.columns.end())
+        rows.values[known - rows.columns.begin()] += weight;
+      else if (std::abs(weight) > 1e-15)
+        rows.add(column, weight);
+    }
+  }
+}
+
+// Let z be the weak values of all nodes as if none hung, m their areas, and c the weights of a
+// hanging node h. A parent i then gets
+//   (m_i + sum_h c_hi m_h) x_i = m_i z_i + sum_h c_hi m_h (z_h + z_i - sum_j c_hj z_j).
+// This reproduces the lower side's own fields and keeps the moments of the mortar space, without
+// extrapolating from a small face to the nodes of a large one. The last two terms move no net
+// force, and vanish as a parent leaves the contact.
+void WeakValues::resolve_hanging_nodes(const FaultSide &side, const Vector &supporting_areas) {
+  Rows z;
+  Vector m(side.n_nodes + side.ghosts.size());
+  sum(of_free_nodes, m.size(), z, m.data());
+  const auto add_multiple = [&](unsigned target, unsigned source, double factor) {
+    for (int k = z.starts[source]; k < z.starts[source + 1]; ++k)
+      of_free_nodes.push_back({target, static_cast<unsigned>(z.columns[k]), factor * z.values[k]});
+  };
+  for (const auto &[first, end, area] : hanging) {
+    double support = 1;
+    for (const TraceFace::Term *parent = first; parent != end; ++parent)
+      support = std::min(support, m[parent->place] / supporting_areas[parent->node]);
+    for (const TraceFace::Term *i = first; i != end && support > 0; ++i) {
+      const double share = support * i->weight * area;
+      add_multiple(i->place, i->place, share);
+      for (const TraceFace::Term *j = first; j != end; ++j)
+        add_multiple(i->place, j->place, -share * j->weight);
+    }
+  }
+  of_free_nodes.insert(of_free_nodes.end(), of_hanging_nodes.begin(), of_hanging_nodes.end());
+}
+
+void WeakValues::finish(const FaultSide &side, const Vector &supporting_areas, Rows &weights,
+                        Vector &areas) {
+  if (!hanging.empty())
+    resolve_hanging_nodes(side, supporting_areas);
+  sum(of_free_nodes, side.n_nodes, weights, areas.data() + side.first_node);
+}
+
+} // namespace faultnet

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <faultnet/time/time_integrator.h>
+
+namespace faultnet {
+
+/// What faultnet asks of an integrator with inertia. That is more than the public interface has,
+/// for the sake of the default one, whose coefficients depend on the step before.
+class DynamicMethod {
+public:
+  /// `integrator` must outlive this object.
+  explicit DynamicMethod(const DynamicIntegrator &integrator);
+
+  /// `previous` is the length of the step before, or zero.
+  std::vector<Stage> stages(double duration, double previous) const;
+
+  /// The error in slip, over the one that the trapezoidal rule would make.
+  double slip_error_factor() const { return is_automatic ? 12 * integrator.error_constant() : 1; }
+
+  /// Whether the cells along faults get a viscosity that takes out the shortest waves.
+  bool has_viscous_layer() const { return is_automatic; }
+
+  /// What the log adds to the integrator's name.
+  std::string description() const;
+
+  const DynamicIntegrator &integrator;
+
+private:
+  bool is_automatic;
+};
+
+} // namespace faultnet

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "stepping/automatic.h"
+#include "stepping/bulk_step.h"
+#include "stepping/coupled_solve.h"
+
+namespace faultnet {
+
+/// A step that has been tried. The state is null if it failed.
+struct Trial {
+  StatePointer state;
+  SolveReport report;
+};
+
+/// Maps a state with inertia to the one a given time later. All functions are collective.
+class DynamicStepper {
+public:
+  DynamicStepper(const Bulk &bulk, const Faults &faults, const Scales &scales,
+                 const DynamicMethod &method, ContactKinematics kinematics, CoupledSolve solve,
+                 double end_time);
+
+  /// Gives a settled state its velocity, and the acceleration and forces that go with it.
+  StatePointer start(State settled);
+
+  /// `end` is the time after the step, which may differ by round-off from the start plus
+  /// `duration`.
+  Trial step(const StatePointer &old, double duration, double end);
+
+  void serialize(const Archives &archives) { coupled.serialize(archives); }
+
+  DynamicMethod method;
+
+private:
+  Trial take_stage(const State &old, const Stage &stage, double end);
+  std::shared_ptr<State> new_state();
+  void drop_faint_acceleration(State &state) const;
+
+  /// What has been done on one fault: by friction, by all its forces, and by the prestress.
+  struct Works {
+    double friction;
+    double total;
+    double prestress;
+  };
+  Works works_on(std::size_t fault, const State &old, const ContactStep &step,
+                 const State &next) const;
+  void complete_faults(const State &old, const ContactStep &step, State &next) const;
+
+  const Bulk &bulk;
+  const FaultNetwork &network;
+  const FaultFrames &frames;
+  const FaultConditions &conditions;
+  const Scales &scales;
+  BulkStep bulk_step;
+  CoupledSolve coupled;
+  ContactKinematics kinematics;
+  /// Step doubling looks past it, where the loads need not be defined.
+  double end_time;
+  /// States are used again, so that their vectors stay in the caches of the threads that fill them.
+  std::vector<std::shared_ptr<State>> states;
+  RateProblem problem;
+};
+
+} // namespace faultnet
