@@ -22,7 +22,7 @@ public:
   /// Calls load(part, y) for the right-hand side of each part of the pattern, and take(part, y)
   /// with its solution, on the part's own thread. Sizes `y` as it needs.
   using PartVisitor = std::function<void(int, double *)>;
-  void solve_in_own_order(Vector &y, const PartVisitor &load, const PartVisitor &take) const;
+  void solve_in_factor_order(Vector &y, const PartVisitor &load, const PartVisitor &take) const;
 
   /// B A^-1 B^T.
   DenseMatrix inverse_between(const Rows &b) const;

@@ -89,8 +89,8 @@ void Cholesky::backward(int part, double *y) const {
   }
 }
 
-void Cholesky::solve_in_own_order(Vector &y, const PartVisitor &load,
-                                  const PartVisitor &take) const {
+void Cholesky::solve_in_factor_order(Vector &y, const PartVisitor &load,
+                                     const PartVisitor &take) const {
   const Timed timed(Activity::linear_solves);
   y.resize(work.size());
   double *all = y.data();
@@ -117,7 +117,7 @@ void Cholesky::solve_in_own_order(Vector &y, const PartVisitor &load,
 
 void Cholesky::solve(double *x) const {
   const std::vector<int> &order = pattern->order;
-  solve_in_own_order(
+  solve_in_factor_order(
       work,
       [&](int part, double *y) {
         for (auto [i, end] = pattern->unknowns_of(part); i < end; ++i)

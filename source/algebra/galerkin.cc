@@ -117,20 +117,20 @@ void add_term(const GalerkinTerm &term, const Layout &nodes, Triangles kept,
       if (restriction.columns[k] < n_owned)
         add_restricted<n>(p.blocks[static_cast<std::size_t>(restriction.values[k])],
                           term.matrix.rows(), restriction.columns[k], restricted);
-    const int own = p.coarse_nodes[row];
-    const int skipped_end = kept == Triangles::lower ? nodes.end_of(nodes.owner(own)) : 0;
+    const int coarse_node = p.coarse_nodes[row];
+    const int skipped_end = kept == Triangles::lower ? nodes.end_of(nodes.owner(coarse_node)) : 0;
     for (const auto &[node, block] : restricted.entries)
       for (int k = p.pattern.starts[node]; k < p.pattern.starts[node + 1]; ++k)
         if (const int other = p.coarse_nodes[p.pattern.columns[k]];
-            other <= own || other >= skipped_end)
+            other <= coarse_node || other >= skipped_end)
           add_product<n>(block, p.blocks[k], product.at(p.pattern.columns[k]));
     order.clear();
     for (const auto &[column, block] : product.entries)
       order.emplace_back(p.coarse_nodes[column], block.data());
     std::sort(order.begin(), order.end());
-    assembler.reserve(own, order.size());
+    assembler.reserve(coarse_node, order.size());
     for (const auto &[other, block] : order)
-      assembler.add(own, other, block);
+      assembler.add(coarse_node, other, block);
     restricted.clear();
     product.clear();
   }

@@ -60,12 +60,13 @@ std::vector<unsigned> given_in(const Settings &settings) {
 
 /// A body that gives one constant of its own keeps the general one that goes with it.
 std::vector<unsigned> choose_constants(const Settings &body, const Settings &all_bodies) {
-  std::vector<unsigned> own = given_in(body);
-  if (own.size() >= 2)
-    return own;
+  std::vector<unsigned> of_body = given_in(body);
+  if (of_body.size() >= 2)
+    return of_body;
   std::vector<unsigned> both = given_in(body.with_defaults(all_bodies));
-  if (own.size() == 1 && own[0] != poisson && both.size() == 3 && all_bodies.is_set(keys[poisson]))
-    return {std::min<unsigned>(own[0], poisson), std::max<unsigned>(own[0], poisson)};
+  if (of_body.size() == 1 && of_body[0] != poisson && both.size() == 3 &&
+      all_bodies.is_set(keys[poisson]))
+    return {std::min<unsigned>(of_body[0], poisson), std::max<unsigned>(of_body[0], poisson)};
   return both;
 }
 

@@ -87,7 +87,9 @@ private:
   std::array<ErrorEstimate, 4> estimate_errors(const StatePointer &next, double allowed) {
     StepHistory states = {next, current};
     states.insert(states.end(), earlier.begin(), earlier.end());
-    const NodalMaximum share = instability.share_used(*current, *next);
+    NodalMaximum share;
+    limits.network.ranks().agree_on_errors(
+        [&] { share = instability.share_used(*current, *next); });
     // The estimate for the state is that of the trapezoidal rule, and so is the slip that goes with
     // it.
     return {ErrorEstimate{limits.network.ranks().max(share.value), 0,

@@ -172,7 +172,6 @@ Scheme::Scheme(const Settings &top_level, const Bodies &bodies)
     : integrator(Registry<TimeIntegrator>::create(top_level.subsection("Time integration"),
                                                   "Model name", {})),
       quasi_dynamic(dynamic_cast<const QuasiDynamicIntegrator *>(integrator.get())),
-
       solver_name(top_level.subsection("Solver").choice("Model name")) {
   const Settings time = top_level.subsection("Time integration");
   check_integrator(time, *integrator);

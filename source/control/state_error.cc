@@ -59,9 +59,12 @@ ErrorEstimate StateError::estimate(const StepHistory &states, double allowed) {
   Vector at_once = next.friction_state;
   curves.set_normal_stress(next.normal_stress);
   curves.start_step(start.slip_rate, start.friction_state, earlier_step + next.time_step);
-  curves.advance(nodes, rates.data(), at_once);
+  Vector errors;
+  network.ranks().agree_on_errors([&] {
+    curves.advance(nodes, rates.data(), at_once);
+    errors = strength_differences(curves, nodes, next, next.friction_state, at_once);
+  });
 
-  Vector errors = strength_differences(curves, nodes, next, next.friction_state, at_once);
   NodalMaximum place;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     // The stress of an impact grows as the step shrinks, and is gone in the next.

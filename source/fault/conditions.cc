@@ -90,8 +90,7 @@ FaultConditions::FaultConditions(const Settings &top_level, const CoarseMesh &me
       for (const FaultSide *side : {&network.faults[f].lower, &network.faults[f].upper})
         if (const auto first = network.points.begin() + side->first_node;
             options[f].normal_stress == NormalStress::overburden) {
-          const Vector weights =
-              gravity.overburden(mesh, bodies, {first, first + side->n_nodes});
+          const Vector weights = gravity.overburden(mesh, bodies, {first, first + side->n_nodes});
           std::copy(weights.begin(), weights.end(), overburden.begin() + side->first_node);
         }
     });
@@ -268,11 +267,13 @@ void FaultConditions::set_imposed_jump(double time, Vector &jump) const {
 }
 
 void FaultConditions::visit_with_plugins(const std::function<void(std::size_t)> &work) const {
-  if (std::none_of(friction.begin(), friction.end(),
-                   [](const FaultFriction &fault) { return fault.has_user_plugin; }))
-    return run_in_parallel(friction.size(), work);
-  for (std::size_t f = 0; f < friction.size(); ++f)
-    work(f);
+  network.ranks().agree_on_errors([&] {
+    if (std::none_of(friction.begin(), friction.end(),
+                     [](const FaultFriction &fault) { return fault.has_user_plugin; }))
+      return run_in_parallel(friction.size(), work);
+    for (std::size_t f = 0; f < friction.size(); ++f)
+      work(f);
+  });
 }
 
 bool FaultConditions::any_moves() const {

@@ -54,7 +54,7 @@ public:
   void set_imposed_jump(double time, Vector &jump) const;
 
   /// Calls work(f), which may call a fault's plugins, for each fault. They go to different threads
-  /// unless a plugin is a user's, which may count on the main one.
+  /// unless a plugin is a user's, which may count on the main one. Collective, for its errors.
   void visit_with_plugins(const std::function<void(std::size_t)> &work) const;
 
   bool has_changing_loads() const;
@@ -88,7 +88,8 @@ private:
   void read_fault(const Settings &top_level, std::size_t f);
   void read_stresses(const Settings &settings, const FaultNodes &nodes);
   void read_segments(const Settings &settings, const FaultNodes &nodes);
-  void read_initial_state(const Settings &settings, const Settings &own, const FaultNodes &nodes);
+  void read_initial_state(const Settings &settings, const Settings &of_fault,
+                          const FaultNodes &nodes);
 
   FaultLoads evaluate_loads(double time) const;
 

@@ -15,6 +15,9 @@ FaultFrames::FaultFrames(const FaultNetwork &network, const BoundaryConditions &
   std::transform(boundary.is_dirichlet.begin(), boundary.is_dirichlet.end(),
                  boundary.is_dirichlet_while_settling.begin(), levels.begin(), std::plus<>());
   levels = network.trace_of(levels);
+  for (std::size_t i = 0; i < levels.size(); i += network.n_components)
+    is_on_boundary.push_back(
+        *std::max_element(&levels[i], &levels[i] + network.n_components) > 0 ? 1 : 0);
   const bool is_by_node = network.dimension == 3 && geometry.choice("Tangent rule") == "0.1.0";
   std::vector<Point> normals(network.n_nodes);
   for (const Fault &fault : network.faults) {

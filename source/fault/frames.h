@@ -17,6 +17,8 @@ public:
 
   /// By row: whether a Dirichlet condition governs it, so that the fault must leave it alone.
   std::vector<char> is_dirichlet, is_dirichlet_while_settling;
+  /// By trace node, with the first ghosts: whether it has such a condition in any direction.
+  std::vector<char> is_on_boundary;
 
 private:
   void choose_frame(unsigned node, Point normal, const Point &guide, const double *levels);

@@ -101,8 +101,8 @@ void FaultNetwork::add_term(FaultSide &side, TraceFace::Term term, const NodeRec
 }
 
 // Each rank integrates all faces that its nodes' weak values depend on, and so need not add up
-// integrals with its neighbours. Those are the faces of the nodes, and of the other parents of
-// their hanging nodes.
+// integrals with its neighbours. Those are the faces of the nodes, of the neighbours that may be
+// cross points, and of the other parents of hanging nodes.
 void FaultNetwork::take_faces(const WholeSide &whole, bool is_upper, FaultSide &side) {
   std::vector<bool> is_needed;
   for (const NodeRecord &node : whole.nodes)
@@ -111,11 +111,17 @@ void FaultNetwork::take_faces(const WholeSide &whole, bool is_upper, FaultSide &
     return std::any_of(face.terms.begin(), face.terms.end(),
                        [&](const BoundaryFace::Term &term) { return marks[term.node]; });
   };
-  const std::vector<bool> is_owned = is_needed;
-  for (const BoundaryFace &face : whole.faces)
-    if (!is_upper && has_any(face, is_owned))
-      for (const BoundaryFace::Term &term : face.terms)
-        is_needed[term.node] = is_needed[term.node] || term.hangs;
+  const auto add_neighbours = [&](bool only_parents) {
+    const std::vector<bool> before = is_needed;
+    for (const BoundaryFace &face : whole.faces)
+      if (has_any(face, before))
+        for (const BoundaryFace::Term &term : face.terms)
+          is_needed[term.node] = is_needed[term.node] || term.hangs || !only_parents;
+  };
+  if (!is_upper && side.element.degree > 1)
+    add_neighbours(false);
+  if (!is_upper)
+    add_neighbours(true);
   for (unsigned number = 0; number < whole.faces.size(); ++number)
     if (has_any(whole.faces[number], is_needed)) {
       side.faces.push_back({number, {}});

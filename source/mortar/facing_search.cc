@@ -20,6 +20,22 @@ Box box_of(const FaultSide &side, const TraceFace &face, const std::vector<Point
   return box;
 }
 
+/// The range of some numbers, in a form whose members can all be maximized over the ranks.
+struct Extremes {
+  void include(double value) {
+    highest = std::max(highest, value);
+    negated_lowest = std::max(negated_lowest, -value);
+  }
+  double width() const { return highest + negated_lowest; }
+
+  double highest = std::numeric_limits<double>::lowest();
+  double negated_lowest = std::numeric_limits<double>::lowest();
+};
+
+double diameter(const std::array<Extremes, 3> &components) {
+  return norm({components[0].width(), components[1].width(), components[2].width()});
+}
+
 BoxTree tree_of(const FaultSide &side, const std::vector<Point> &positions) {
   std::vector<Box> boxes;
   boxes.reserve(side.faces.size());
@@ -39,8 +55,8 @@ void displace(const FaultNetwork &network, const Vector &displacement,
       positions[node][c] += displacement[node * n + c];
 }
 
-FacingSearch::FacingSearch(FaultNetwork &network)
-    : network(network), lists(network.faults.size()),
+FacingSearch::FacingSearch(FaultNetwork &network, const FaultConditions &conditions)
+    : network(network), conditions(conditions), lists(network.faults.size()),
       searched(std::size_t{network.n_owned} * network.n_components) {
   for (const Fault &fault : network.faults) {
     double smallest = std::numeric_limits<double>::infinity();
@@ -51,7 +67,7 @@ FacingSearch::FacingSearch(FaultNetwork &network)
   search(searched, Vector(margins.size(), 1));
 }
 
-void FacingSearch::update(const Vector &displacement, const std::vector<char> &moves) {
+void FacingSearch::update(const Vector &displacement) {
   Vector is_due(margins.size());
   for (std::size_t f = 0; f < margins.size(); ++f) {
     double largest = 0;
@@ -59,7 +75,7 @@ void FacingSearch::update(const Vector &displacement, const std::vector<char> &m
       for (auto [i, end] = side->entries(network.n_components); i < end; ++i)
         largest = std::max(largest, std::abs(displacement[i] - searched[i]));
     // Two faces may approach each other from both sides.
-    is_due[f] = moves[f] != 0 && 2 * largest > margins[f] ? 1 : 0;
+    is_due[f] = conditions.moves[f] != 0 && 2 * largest > margins[f] ? 1 : 0;
   }
   network.ranks().max(is_due.data(), is_due.size());
   if (std::count(is_due.begin(), is_due.end(), 1.) > 0)
@@ -67,25 +83,39 @@ void FacingSearch::update(const Vector &displacement, const std::vector<char> &m
 }
 
 Vector FacingSearch::largest_openings(const std::vector<Point> &positions) const {
-  // For each side, the largest motion along the normal and the largest against it.
-  Vector extremes(4 * margins.size(), std::numeric_limits<double>::lowest());
-  double *extreme = extremes.data();
-  for (const Fault &fault : network.faults)
-    for (const FaultSide *side : {&fault.lower, &fault.upper}) {
-      for (const TraceFace &face : side->faces) {
-        const Point normal = unit(side->area_vector(side->corners_of(face, network.points)));
+  struct OfFault {
+    /// Of each side, along its own normals.
+    std::array<Extremes, 2> lift;
+    std::array<Extremes, 3> motion, normal;
+  };
+  std::vector<OfFault> all(network.faults.size());
+  for (std::size_t f = 0; f < all.size(); ++f)
+    for (const bool is_upper : {false, true}) {
+      const FaultSide &side = is_upper ? network.faults[f].upper : network.faults[f].lower;
+      for (const TraceFace &face : side.faces) {
+        const Point normal = unit(side.area_vector(side.corners_of(face, network.points)));
         for (const TraceFace::Term &term : face.terms) {
-          const double motion = dot(normal, positions[term.node] - network.points[term.node]);
-          extreme[0] = std::max(extreme[0], motion);
-          extreme[1] = std::max(extreme[1], -motion);
+          const Point motion = positions[term.node] - network.points[term.node];
+          all[f].lift[is_upper ? 1 : 0].include(dot(normal, motion));
+          for (unsigned d = 0; d < 3; ++d) {
+            all[f].motion[d].include(motion[d]);
+            all[f].normal[d].include(normal[d]);
+          }
         }
       }
-      extreme += 2;
     }
-  network.ranks().max(extremes.data(), extremes.size());
+  network.ranks().max(reinterpret_cast<double *>(all.data()),
+                      all.size() * sizeof(OfFault) / sizeof(double));
   Vector openings;
-  for (std::size_t i = 0; i < extremes.size(); i += 4)
-    openings.push_back(std::max(extremes[i] + extremes[i + 3], extremes[i + 1] + extremes[i + 2]));
+  for (std::size_t f = 0; f < all.size(); ++f) {
+    const auto &[lower, upper] = all[f].lift;
+    // Where a fault may open, slip past a bend does that too.
+    openings.push_back(
+        std::max(upper.highest + lower.negated_lowest, lower.highest + upper.negated_lowest) +
+        (conditions.options[f].opens
+             ? diameter(all[f].motion) * std::min(diameter(all[f].normal), 1.)
+             : 0));
+  }
   return openings;
 }
 

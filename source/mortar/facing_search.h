@@ -2,7 +2,7 @@
 
 #include "algebra/rows.h"
 #include "base/box_tree.h"
-#include "fault/network.h"
+#include "fault/conditions.h"
 
 namespace faultnet {
 
@@ -14,11 +14,12 @@ namespace faultnet {
 class FacingSearch {
 public:
   /// Searches on the undeformed faults. Collective.
-  explicit FacingSearch(FaultNetwork &network);
+  FacingSearch(FaultNetwork &network, const FaultConditions &conditions);
 
-  /// Searches again on those faults that `move` and have used up their margin. `displacement` is
-  /// that of the owned trace nodes. This may add ghosts to the network. Collective.
-  void update(const Vector &displacement, const std::vector<char> &moves);
+  /// Searches again on those faults with large sliding that have used up their margin.
+  /// `displacement` is that of the owned trace nodes. This may add ghosts to the network.
+  /// Collective.
+  void update(const Vector &displacement);
 
   /// A row for each lower face of a fault, whose columns are places among the upper faces, in the
   /// order of their global numbers.
@@ -33,6 +34,7 @@ private:
                          const std::vector<Point> &positions);
 
   FaultNetwork &network;
+  const FaultConditions &conditions;
   /// By fault.
   Vector margins;
   std::vector<Rows> lists;

@@ -27,7 +27,11 @@ Rows stack(std::vector<Rows> parts) {
 
 Mortar::Mortar(Faults &faults, const CoarseMesh &mesh, const Settings &geometry)
     : network(faults.network), frames(faults.frames), conditions(faults.conditions),
-      search(faults.network), first_gaps(network.n_nodes) {
+      search(faults.network, conditions), first_gaps(network.n_nodes) {
+  Vector areas = network.areas;
+  network.update_ghosts(areas, 1);
+  for (const Fault &fault : network.faults)
+    cross_points.emplace_back(fault.lower, network.points, frames.is_on_boundary, areas);
   ContactMap first = map(Vector(network.points.size() * network.n_components),
                          std::vector<char>(network.faults.size(), 1));
   check_contact(first, mesh, geometry);
@@ -38,7 +42,7 @@ Mortar::Mortar(Faults &faults, const CoarseMesh &mesh, const Settings &geometry)
 
 ContactMap Mortar::map(Vector displacement) {
   const Timed timed(Activity::contact_map);
-  search.update(displacement, conditions.moves);
+  search.update(displacement);
   network.update_ghosts(displacement, network.n_components);
   return map(displacement, conditions.moves);
 }
@@ -68,9 +72,12 @@ void Mortar::map_fault(std::size_t fault, Rows &weights, ContactMap &map) const 
   // Each thread has its own, since neighbouring parts of one would move between their caches.
   thread_local WeakValues integrals;
   integrals.clear();
-  (network.dimension == 2 ? integrate_in_2d : integrate_in_3d)(
-      {sides, search.candidates(fault), network.points, positions, normals}, integrals);
-  integrals.finish(sides.lower, network.supporting_areas, weights, map.areas);
+  const DisplacedFault geometry{sides, search.candidates(fault), network.points, positions,
+                                normals};
+  (network.dimension == 2 ? integrate_in_2d : integrate_in_3d)(geometry, integrals);
+  integrals.resolve_hanging_nodes(sides.lower, network.supporting_areas);
+  cross_points[fault].amend(geometry, integrals);
+  integrals.finish(sides.lower, weights, map.areas);
   const std::size_t n = network.n_components;
   for (auto [node, end] = sides.lower.entries(); node < end; ++node)
     frames.write_axes(node, normals[node], &map.axes[node * n * n]);

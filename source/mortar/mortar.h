@@ -2,6 +2,7 @@
 
 #include "fault/faults.h"
 #include "mortar/contact_map.h"
+#include "mortar/cross_points.h"
 #include "mortar/facing_search.h"
 
 namespace faultnet {
@@ -29,6 +30,8 @@ private:
   const FaultFrames &frames;
   const FaultConditions &conditions;
   FacingSearch search;
+  /// By fault.
+  std::vector<CrossPoints> cross_points;
   Vector first_gaps;
   /// By trace node, for the last map.
   std::vector<Point> positions, normals;

@@ -23,8 +23,14 @@ void WeakValues::add_areas(const TraceFace &lower, const double *areas) {
   }
 }
 
-void WeakValues::sum(const std::vector<Entry> &entries, unsigned n_places, Rows &rows,
-                     double *areas) {
+void WeakValues::add(unsigned place, double factor, const Rows &weights, unsigned row) {
+  for (int k = weights.starts[row]; k < weights.starts[row + 1]; ++k)
+    of_free_nodes.push_back(
+        {place, static_cast<unsigned>(weights.columns[k]), factor * weights.values[k]});
+}
+
+void WeakValues::sum(unsigned n_places, Rows &rows, double *areas) {
+  const std::vector<Entry> &entries = of_free_nodes;
   ends.assign(n_places + 1, 0);
   std::fill_n(areas, n_places, 0.);
   for (const Entry &entry : entries)
@@ -64,32 +70,33 @@ void WeakValues::sum(const std::vector<Entry> &entries, unsigned n_places, Rows 
 // extrapolating from a small face to the nodes of a large one. The last two terms move no net
 // force, and vanish as a parent leaves the contact.
 void WeakValues::resolve_hanging_nodes(const FaultSide &side, const Vector &supporting_areas) {
-  Rows z;
-  Vector m(side.n_nodes + side.ghosts.size());
-  sum(of_free_nodes, m.size(), z, m.data());
-  const auto add_multiple = [&](unsigned target, unsigned source, double factor) {
-    for (int k = z.starts[source]; k < z.starts[source + 1]; ++k)
-      of_free_nodes.push_back({target, static_cast<unsigned>(z.columns[k]), factor * z.values[k]});
-  };
+  if (hanging.empty())
+    return;
+  Vector m;
+  const Rows z = so_far(side, m);
   for (const auto &[first, end, area] : hanging) {
     double support = 1;
     for (const TraceFace::Term *parent = first; parent != end; ++parent)
       support = std::min(support, m[parent->place] / supporting_areas[parent->node]);
     for (const TraceFace::Term *i = first; i != end && support > 0; ++i) {
       const double share = support * i->weight * area;
-      add_multiple(i->place, i->place, share);
+      add(i->place, share, z, i->place);
       for (const TraceFace::Term *j = first; j != end; ++j)
-        add_multiple(i->place, j->place, -share * j->weight);
+        add(i->place, -share * j->weight, z, j->place);
     }
   }
   of_free_nodes.insert(of_free_nodes.end(), of_hanging_nodes.begin(), of_hanging_nodes.end());
 }
 
-void WeakValues::finish(const FaultSide &side, const Vector &supporting_areas, Rows &weights,
-                        Vector &areas) {
-  if (!hanging.empty())
-    resolve_hanging_nodes(side, supporting_areas);
-  sum(of_free_nodes, side.n_nodes, weights, areas.data() + side.first_node);
+Rows WeakValues::so_far(const FaultSide &side, Vector &areas) {
+  Rows weights;
+  areas.resize(side.n_nodes + side.ghosts.size());
+  sum(areas.size(), weights, areas.data());
+  return weights;
+}
+
+void WeakValues::finish(const FaultSide &side, Rows &weights, Vector &areas) {
+  sum(side.n_nodes, weights, areas.data() + side.first_node);
 }
 
 } // namespace faultnet

@@ -27,8 +27,17 @@ public:
   /// Notes the area in contact of each of a face's shape functions, which hanging nodes need.
   void add_areas(const TraceFace &lower, const double *areas);
 
+  /// Adds a multiple of a row of weights to the area times the weak value at a place on the side.
+  void add(unsigned place, double factor, const Rows &weights, unsigned row);
+
+  /// Hands what hanging nodes have collected to their parents, once all faces are in.
+  void resolve_hanging_nodes(const FaultSide &side, const Vector &supporting_areas);
+
+  /// The weights and the areas in contact by place, ghosts included.
+  Rows so_far(const FaultSide &side, Vector &areas);
+
   /// Appends a row to `weights` for each owned node of the side, and writes its area in contact.
-  void finish(const FaultSide &side, const Vector &supporting_areas, Rows &weights, Vector &areas);
+  void finish(const FaultSide &side, Rows &weights, Vector &areas);
 
 private:
   struct Entry {
@@ -45,8 +54,7 @@ private:
 
   /// Sums the entries of the first places. Each one's total is its area, since the shape functions
   /// add up to one.
-  void sum(const std::vector<Entry> &entries, unsigned n_places, Rows &rows, double *areas);
-  void resolve_hanging_nodes(const FaultSide &side, const Vector &supporting_areas);
+  void sum(unsigned n_places, Rows &rows, double *areas);
 
   std::vector<Entry> of_free_nodes, of_hanging_nodes;
   std::vector<Hanging> hanging;

@@ -3,7 +3,6 @@
 #include "base/profile.h"
 #include "fault/loading_rate.h"
 #include "plugin/catalogue.h"
-#include "plugin/loader.h"
 #include "postprocess/fault_views.h"
 
 #include <algorithm>
@@ -12,6 +11,12 @@ namespace faultnet {
 namespace {
 
 const char *const key = "List of postprocessors";
+
+/// The public header promises that. The shipped plugins read the faults on the first rank only.
+bool needs_faults_on_all_ranks(const std::string &plugin) {
+  const std::array shipped = {"events", "fault history", "probes", "statistics", "visualization"};
+  return std::count(shipped.begin(), shipped.end(), plugin) == 0;
+}
 
 } // namespace
 
@@ -58,7 +63,7 @@ Postprocessors::Postprocessors(const Settings &top_level, const Bodies &bodies,
                                        [&](const auto &plugin) { return plugin.first == name; }))
       call([&] {
         plugins.emplace_back(name, Registry<Postprocessor>::create(settings, key, name, context));
-        has_user_plugin = has_user_plugin || !is_built_in(*plugins.back().second);
+        gathers_on_all_ranks = gathers_on_all_ranks || needs_faults_on_all_ranks(name);
       });
   }
 }
@@ -75,8 +80,10 @@ void Postprocessors::call(const std::function<void()> &work) const {
 }
 
 void Postprocessors::process(std::size_t step, bool is_last) {
+  if (plugins.empty())
+    return;
   const Timed timed(Activity::output);
-  describe_state(faults, scales, evolution.state(), has_user_plugin, snapshot);
+  describe_state(faults, scales, evolution.state(), gathers_on_all_ranks, snapshot);
   if (context.n_ranks > 1)
     present_loading_rate = loading_rate(boundary, faults, snapshot.time);
   snapshot.step = step;

@@ -34,8 +34,7 @@ private:
   PostprocessorContext context;
   Snapshot snapshot;
   std::vector<std::pair<std::string, std::unique_ptr<Postprocessor>>> plugins;
-  /// A user's plugin is promised the whole faults on every rank. Ours need them only on the first.
-  bool has_user_plugin = false;
+  bool gathers_on_all_ranks = false;
   /// The loading rate at the snapshot's time, if it has been worked out for the first rank.
   std::optional<double> present_loading_rate;
 };

@@ -6,8 +6,8 @@
 namespace faultnet {
 namespace {
 
-/// Compliances stay within these multiples of a node's nodal, where a linear solve can tell them
-/// from rigid and from free without losing its digits.
+/// Compliances stay within these multiples of the nodal compliance, where a linear solve can tell
+/// them from rigid and from free without losing its digits.
 constexpr double stiffest = 1e-7;
 constexpr double softest = 1e8;
 
@@ -18,16 +18,18 @@ InterfaceLaw::InterfaceLaw(const std::vector<FaultFriction> &faults, std::size_t
     : n_components(n_components), kinds(n_nodes * n_components), targets(kinds.size()),
       compliances(kinds.size()), strengths(n_nodes), curves(faults), workspaces(faults.size()) {}
 
-void InterfaceLaw::project_row(std::size_t row, double nodal, double trial,
+void InterfaceLaw::project_row(std::size_t row, double nodal_compliance, double trial,
                                Response &response) const {
   const bool is_free =
       kinds[row] == Kind::absent || (kinds[row] == Kind::unilateral && trial > targets[row]);
-  const double force = is_free ? 0 : (trial - targets[row]) / (nodal + compliances[row]);
+  const double force = is_free ? 0 : (trial - targets[row]) / (nodal_compliance + compliances[row]);
   response.force[row] = force;
   response.jump[row] = is_free ? trial : targets[row] + compliances[row] * force;
   response.compliance.clear(row);
   response.compliance.diagonal[row] =
-      is_free ? softest * nodal : std::clamp(compliances[row], stiffest * nodal, softest * nodal);
+      is_free
+          ? softest * nodal_compliance
+          : std::clamp(compliances[row], stiffest * nodal_compliance, softest * nodal_compliance);
 }
 
 double InterfaceLaw::tangential_norm(unsigned node, const Vector &rows) const {
@@ -39,34 +41,36 @@ double InterfaceLaw::tangential_norm(unsigned node, const Vector &rows) const {
              : std::abs(rows[row + 1]);
 }
 
-int InterfaceLaw::project_friction(const FrictionCurves::Nodes &nodes, const Vector &nodal,
-                                   const Vector &trial, Response &response) {
+int InterfaceLaw::project_friction(const FrictionCurves::Nodes &nodes,
+                                   const Vector &nodal_compliance, const Vector &trial,
+                                   Response &response) {
   if (nodes.empty())
     return -1;
   auto &[mapping, local] = workspaces[curves.fault_of(nodes[0])];
   local.set_nodes(nodes);
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     local.trial_rate[i] = tangential_norm(nodes[i], trial);
-    local.resistance[i] = nodal[nodes[i]] * strengths[nodes[i]];
+    local.resistance[i] = nodal_compliance[nodes[i]] * strengths[nodes[i]];
     local.slip_rate[i] = response.slip_rate[nodes[i]];
   }
   if (const int failed = mapping.solve(curves, local); failed >= 0)
     return failed;
   for (std::size_t i = 0; i < nodes.size(); ++i)
-    set_friction_response(local, i, nodal[nodes[i]], trial, response);
+    set_friction_response(local, i, nodal_compliance[nodes[i]], trial, response);
   return -1;
 }
 
 void InterfaceLaw::set_friction_response(const ReturnMapping::Problem &local, std::size_t i,
-                                         double nodal, const Vector &trial,
+                                         double nodal_compliance, const Vector &trial,
                                          Response &response) const {
   const unsigned node = local.nodes[i];
   const double rate = local.slip_rate[i];
   const double trial_rate = std::max(local.trial_rate[i], rate);
   // Where friction falls with the slip rate, the linear model takes it as constant.
   const double stiffness = strengths[node] * local.slope[i];
-  double along = stiffness > 0 ? std::clamp(rate / stiffness, stiffest * nodal, softest * nodal)
-                               : softest * nodal;
+  double along = stiffness > 0 ? std::clamp(rate / stiffness, stiffest * nodal_compliance,
+                                            softest * nodal_compliance)
+                               : softest * nodal_compliance;
   response.slip_rate[node] = rate;
 
   const std::size_t first = std::size_t{node} * n_components;
@@ -74,13 +78,14 @@ void InterfaceLaw::set_friction_response(const ReturnMapping::Problem &local, st
   for (std::size_t row = first; row < first + (n_components == 3 ? 2 : 1); ++row)
     if (kinds[row] == Kind::friction) {
       response.jump[row] = sliding * trial[row];
-      response.force[row] = (trial[row] - response.jump[row]) / nodal;
+      response.force[row] = (trial[row] - response.jump[row]) / nodal_compliance;
       response.compliance.clear(row);
       response.compliance.diagonal[row] = along;
     }
   if (n_components < 3 || kinds[first] != kinds[first + 1] || local.trial_rate[i] < rate)
     return;
-  const double across = nodal * std::clamp(rate / (trial_rate - rate), stiffest, softest);
+  const double across =
+      nodal_compliance * std::clamp(rate / (trial_rate - rate), stiffest, softest);
   along = std::clamp(along, 1e-6 * across, 1e6 * across);
   const double cosine = trial[first] / trial_rate;
   const double sine = trial[first + 1] / trial_rate;

@@ -43,14 +43,15 @@ public:
     return kinds[row] == Kind::friction || (n_components == 3 && kinds[row + 1] == Kind::friction);
   }
 
-  /// Finds the response with jump + nodal * force = trial, where `nodal` is a compliance by node.
-  /// This one does a row that is not one of friction.
-  void project_row(std::size_t row, double nodal, double trial, Response &response) const;
+  /// Finds the response with jump + nodal_compliance * force = trial, where `nodal_compliance` is a
+  /// compliance by node. This one does a row that is not one of friction.
+  void project_row(std::size_t row, double nodal_compliance, double trial,
+                   Response &response) const;
 
   /// This one does the friction rows of a sorted list of nodes that have some.
   /// Returns the node at which the friction law failed, or -1.
-  int project_friction(const FrictionCurves::Nodes &nodes, const Vector &nodal, const Vector &trial,
-                       Response &response);
+  int project_friction(const FrictionCurves::Nodes &nodes, const Vector &nodal_compliance,
+                       const Vector &trial, Response &response);
 
   /// The work rate of the friction and spring forces at `jump` along `direction`, at some nodes.
   double power(const FrictionCurves::Nodes &nodes, const Vector &jump, const Vector &direction);
@@ -70,8 +71,9 @@ private:
   };
 
   double tangential_norm(unsigned node, const Vector &rows) const;
-  void set_friction_response(const ReturnMapping::Problem &local, std::size_t i, double nodal,
-                             const Vector &trial, Response &response) const;
+  void set_friction_response(const ReturnMapping::Problem &local, std::size_t i,
+                             double nodal_compliance, const Vector &trial,
+                             Response &response) const;
 
   /// A list of nodes takes that of its first fault.
   std::vector<Workspace> workspaces;

@@ -8,7 +8,6 @@ MortarBasis::MortarBasis(const SolverContext &context,
                          std::shared_ptr<const ContactMap> contact_map)
     : context(context), network(context.network), map(std::move(contact_map)),
       n(network.n_components) {
-
   for (unsigned node = 0; node < network.n_nodes; ++node)
     if (is_replaced(node))
       nodes.push_back({node, network.first_dof(node)});

@@ -31,14 +31,15 @@ void NodeBlocks::serialize(Archives archives) {
   archives.keep_on_faults("coupling", coupling, n_components, archives.network.n_nodes);
 }
 
-double drift(const NodeBlocks &lagged, const NodeBlocks &current, std::size_t row, double nodal) {
-  const double a = nodal + lagged.diagonal[row];
-  const double b = nodal + current.diagonal[row];
+double drift(const NodeBlocks &lagged, const NodeBlocks &current, std::size_t row,
+             double nodal_compliance) {
+  const double a = nodal_compliance + lagged.diagonal[row];
+  const double b = nodal_compliance + current.diagonal[row];
   if (lagged.off_diagonal(row) == 0 && current.off_diagonal(row) == 0)
     return std::abs(a - b) / std::min(a, b);
   // The extreme eigenvalues of one block against the other.
-  const double c = nodal + lagged.diagonal[NodeBlocks::partner(row)];
-  const double d = nodal + current.diagonal[NodeBlocks::partner(row)];
+  const double c = nodal_compliance + lagged.diagonal[NodeBlocks::partner(row)];
+  const double d = nodal_compliance + current.diagonal[NodeBlocks::partner(row)];
   const double determinant = a * c - lagged.coupling[row] * lagged.coupling[row];
   const double mean =
       (a * d + b * c - 2 * lagged.coupling[row] * current.coupling[row]) / (2 * determinant);

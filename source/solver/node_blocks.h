@@ -35,7 +35,9 @@ struct NodeBlocks {
 };
 
 /// How badly a lagged compliance stands in for the current one on a row whose nodal compliance is
-/// `nodal`. It bounds the factor by which an iteration with the lagged one shrinks the error.
-double drift(const NodeBlocks &lagged, const NodeBlocks &current, std::size_t row, double nodal);
+/// `nodal_compliance`. It bounds the factor by which an iteration with the lagged one shrinks the
+/// error.
+double drift(const NodeBlocks &lagged, const NodeBlocks &current, std::size_t row,
+             double nodal_compliance);
 
 } // namespace faultnet

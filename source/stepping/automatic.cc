@@ -2,8 +2,6 @@
 
 namespace faultnet {
 
-namespace {
-
 // Displacement and velocity both advance by
 //   y_new = y + duration * (of_new * y'_new + of_old * y' + of_mean * m),
 // where the memory m is the mean of y' over the step before.
@@ -27,6 +25,8 @@ std::vector<Stage> backward_difference(double duration, double previous) {
   const Combination mean_acceleration{0, -1 / duration, 0, 1 / duration};
   return {{duration, displacement, acceleration, {mean_velocity, mean_acceleration}}};
 }
+
+namespace {
 
 /// The default integrator: the second-order backward difference. Its leading coefficient is fixed
 /// unless the step grows fast, so that a step size needs few matrices. It is L-stable, so waves

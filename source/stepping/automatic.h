@@ -4,6 +4,9 @@
 
 namespace faultnet {
 
+/// The stage of the default integrator. `previous` is the length of the step before, or zero.
+std::vector<Stage> backward_difference(double duration, double previous);
+
 /// What faultnet asks of an integrator with inertia. That is more than the public interface has,
 /// for the sake of the default one, whose coefficients depend on the step before.
 class DynamicMethod {
@@ -11,7 +14,6 @@ public:
   /// `integrator` must outlive this object.
   explicit DynamicMethod(const DynamicIntegrator &integrator);
 
-  /// `previous` is the length of the step before, or zero.
   std::vector<Stage> stages(double duration, double previous) const;
 
   /// The error in slip, over the one that the trapezoidal rule would make.

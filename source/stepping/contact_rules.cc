@@ -100,7 +100,7 @@ void ContactRules::make_unilateral(std::size_t row, const State &old, const Cont
   law.compliances[row] = compliance / factor;
 }
 
-// Rows that a boundary holds, and springs at the edge of contact, cannot find their own traction.
+// Dirichlet rows, and springs at the edge of contact, cannot find their own traction.
 // They are loaded with the one around them, so that a uniform stress crosses the fault undisturbed.
 void ContactRules::find_settled_tractions(const State &state) {
   const ContactMap &map = *state.map;

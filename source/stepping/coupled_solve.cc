@@ -186,8 +186,7 @@ void CoupledSolve::advance_state(std::size_t fault, const State &old, State &nex
 
 bool CoupledSolve::update_frozen_state(const State &old, const ContactStep &step, State &next) {
   const Vector before = next.friction_state;
-  for (std::size_t f = 0; f < conditions.friction.size(); ++f)
-    advance_state(f, old, next);
+  conditions.visit_with_plugins([&](std::size_t f) { advance_state(f, old, next); });
   frozen_state = blend_states(conditions, before, next.friction_state, relaxation);
   law.curves.freeze(frozen_state);
   return state_distance(conditions, step.map, before, next.friction_state) <= state_tolerance;

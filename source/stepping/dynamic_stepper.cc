@@ -137,7 +137,6 @@ Trial DynamicStepper::take_stage(const State &old, const Stage &stage, double en
 // already.
 DynamicStepper::Works DynamicStepper::works_on(std::size_t fault, const State &old,
                                                const ContactStep &step, const State &next) const {
-
   const double old_weight = old_force_weight(step.stage);
   Works works{};
   for (auto [node, end] = network.faults[fault].lower.entries(); node < end; ++node)

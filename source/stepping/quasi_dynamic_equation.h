@@ -25,7 +25,7 @@ public:
   /// A fault node whose slip follows from friction.
   struct FrictionNode {
     unsigned node;
-    /// The places in the vector of its slip, along the tangents that no boundary holds.
+    /// The places in the vector of its slip, along the tangents that no boundary governs.
     Span slips;
     Span states;
     double area;

@@ -157,10 +157,10 @@ private:
     NodalMaximum largest;
     for (std::size_t i = 0; i < nodes.size(); ++i) {
       const auto &at = nodes[i];
-      const double own = std::max(of_first * magnitude(since_first, at.slips),
-                                  of_second * magnitude(since_second, at.slips));
-      largest.include(own, at.node);
-      lag += at.area * own;
+      const double of_node = std::max(of_first * magnitude(since_first, at.slips),
+                                      of_second * magnitude(since_second, at.slips));
+      largest.include(of_node, at.node);
+      lag += at.area * of_node;
       allowed += at.area * (tolerances.slip_rate * next.slip_rate[at.node] + negligible[i]);
     }
     if (lag > 0)

@@ -174,9 +174,9 @@ NodalMaximum QuasiDynamicJacobian::growth_rate(double least_stiffness) const {
     double feedback = 0;
     double healing = 0;
     for (std::size_t k = 0; k < n; ++k)
-      if (const double own = -node.rate_by_state[k * n + k]; own > 0) {
+      if (const double decay = -node.rate_by_state[k * n + k]; decay > 0) {
         feedback -= node.by_state[k] * node.rate_by_slip_rate[k];
-        healing = healing > 0 ? std::min(healing, own) : own;
+        healing = healing > 0 ? std::min(healing, decay) : decay;
       }
     const double weakening = feedback * node.normal_stress;
     const double rate_per_traction = mobility(node, at.damping);

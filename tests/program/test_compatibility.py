@@ -27,6 +27,22 @@ class Compatibility(ProgramTest):
                 self.assertEqual((resumed.time[0], resumed.time[-1]), (0, 1))
                 np.testing.assert_allclose(resumed.slip[-1], fresh.slip[-1], rtol=1e-3)
 
+    def test_its_runs_in_three_dimensions_resume_on_their_meshes(self):
+        # Written by commit 87e40af, the one with tnnmg on two ranks. Never write it again.
+        with tarfile.open(ROOT / "tests" / "data" / "solids-of-0.1.0.tar.gz") as archive:
+            archive.extractall(self.folder)
+        for name, ranks in (("condensed", 1), ("tnnmg", 3), ("quasi-dynamic", 1)):
+            with self.subTest(name):
+                input_file = self.write("input.prm", self.output(name).text("parameters.prm"))
+                resumed = self.faultnet(input_file, "End time=1", "Resume computation=true", output=name, ranks=ranks)
+                # Graded locally, the mesh would have fewer cells.
+                self.assertRegex(resumed.stdout, "(?s)64 cells.*Resuming")
+                self.faultnet(input_file, "End time=1", "Mesh/Fault refinement=0.1.0")
+                resumed, fresh = (read_histories(self.folder / folder)["1"] for folder in (name, "out"))
+                self.assertEqual((resumed.time[0], resumed.time[-1]), (0, 1))
+                np.testing.assert_array_equal(resumed.points, fresh.points)
+                np.testing.assert_allclose(resumed.slip[-1], fresh.slip[-1], rtol=1e-3)
+
     def test_stations_and_pictures_of_release_0_1_0_go_on_in_their_form(self):
         # Written by commit 87e40af, from the inputs beside them. Never write it again.
         with tarfile.open(ROOT / "tests" / "data" / "stations-of-0.1.0.tar.gz") as archive:

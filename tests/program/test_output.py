@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from support import COARSE_EVENT, PROGRAM, RIG, ROOT, SLIDER, ProgramTest
-from faultnet_report.output import read_histories, read_piece
+from faultnet_report.output import read_first_mesh, read_histories, read_piece
 from test_gmsh import BLOCKS, GEOMETRY
 
 
@@ -68,6 +68,28 @@ class Output(ProgramTest):
         bodies = read_piece(self.folder / "out" / "solution" / "00000-bodies-0.vtu")
         corners = bodies["points"][bodies["connectivity"].reshape(-1, 4)]
         self.assertGreater(np.linalg.det(corners[:, 1:] - corners[:, :1]).min(), 0)
+
+    def test_both_kinds_of_cell_show_a_uniform_stress_and_fill_the_bodies(self):
+        self.write("mesh.geo", "dimension = 3; shared = 0; gap = 0;\n" + GEOMETRY.replace("0.5;", "2;"))
+        self.execute(["gmsh", "-3", "mesh.geo"])
+        tetrahedra = ("Geometry/Model name=gmsh", "Geometry/Gmsh/Mesh file=mesh.msh", "Geometry/Gmsh/Faults=fault")
+        press = ("Dimension=3", "Boundary bottom/Velocity=free; free; 0", "Boundary top/Traction=0; 0; -1e4")
+        press += ("Mesh/Polynomial degree=2", "Faults/Sliding=small")
+        for geometry, volume in (((), 6.6), (tetrahedra, 4)):
+            for cells in ("linear", "lagrange"):
+                with self.subTest((geometry, cells)):
+                    self.faultnet(BLOCKS, *press, *geometry, "Postprocess/Visualization/Body cells=" + cells)
+                    piece = read_piece(self.folder / "out" / "solution" / "00000-bodies-0.vtu")
+                    stress = piece["stress"][:, 2] if cells == "linear" else piece["stress_zz"]
+                    np.testing.assert_allclose(stress, -1e4, rtol=1e-6)
+                    height = piece["points"][:, 2] - piece["points"][:, 2].min()
+                    np.testing.assert_allclose(piece["displacement"][:, 2], -4e-4 * height, atol=1e-9)
+                    (mesh,) = read_first_mesh(self.folder / "out")
+                    corners = mesh["points"][mesh["connectivity"].reshape(len(mesh["types"]), -1)]
+                    edges = corners[:, [1, 2, 3] if geometry else [1, 3, 4]] - corners[:, :1]
+                    self.assertGreater(np.linalg.det(edges).min(), 0)
+                    self.assertAlmostEqual(np.linalg.det(edges).sum() / (6 if geometry else 1), volume, places=4)
+                    self.assertEqual(set(mesh["body"]), {1, 2})
 
     def test_a_probe_is_on_the_fault_that_it_names(self):
         probe = ("--validate", "Postprocess/Probes/Probe p/Position=0, 0.25", "Postprocess/Probes/Probe p/Fault=1")

@@ -1,12 +1,13 @@
 """Results do not depend on the number of ranks."""
 import os
+import re
 import unittest
 from xml.etree import ElementTree
 
 import numpy as np
 
-from support import COARSE_EVENT, SLIDER, ProgramTest
-from faultnet_report.output import read_piece
+from support import COARSE_EVENT, ROOT, SLIDER, ProgramTest
+from faultnet_report.output import read_histories, read_piece
 
 TNNMG = (
     "Solver/Model name=tnnmg",
@@ -25,6 +26,31 @@ SOLID = (
     "Boundary top/Free while settling=z",
     "Boundary top/Velocity=2e-4 * if(t < 6, (1 - cos(pi * t / 6)) / 2, 1); 0; 0",
 )
+
+# A short block slides over a longer one, far beyond the faces that its ranks have at first.
+LONG_SLIDE = (
+    "Solver/Model name=tnnmg",
+    "Solver/Tolerance=1e-6",
+    "Solver/Tnnmg/Coarsest level=100",
+    "Dimension=3",
+    "Gravity=9.81",
+    "Geometry/Layered blocks/Length=",
+    "Geometry/Layered blocks/Lengths=5, 2",
+    "Geometry/Layered blocks/Offsets=0, -1.1",
+    "Geometry/Layered blocks/Width=1",
+    "Mesh/Cell size at faults=if(y > 0.4 & abs(x + 0.3) < 0.5, 0.6, 9)",
+    "Mesh/Grading=0",
+    "Material/Viscous time=2e-3",
+    "Faults/Normal stress=initial equilibrium",
+    "Boundary bottom/Velocity=0; 0; 0",
+    "Boundary top/Velocity=0.1 * min(t, 1); 0; 0",
+    "Boundary top/Free while settling=z",
+    "Time integration/Step control=fixed",
+    "Maximum time step=0.5",
+    "Postprocess/List of postprocessors=statistics, fault history",
+)
+SLIDING_3D = ROOT / "benchmarks" / "sliding-3d.prm"
+BLOCKS = ROOT / "tests" / "data" / "blocks.prm"
 
 # Memory that is read before it is written then spoils the result.
 os.environ["MALLOC_PERTURB_"] = "128"
@@ -72,6 +98,33 @@ class Ranks(ProgramTest):
 
     def test_hexahedra(self):
         self.compare(SOLID, (2,))
+
+    def test_a_long_slide_over_hanging_nodes_on_any_ranks(self):
+        nodes = []
+        for name, ranks in (("one", 1), ("two", 2), ("four", 4)):
+            screen = self.faultnet(BLOCKS, *LONG_SLIDE, "End time=20", output=name, ranks=ranks).stdout
+            nodes.append(int(re.search(r"(\d+) fault nodes" if ranks > 1 else r"(\d+) nodes", screen)[1]))
+        self.assertLess(nodes[1], 0.75 * nodes[0])
+        self.assertLess(nodes[2], 0.75 * nodes[1])
+        for end, ranks in ((12, 3), (20, 2)):
+            self.faultnet(BLOCKS, *LONG_SLIDE, f"End time={end}", "Resume computation=auto", ranks=ranks)
+        one = read_histories(self.folder / "one")["1"]
+        self.assertGreater(one.slip[-1].max(), 1.5)
+        for name in ("two", "four", "out"):
+            with self.subTest(name):
+                other = read_histories(self.folder / name)["1"]
+                np.testing.assert_array_equal(other.points, one.points)
+                np.testing.assert_allclose(other.slip[-1], one.slip[-1], rtol=1e-5, atol=1e-6)
+                works = [self.output(run).statistics["frictional_work"][-1] for run in (name, "one")]
+                np.testing.assert_allclose(*works, rtol=1e-5)
+
+    def test_no_reduction_grows_with_the_fault(self):
+        settings = ("End time=2e-3", "Mesh/Polynomial degree=2", "Solver/Tnnmg/Coarsest level=0")
+        longest = []
+        for k in (0, 1):
+            screen = self.faultnet(SLIDING_3D, *settings, f"Mesh/Global refinements={k}", ranks=2).stdout
+            longest.append(int(re.search(r"longest reduction has (\d+)", screen)[1]))
+        self.assertEqual(longest[0], longest[1])
 
     def bodies_at_fault(self, rank):
         piece = read_piece(self.folder / "out" / "solution" / f"00000-bodies-{rank}.vtu")

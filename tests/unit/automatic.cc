@@ -13,7 +13,7 @@ struct Oscillator {
       : square(frequency * frequency), a(-square), memory{0, -square} {}
 
   void step(double duration) {
-    const Stage stage = Automatic().stages(duration, std::exchange(previous, duration))[0];
+    const Stage stage = backward_difference(duration, std::exchange(previous, duration))[0];
     const auto combine = [&](const Combination &of, double new_v) {
       double sum =
           of.displacement * u + of.velocity * v + of.acceleration * a + of.new_velocity * new_v;

@@ -1,3 +1,4 @@
+#include "base/point_arithmetic.h"
 #include "support/rig.h"
 
 namespace faultnet::tests {
@@ -31,7 +32,75 @@ double standing_wave_error(const Overrides &overrides, double viscous_time, doub
   return std::sqrt(square / count);
 }
 
+/// The root-mean-square errors of the displacement and the stress under a wavy load, which passes
+/// through a locked fault in three dimensions. The displacement is the gradient of a harmonic
+/// function.
+std::array<double, 2> wavy_load_errors(const Overrides &overrides) {
+  const double a = M_PI / 6;
+  const double b = M_PI / 4;
+  const double k = std::hypot(a, b);
+  const std::string x = text(a) + " * (x + 1.5)";
+  const std::string y = text(b) + " * (y + 1)";
+  const auto load = [&](double factor, const std::string &along_x, const std::string &along_y) {
+    return text(2e7 * factor) + " * " + along_x + "(" + x + ") * " + along_y + "(" + y + ")";
+  };
+  const double height = 2.5;
+  Rig rig(
+      blocks,
+      distorted_blocks(0, 0) + overrides +
+          Overrides{
+              "Faults/Locked segments=1", "Faults/Sliding=small",
+              "Time integration/Model name=newmark", "Solver/Model name=tnnmg",
+              "Boundary bottom/Velocity=free; free; 0", "Boundary left/Velocity=0; free; free",
+              "Boundary right/Velocity=free; 0; 0", "Boundary front/Velocity=free; 0; free",
+              "Boundary back/Velocity=0; free; 0",
+              "Boundary top/Traction=" + load(-1e-6 * a * k * std::sinh(k * height), "sin", "cos") +
+                  ";" + load(-1e-6 * b * k * std::sinh(k * height), "cos", "sin") + ";" +
+                  load(1e-6 * k * k * std::cosh(k * height), "cos", "cos")});
+  std::array<double, 2> squares{};
+  std::array<double, 2> counts{};
+  for (const BodyFields &body : rig.bodies()) {
+    for (std::size_t i = 0; i < body.points.size(); ++i, ++counts[0]) {
+      const Point p = body.points[i] + Point{1.5, 1, height / 2};
+      const Point exact =
+          1e-6 * Point{-a * std::sin(a * p[0]) * std::cos(b * p[1]) * std::cosh(k * p[2]),
+                       -b * std::cos(a * p[0]) * std::sin(b * p[1]) * std::cosh(k * p[2]),
+                       k * std::cos(a * p[0]) * std::cos(b * p[1]) * std::sinh(k * p[2])};
+      squares[0] += std::pow(norm(body.displacement[i] - exact), 2);
+    }
+    for (std::size_t c = 0; c < body.stress.size(); ++c, ++counts[1]) {
+      Point p = {1.5, 1, height / 2};
+      for (unsigned v = 0; v < body.points_per_cell; ++v)
+        p = p + 1. / body.points_per_cell * body.points[body.cells[c * body.points_per_cell + v]];
+      squares[1] += std::pow(body.stress[c][2] - 20 * k * k * std::cos(a * p[0]) *
+                                                     std::cos(b * p[1]) * std::cosh(k * p[2]),
+                             2);
+    }
+  }
+  return {std::sqrt(squares[0] / counts[0]), std::sqrt(squares[1] / counts[1])};
+}
+
 } // namespace
+
+TEST_CASE("In three dimensions the orders hold across non-matching sides with hanging nodes") {
+  const Overrides matching = {"Geometry/Distorted blocks/Layered blocks/Thicknesses=1.25, 1.25"};
+  // The dual functions of quadratic triangles span constants but not linear tractions, which costs
+  // half an order where the sides do not match.
+  const auto [kind, degree, order] =
+      GENERATE_COPY(table<Overrides, int, double>({{hanging_nodes, 1, 2},
+                                                   {hanging_nodes, 2, 3},
+                                                   {hanging_nodes, 3, 4},
+                                                   {tetrahedra("0, 1") + matching, 2, 3},
+                                                   {tetrahedra("0, 1"), 2, 2.5}}));
+  const int first = degree == 1 ? 2 : degree == 2 ? 1 : 0;
+  std::array<std::array<double, 2>, 2> errors{};
+  for (int k = 0; k < 2; ++k)
+    errors[k] = wavy_load_errors(kind + of_degree(degree) +
+                                 Overrides{"Mesh/Global refinements=" + std::to_string(first + k)});
+  INFO(kind.back() << ", degree " << degree);
+  CHECK(std::log2(errors[0][0] / errors[1][0]) > order - 0.3);
+  CHECK(std::log2(errors[0][1] / errors[1][1]) > order - 1.3);
+}
 
 TEST_CASE("The order in space is the degree plus one, with and without viscosity") {
   const double viscous_time = GENERATE(0., 1e-3);
@@ -40,6 +109,7 @@ TEST_CASE("The order in space is the degree plus one, with and without viscosity
                              {{"Deformation=plane strain", "Mesh/Cell shape=triangles"}, 1},
                              {{"Deformation=antiplane"}, 1},
                              {{"Deformation=plane strain"}, 2},
+                             {{"Deformation=plane strain", "Mesh/Cell shape=triangles"}, 2},
                              {{"Deformation=antiplane"}, 3},
                              {{"Deformation=antiplane"}, 4}}));
   std::array<double, 2> errors{};

@@ -1,3 +1,6 @@
+#include "base/point_arithmetic.h"
+#include "bulk/node_hierarchy.h"
+#include "mesh/coarse_mesh.h"
 #include "support/rig.h"
 
 #include <numeric>
@@ -10,6 +13,35 @@ TEST_CASE("The paper's meshes have its vertex counts, with either cell shape") {
        {std::pair(slider, 1274U), std::pair<std::string, unsigned>("prm/layered.prm", 4057)}) {
     const Rig rig(input, {"Mesh/Cell shape=" + shape});
     CHECK(rig.meshed.n_vertices == expected);
+  }
+}
+
+TEST_CASE("Every multigrid level passes on linear fields, in the degree and in the cell size") {
+  const auto [kind, degree, n_levels] = GENERATE(table<Overrides, int, std::size_t>(
+      {{hanging_nodes + Overrides{"Mesh/Global refinements=1"}, 1, 2},
+       {hanging_nodes, 3, 2},
+       {hanging_nodes, 4, 3},
+       {tetrahedra("0") + Overrides{"Mesh/Global refinements=1"}, 2, 2},
+       {{"Mesh/Global refinements=2", "Mesh/Cell shape=triangles"}, 2, 3}}));
+  INFO(kind.back() << ", degree " << degree);
+  const Document document = read_input(blocks, distorted_blocks(0.1, 1) + kind + of_degree(degree));
+  const Settings settings(document);
+  const Bodies bodies(settings, make_coarse_mesh(settings, settings.integer("Dimension")),
+                      Communicator(MPI_COMM_SELF));
+  const unsigned n = bodies.n_components;
+  Vector fine;
+  for (const Point &position : bodies.positions)
+    for (unsigned c = 0; c < n; ++c)
+      fine.push_back(dot(position, {1. + c, 0.3, -2}) + c);
+  const std::vector<Coarsening> sequence = coarsening_sequence(bodies, 0);
+  CHECK(sequence.size() == n_levels);
+  for (const auto &[kept, prolongation] : sequence) {
+    Vector coarse;
+    for (const int node : kept)
+      coarse.insert(coarse.end(), &fine[node * n], &fine[node * n] + n);
+    prolongation.apply_add(-1, coarse.data(), fine.data());
+    CHECK(std::sqrt(local_dot(fine.data(), fine.data(), fine.size())) < 1e-10);
+    fine = coarse;
   }
 }
 

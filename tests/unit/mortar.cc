@@ -1,6 +1,7 @@
 #include "base/point_arithmetic.h"
 #include "support/rig.h"
 
+#include <numeric>
 #include <random>
 
 namespace faultnet::tests {
@@ -15,25 +16,15 @@ auto kinds_of_mesh() {
                                                {"Dimension=3"}});
 }
 
-} // namespace
-
-TEST_CASE("Patch test: a uniform stress crosses randomly non-matching meshes") {
-  const Overrides kind = GENERATE(kinds_of_mesh());
-  const int seed = GENERATE(0, 1, 2, 3);
-  const bool is_solid = kind[0] == "Dimension=3";
-  const std::string geometry = "Geometry/Distorted blocks/";
+/// The largest error in the bodies' stress and the fault's pressure under a uniform load of 1e4 Pa.
+double patch_test_error(const Overrides &overrides) {
+  const bool is_solid = std::count(overrides.begin(), overrides.end(), "Dimension=3") > 0;
   Rig rig(blocks,
-          kind +
-              Overrides{
-                  "Geometry/Model name=distorted blocks", geometry + "Jitter=" + text(0.04 * seed),
-                  geometry + "Seed=" + std::to_string(seed), geometry + "Layered blocks/Length=3",
-                  geometry + "Layered blocks/Width=2",
-                  geometry + "Layered blocks/Thicknesses=0.7, 0.4", "Mesh/Global refinements=1",
-                  "Faults/Normal stress=initial equilibrium", "Faults/Sliding=small",
-                  is_solid ? "Boundary bottom/Velocity=free; free; 0"
-                           : "Boundary bottom/Velocity=free; 0",
-                  is_solid ? "Boundary top/Traction=0; 0; -1e4" : "Boundary top/Traction=0; -1e4"});
-  INFO(kind[0]);
+          overrides + Overrides{"Faults/Normal stress=initial equilibrium", "Faults/Sliding=small",
+                                is_solid ? "Boundary bottom/Velocity=free; free; 0"
+                                         : "Boundary bottom/Velocity=free; 0",
+                                is_solid ? "Boundary top/Traction=0; 0; -1e4"
+                                         : "Boundary top/Traction=0; -1e4"});
   double error = 0;
   for (const BodyFields &body : rig.bodies())
     for (std::array<double, 6> stress : body.stress) {
@@ -44,7 +35,113 @@ TEST_CASE("Patch test: a uniform stress crosses randomly non-matching meshes") {
     }
   for (const double pressure : rig.fault().normal_stress)
     keep_largest(error, std::abs(pressure - 1e4));
-  CHECK(error < 1e-11 * 1e4);
+  return error;
+}
+
+bool has_hanging_nodes(const FaultSide &side) {
+  return std::any_of(side.faces.begin(), side.faces.end(), [](const TraceFace &face) {
+    return std::any_of(face.terms.begin(), face.terms.end(),
+                       [](const TraceFace::Term &term) { return term.hangs; });
+  });
+}
+
+} // namespace
+
+TEST_CASE("Patch test: a uniform stress crosses randomly non-matching meshes") {
+  const Overrides kind = GENERATE(kinds_of_mesh());
+  const int seed = GENERATE(0, 1, 2, 3);
+  INFO(kind[0]);
+  CHECK(patch_test_error(distorted_blocks(0.04 * seed, seed) + kind +
+                         Overrides{"Mesh/Global refinements=1"}) < 1e-11 * 1e4);
+}
+
+TEST_CASE("Patch test: so it does at any degree, with hanging nodes, and between shapes of cell") {
+  const auto [kind, degree] = GENERATE(table<Overrides, int>({{hanging_nodes, 1},
+                                                              {hanging_nodes, 2},
+                                                              {hanging_nodes, 3},
+                                                              {hanging_nodes, 4},
+                                                              {tetrahedra("0, 1"), 1},
+                                                              {tetrahedra("0, 1"), 2},
+                                                              {tetrahedra("0"), 2},
+                                                              {tetrahedra("1"), 2},
+                                                              {{"Mesh/Cell shape=triangles"}, 2}}));
+  INFO(kind.back() << ", degree " << degree);
+  CHECK(patch_test_error(distorted_blocks(0.1, degree) + kind + of_degree(degree)) < 1e-11 * 1e4);
+}
+
+// The first is what makes the weak values a projection. The second is what gives them their order.
+TEST_CASE("With hanging nodes, weak values reproduce the degree and keep the moments below it") {
+  const int degree = GENERATE(1, 2, 3);
+  const Rig rig(blocks, distorted_blocks(0, 0) + hanging_nodes + of_degree(degree));
+  const FaultNetwork &network = rig.faults.network;
+  const Fault &fault = network.faults[0];
+  const ContactMap &map = *rig.mortar.undeformed;
+  REQUIRE(has_hanging_nodes(fault.lower));
+  REQUIRE(has_hanging_nodes(fault.upper));
+  const auto polynomial = [](const Point &p, int power) {
+    return std::pow((0.3 + p[0]) * (p[1] - 0.2), power);
+  };
+  Vector field(3 * network.points.size());
+  Vector force(network.n_rows());
+  for (std::size_t node = 0; node < network.points.size(); ++node)
+    field[3 * node + 2] = polynomial(network.points[node], degree);
+  for (std::size_t node = 0; node < network.n_nodes; ++node)
+    force[3 * node + 2] = map.areas[node] * polynomial(network.points[node], degree - 1);
+
+  Vector jump(force.size());
+  Vector load(field.size());
+  map.add_jump(fault, field, jump);
+  map.add_transposed(fault, 1, force, load);
+  double jump_error = 0;
+  double traction_error = 0;
+  for (const double value : jump)
+    keep_largest(jump_error, std::abs(value));
+  for (std::size_t node = network.n_nodes; node < network.points.size(); ++node)
+    keep_largest(traction_error, std::abs(load[3 * node + 2] / network.areas[node] -
+                                          polynomial(network.points[node], degree - 1)));
+  CHECK(jump_error < 1e-11);
+  CHECK(traction_error < 1e-11);
+}
+
+TEST_CASE("A map does not depend on the searches before it, however far the sides slide and open") {
+  const Overrides kind =
+      GENERATE(Overrides{"Mesh/Global refinements=2"}, hanging_nodes + of_degree(2));
+  Rig rig(blocks, distorted_blocks(0.05, 1) + kind);
+  const FaultNetwork &network = rig.faults.network;
+  const std::size_t n = network.n_components;
+  std::mt19937 random(5);
+  std::uniform_real_distribution<double> uniform(-0.05, 0.1);
+  Vector displacement(n * network.n_owned);
+  Point shift{};
+  for (unsigned step = 0; step < 40; ++step) {
+    shift = shift + Point{uniform(random), uniform(random) / (n - 1), uniform(random)};
+    for (std::size_t i = n * network.n_nodes; i < displacement.size(); ++i)
+      displacement[i] = shift[i % n];
+    const ContactMap map = rig.mortar.map(displacement);
+    const ContactMap fresh =
+        Mortar(rig.faults, rig.mesh, rig.settings.subsection("Geometry")).map(displacement);
+    CHECK(map.weights.columns == fresh.weights.columns);
+    CHECK(map.weights.values == fresh.weights.values);
+    const double overlap = (3 - std::abs(shift[0])) * (n == 3 ? 2 - std::abs(shift[1]) : 1);
+    // A parent of hanging nodes cannot have less than no area, which adds a little at the edge.
+    CHECK(std::accumulate(map.areas.begin(), map.areas.end(), 0.) ==
+          Approx(overlap).epsilon(n == 3 ? 1e-2 : 1e-12));
+  }
+}
+
+TEST_CASE("A fault's facets cover it once, with hanging nodes too") {
+  const auto [kind, degree] = GENERATE(
+      table<Overrides, int>({{hanging_nodes, 1}, {hanging_nodes, 3}, {tetrahedra("0"), 2}}));
+  const Rig rig(blocks, distorted_blocks(0, 0) + kind + of_degree(degree));
+  const auto &[points, facets] = rig.faults.network.surfaces[0];
+  double area = 0;
+  for (const VertexList &facet : facets) {
+    const double part =
+        cross(points[facet[1]] - points[facet[0]], points[facet[2]] - points[facet[0]])[2] / 2;
+    CHECK(part > 0);
+    area += part;
+  }
+  CHECK(area == Approx(6).epsilon(1e-12));
 }
 
 TEST_CASE(
@@ -78,10 +175,7 @@ TEST_CASE(
     double jump_error = 0;
     for (std::size_t node = 0; node < traces.n_nodes; ++node) {
       pressure[(node + 1) * n - 1] = map.areas[node];
-      // Higher degrees are exact only on faces that are covered whole.
-      const bool counts = rig.bulk.bodies.degree == 1
-                              ? map.areas[node] > 1e-3 * rig.faults.network.areas[node]
-                              : std::abs(positions[node][0] - shift[0]) < 1.3;
+      const bool counts = map.areas[node] > 1e-3 * traces.areas[node];
       for (unsigned k = 0; k < n && counts; ++k)
         keep_largest(jump_error, std::abs(jump[node * n + k]));
     }

@@ -51,6 +51,38 @@ TEST_CASE("A block slides over ten cells at the steady friction, closed and with
   CHECK(std::abs(rig.state().energy.residual) < 1e-3);
 }
 
+TEST_CASE("So it does at higher degrees and over hanging nodes, from any first overlap") {
+  const auto [kind, degree] = GENERATE(table<Overrides, int>({{{"Dimension=2"}, 2},
+                                                              {{"Dimension=2"}, 4},
+                                                              {{"Mesh/Cell shape=triangles"}, 2},
+                                                              {hanging_nodes, 1},
+                                                              {hanging_nodes, 2},
+                                                              {tetrahedra("0, 1"), 2}}));
+  const double offset = GENERATE(-0.03, -0.4);
+  const std::string sideways = kind.size() > 1 ? "; 0" : "";
+  Rig rig(blocks,
+          distorted_blocks(0, 0) + dragged + kind + of_degree(degree) +
+              Overrides{
+                  "Geometry/Distorted blocks/Layered blocks/Offsets=0, " + text(offset),
+                  "End time=8", "Maximum time step=0.1", "Boundary bottom/Velocity=0; 0" + sideways,
+                  "Boundary top/Velocity=0.1 * min(t, 1); 0" + sideways,
+                  "Boundary top/Free while settling=" + std::string(sideways.empty() ? "y" : "z")});
+  double friction_error = 0;
+  double rate_error = 0;
+  rig.run([&] {
+    if (rig.state().time < 2)
+      return;
+    keep_largest(friction_error, std::abs(rig.mean(&FaultFields::shear_stress) /
+                                              rig.mean(&FaultFields::normal_stress) -
+                                          steady_friction));
+    keep_largest(rate_error, std::abs(rig.mean(&FaultFields::slip_rate) - 0.1));
+  });
+  INFO(kind.size() << " settings, degree " << degree << ", offset " << offset);
+  CHECK(friction_error < 1e-4);
+  CHECK(rate_error < 0.005 * 0.1);
+  CHECK(std::abs(rig.state().energy.residual) < 1e-3);
+}
+
 TEST_CASE("What slides out of contact is free of traction and keeps its state") {
   Rig rig(blocks, dragged + Overrides{"Mesh/Global refinements=2", "End time=8",
                                       "Boundary bottom/Velocity=0; 0",

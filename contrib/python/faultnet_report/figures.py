@@ -157,7 +157,7 @@ def _outlines(piece: Table, front: float) -> tuple[list[Array], Array]:
 
 
 def mesh(run: Run) -> Optional[Figure]:
-    pieces = [piece for piece in read_first_mesh(run.directory) if len(piece["types"])]
+    pieces = [piece for piece in read_first_mesh(run.directory) if len(piece.get("types", []))]
     if not pieces:
         return None
     figure, (axes,) = _panels(1, 1, 4.5)

@@ -152,7 +152,7 @@ struct PostprocessorContext {
   /// Whether slip is along z, and not in the plane of a two-dimensional model.
   bool is_antiplane = false;
   /// Returns the speed, in m/s, at which boundaries and prescribed slip drive the model at a time,
-  /// in s. It is collective: all ranks must make the same calls.
+  /// in s. All ranks must make the same calls, unless the time is that of the present snapshot.
   std::function<double(double time)> loading_rate = {};
 
   /// Returns the number of components of the slip and of the shear stress at a node.

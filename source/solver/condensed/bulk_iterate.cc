@@ -19,7 +19,7 @@ void BulkIterate::solve(const Condensation &set_up, const Vector &leftover, Vect
   if (starts_sum)
     pattern = set_up.sparse.pattern;
   const CholeskyPattern &at = *pattern;
-  set_up.sparse.solve_in_own_order(
+  set_up.sparse.solve_in_factor_order(
       work,
       [&, right_side](int part, double *y) {
         const auto [first, end] = at.unknowns_of(part);

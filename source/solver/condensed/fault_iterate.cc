@@ -126,6 +126,7 @@ void FaultIterate::measure(const Fault &fault, Findings &findings) const {
 SolveReport FaultIterate::solve_active_rows() {
   constexpr unsigned max_iterations = 50;
   double previous = std::numeric_limits<double>::infinity();
+  bool has_stalled = false;
   for (unsigned iteration = 0;; ++iteration) {
     Findings findings;
     for (const unsigned row : active.list())
@@ -135,8 +136,10 @@ SolveReport FaultIterate::solve_active_rows() {
     if (iteration == max_iterations)
       return {iteration, SolveReport::not_converged, findings.worst_node};
     refresh_dense(findings.error > 0.3 * previous);
+    // Where friction has a kink, full steps can jump over the solution and back for ever.
+    has_stalled = has_stalled || (iteration > 3 && findings.error > 0.7 * previous);
     previous = findings.error;
-    newton_step(findings);
+    newton_step(has_stalled, findings);
     if (findings.has_law_failed)
       return {iteration + 1, SolveReport::law_failed, findings.worst_node};
   }
@@ -154,7 +157,7 @@ void FaultIterate::refresh_dense(bool is_slow) {
   }
 }
 
-void FaultIterate::newton_step(Findings &findings) {
+void FaultIterate::newton_step(bool searches_line, Findings &findings) {
   const std::vector<unsigned> &rows = active.list();
   step.resize(rows.size());
   for (std::size_t i = 0; i < step.size(); ++i)
@@ -162,15 +165,36 @@ void FaultIterate::newton_step(Findings &findings) {
   entry->set_up->dense.solve(step.data());
   answer.assign(step.size(), 0);
   entry->set_up->compliance.apply_symmetric_add(1, step.data(), answer.data());
+  const double negligible = searches_line ? slope() / 10 : 0;
+  move(1, findings);
+  if (!searches_line || findings.has_law_failed || slope() > -negligible)
+    return;
+  // The step has overshot. Bisection finds where the residual is about normal to it.
+  for (double stride = 0.5; stride > 1e-6 && !findings.has_law_failed; stride /= 2) {
+    const double present = slope();
+    if (std::abs(present) < negligible)
+      return;
+    move(std::copysign(stride, present), findings);
+  }
+}
+
+double FaultIterate::slope() const {
+  double sum = 0;
+  for (std::size_t i = 0; i < step.size(); ++i)
+    sum += step[i] * pull(entry->dense_compliance, active.list()[i]);
+  return sum;
+}
+
+void FaultIterate::move(double length, Findings &findings) {
+  const std::vector<unsigned> &rows = active.list();
   for (std::size_t i = 0; i < step.size(); ++i) {
     const unsigned row = rows[i];
-
-    const double nodal = entry->nodal_compliances[row / n];
-    force[row] += step[i];
-    unsent[row] += step[i];
-    trial[row] += nodal * step[i] - answer[i];
+    const double nodal_compliance = entry->nodal_compliances[row / n];
+    force[row] += length * step[i];
+    unsent[row] += length * step[i];
+    trial[row] += length * (nodal_compliance * step[i] - answer[i]);
     if (problem->law->kinds[row] != Kind::friction)
-      problem->law->project_row(row, nodal, trial[row], *response);
+      problem->law->project_row(row, nodal_compliance, trial[row], *response);
   }
   for (const Part &part : parts)
     if (!project_friction(part.active_nodes, findings))

@@ -59,7 +59,11 @@ private:
   void measure_row(unsigned row, unsigned node, Findings &findings) const;
   void measure(const Fault &fault, Findings &findings) const;
   void refresh_dense(bool is_slow);
-  void newton_step(Findings &findings);
+  void newton_step(bool searches_line, Findings &findings);
+  /// Adds a multiple of the Newton step.
+  void move(double length, Findings &findings);
+  /// The share of the residual that lies along the Newton step.
+  double slope() const;
   double pull(const NodeBlocks &compliance, std::size_t row) const;
 
   const FaultNetwork &network;

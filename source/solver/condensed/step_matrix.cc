@@ -88,11 +88,12 @@ Cholesky StepMatrix::factorize(const MatrixFactors &factors, const ContactMap &m
             add_bulk(factors.mass, bulk.mass.rows());
             add_bulk(factors.damping, bulk.damping.rows());
             for (int k = by_dof.starts[dof]; k < by_dof.starts[dof + 1]; ++k) {
-              const int own = by_dof.columns[k];
-              if (stiffness.diagonal[own] != 0)
-                add_jump(by_dof.values[k] * stiffness.diagonal[own], own);
-              if (stiffness.off_diagonal(own) != 0)
-                add_jump(by_dof.values[k] * stiffness.coupling[own], NodeBlocks::partner(own));
+              const int fault_row = by_dof.columns[k];
+              if (stiffness.diagonal[fault_row] != 0)
+                add_jump(by_dof.values[k] * stiffness.diagonal[fault_row], fault_row);
+              if (stiffness.off_diagonal(fault_row) != 0)
+                add_jump(by_dof.values[k] * stiffness.coupling[fault_row],
+                         NodeBlocks::partner(fault_row));
             }
           }};
 }

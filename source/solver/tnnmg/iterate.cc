@@ -199,7 +199,6 @@ void Iterate::search(Vector correction) {
   double length = at_start < 0 ? 1 : 0;
   double at_length = length > 0 ? slope(length) : 0;
   // Past the projected correction, a unilateral row could be overstepped.
-
   while (length > 0 && length < 16 && at_length < at_start / 2 && !has_unilateral_rows)
     at_length = slope(length *= 2);
   for (unsigned attempt = 0; !(at_length <= 0); ++attempt) {

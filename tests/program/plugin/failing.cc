@@ -4,6 +4,8 @@
 #include <faultnet/friction/state_discretization.h>
 #include <faultnet/postprocess/postprocessor.h>
 
+#include <algorithm>
+
 using namespace faultnet;
 
 namespace {
@@ -24,7 +26,11 @@ public:
       settings.fail("Place", "The plugin gives up.");
   }
 
-  void process(const Snapshot & /*snapshot*/) override {
+  void process(const Snapshot &snapshot) override {
+    const std::vector<double> &areas = snapshot.faults.at(0).areas;
+    if (areas.size() != context.faults[0].points.size() ||
+        *std::min_element(areas.begin(), areas.end()) <= 0)
+      throw RunError("A rank lacks a part of the fault.");
     if (place == "before gathering")
       throw RunError("The plugin gives up.");
     context.bodies.fields();

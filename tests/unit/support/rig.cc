@@ -17,9 +17,29 @@ std::string text(double value) {
   return format(value, 17);
 }
 
+Overrides distorted_blocks(double jitter, int seed) {
+  const std::string geometry = "Geometry/Distorted blocks/";
+  return {
+      "Geometry/Model name=distorted blocks",    geometry + "Jitter=" + text(jitter),
+      geometry + "Seed=" + std::to_string(seed), geometry + "Layered blocks/Length=3",
+      geometry + "Layered blocks/Width=2",       geometry + "Layered blocks/Thicknesses=0.7, 0.4"};
+}
+
+Overrides tetrahedra(const std::string &bodies) {
+  return {hanging_nodes[0], hanging_nodes[1], "Geometry/Distorted blocks/Tetrahedra=" + bodies};
+}
+
+Overrides of_degree(int degree) {
+  return {"Mesh/Polynomial degree=" + std::to_string(degree)};
+}
+
+Document read_input(const std::string &input, const Overrides &overrides) {
+  return make_document(read_statements(FAULTNET_SOURCE_DIR "/" + input), overrides);
+}
+
 Rig::Rig(const std::string &input, const Overrides &overrides)
-    : document(make_document(read_statements(FAULTNET_SOURCE_DIR "/" + input), overrides)),
-      settings(document), mesh(make_coarse_mesh(settings, settings.integer("Dimension"))),
+    : document(read_input(input, overrides)), settings(document),
+      mesh(make_coarse_mesh(settings, settings.integer("Dimension"))),
       meshed(settings, mesh, Communicator(MPI_COMM_SELF)), scheme(settings, meshed),
       boundary(settings, mesh, meshed), gravity(settings, meshed.dimension),
       faults(settings, mesh, meshed, boundary, gravity),

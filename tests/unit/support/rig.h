@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/point_arithmetic.h"
 #include "control/scheme.h"
 #include "input/document.h"
 #include "largest.h"
@@ -13,12 +14,16 @@ namespace faultnet::tests {
 
 using Overrides = std::vector<std::string>;
 
+using faultnet::operator+;
 Overrides operator+(Overrides first, const Overrides &second);
 
 /// A number with all its digits.
 std::string text(double value);
 
-/// A model and its evolution, without any output. `input` is relative to the project's root.
+/// `input` is relative to the project's root.
+Document read_input(const std::string &input, const Overrides &overrides);
+
+/// A model and its evolution, without any output.
 struct Rig {
   Rig(const std::string &input, const Overrides &overrides);
 
@@ -58,6 +63,20 @@ struct FirstEvent {
 inline const std::string slider = "prm/spring-slider.prm";
 inline const std::string shear_rig = "plugins/examples/shear-rig.prm";
 inline const std::string blocks = "tests/data/blocks.prm";
+
+/// The two blocks with their inner vertices shifted at random, by up to `jitter` in m.
+Overrides distorted_blocks(double jitter, int seed);
+
+/// Turns those into blocks of two and of six hexahedra, of which the ones at a corner of the fault
+/// are split. Nodes then hang on both its sides.
+inline const Overrides hanging_nodes = {
+    "Dimension=3", "Geometry/Distorted blocks/Layered blocks/Thicknesses=1.5, 1", "Mesh/Grading=0",
+    "Mesh/Cell size at faults=if(x > 1.4 & y > 0.9, 1.7, 9)"};
+
+/// The same blocks, with these bodies cut into tetrahedra.
+Overrides tetrahedra(const std::string &bodies);
+
+Overrides of_degree(int degree);
 
 /// The spring slider through its first event, on a coarse mesh.
 inline const Overrides coarse_event = {"Mesh/Cell size at faults=0.2", "End time=20.5"};
