@@ -1,4 +1,5 @@
 """Each function is one comparison, with its targets."""
+from dataclasses import replace
 from typing import Callable
 
 from faultnet_report.output import YEAR
@@ -9,6 +10,7 @@ from .timing import Bench
 SLIDER = ROOT / "prm" / "spring-slider.prm"
 LAYERED = ROOT / "prm" / "layered.prm"
 SOLID = ROOT / "benchmarks" / "sliding-3d.prm"
+BP1 = ROOT / "benchmarks" / "seas-bp1-qd" / "input.prm"
 FIRST_EVENT = "End time=20.5"
 
 
@@ -66,7 +68,7 @@ def paper_algorithm(bench: Bench) -> None:
 def cycles(bench: Bench) -> None:
     """BP1-QD to 400 years beside a peer, and BP3-QD to 1500 years, set-up included"""
     sides = [
-        bench.side("bp1", ROOT / "benchmarks" / "seas-bp1-qd" / "input.prm", ["End time=400 * year"]),
+        bench.side("bp1", BP1, ["End time=400 * year"]),
         bench.side("bp3", ROOT / "benchmarks" / "seas-bp3-qd" / "input.prm"),
     ]
     if bench.peer:
@@ -167,7 +169,60 @@ def ranks(bench: Bench) -> None:
         )
 
 
+def traffic(bench: Bench) -> None:
+    """what a rank holds and sends on 2 to 8 ranks, which need not have a core each"""
+    settings = ["Mesh/Global refinements=4"]
+    bench.side("traffic-1", SOLID, settings)[1]()
+    for n in (2, 4, 8):
+        run = bench.side(f"traffic-{n}", SOLID, settings, ranks=n)[1]()
+        bench.verdicts.begin(f"{n} ranks")
+        slips = [bench.output(f"traffic-{k}").statistics["mean_slip_1"][-1] for k in (n, 1)]
+        bench.verdicts.add("mean slip (m)", slips[0], "0.001%", slips[1])
+        share = run.number(r"(\d+) fault nodes") / run.number(r"(\d+) nodes,")
+        bench.verdicts.add("largest share of the fault nodes, times the ranks", share * n, "..2.2")
+        for name, pattern in (
+            ("fault nodes", r"(\d+) fault nodes"),
+            ("trace nodes with ghosts", r"(\d+) nodes on both sides"),
+            ("bytes to single ranks per iteration", r"(\d+) bytes in \d+ messages"),
+            ("messages per iteration", r"(\d+) messages"),
+            ("bytes in reductions per iteration", r"(\d+) bytes in \d+ reductions"),
+            ("reductions per iteration", r"(\d+) reductions"),
+        ):
+            bench.verdicts.add(name, run.number(pattern), "")
+
+
+def baseline(bench: Bench) -> None:
+    """four models beside the program that --baseline names, set-up included"""
+    if bench.baseline is None:
+        print("There is no --baseline to compare with.")
+        return
+    other = replace(bench, launcher=bench.baseline)
+    for name, input_file, settings in (
+        ("slider", SLIDER, []),
+        ("layered", LAYERED, []),
+        ("bp1", BP1, ["End time=400 * year"]),
+        ("sliding-3d", SOLID, []),
+        ("sliding-3d-finer", SOLID, ["Mesh/Global refinements=4"]),
+    ):
+        new, old = bench.compare(
+            bench.side(name, input_file, settings), other.side(name + "-baseline", input_file, settings)
+        )
+        bench.verdicts.begin("")
+        bench.verdicts.add(f"{name}: time over the baseline's", new.seconds / old.seconds, "..1.1")
+
+
 COMPARISONS: dict[str, Callable[[Bench], None]] = {
     function.__name__.replace("_", "-"): function
-    for function in (experiments, paper_algorithm, cycles, fault_nodes, threads, tnnmg_cost, scaling, ranks)
+    for function in (
+        experiments,
+        paper_algorithm,
+        cycles,
+        fault_nodes,
+        threads,
+        tnnmg_cost,
+        scaling,
+        ranks,
+        traffic,
+        baseline,
+    )
 }

@@ -84,7 +84,7 @@ class Launcher:
         directory = self.output / name
         if (directory / ".outputs").exists():
             shutil.rmtree(directory)
-        command = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+        command = ["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
         command += [str(self.program), str(input_file), "-j", str(threads)]
         for setting in [*settings, f"Output directory={directory}"]:
             command += ["--set", setting]

@@ -1,5 +1,6 @@
 """Runs the sides of each comparison in turn, several times, and judges their medians."""
 import argparse
+from pathlib import Path
 
 from .comparisons import COMPARISONS
 from .launch import Launcher, RunFailed
@@ -16,6 +17,7 @@ def main() -> int:
     parser.add_argument(
         "--peer", metavar="COMMAND", help="a shell command that runs another code through 400 years of BP1-QD"
     )
+    parser.add_argument("--baseline", type=Path, metavar="PROGRAM", help="another faultnet, such as the last release")
     Launcher.add_arguments(parser)
     arguments = parser.parse_args()
     for name in set(arguments.names) - set(COMPARISONS):
@@ -23,7 +25,9 @@ def main() -> int:
     if arguments.repeats < 1:
         parser.error("--repeats must be at least 1")
     verdicts = Verdicts()
-    bench = Bench(Launcher.from_arguments(arguments), verdicts, arguments.repeats, arguments.peer)
+    launcher = Launcher.from_arguments(arguments)
+    baseline = Launcher(arguments.baseline.absolute(), arguments.output) if arguments.baseline else None
+    bench = Bench(launcher, verdicts, arguments.repeats, arguments.peer, baseline)
     for name in arguments.names or COMPARISONS:
         print(f"\n== {name}: {COMPARISONS[name].__doc__}", flush=True)
         try:
