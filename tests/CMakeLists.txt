@@ -47,7 +47,8 @@ foreach(file IN LISTS program_tests)
   cmake_path(GET file STEM name)
   string(REPLACE test_ program. name ${name})
   add_test(NAME ${name} COMMAND ${FAULTNET_PYTHON} -B ${file})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT FAULTNET_BUILD_DIR=${PROJECT_BINARY_DIR})
+  set_property(TEST ${name} PROPERTY ENVIRONMENT FAULTNET_BUILD_DIR=${PROJECT_BINARY_DIR}
+                                                 FAULTNET_WITH_MUELU=$<BOOL:${FAULTNET_WITH_MUELU}>)
 endforeach()
 set_tests_properties(program.ranks program.gmsh PROPERTIES PROCESSORS 2)
 # The longest start first, so that no core idles at the end.

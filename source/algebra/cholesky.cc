@@ -64,7 +64,7 @@ Cholesky::Cholesky(std::shared_ptr<const CholeskyPattern> pattern, const RowWrit
     : pattern(std::move(pattern)) {
   const CholeskyPattern &at = *this->pattern;
   const std::size_t area = static_cast<std::size_t>(at.size) * at.size;
-  work.resize(at.unknowns_of(3).second);
+  work.resize(at.unknowns_of(3).end);
   blocks.resize(at.rows.size() * area);
   Waiting waiting{std::vector<int>(work.size(), -1), at.places, at.starts};
   with_block_size(at.size, [&](auto n) {
@@ -88,8 +88,8 @@ void Cholesky::factorize(int part, const RowWriter &append_row, Waiting &waiting
   constexpr std::size_t area = std::size_t{n} * n;
   const std::vector<std::size_t> &starts = pattern->starts;
   const std::vector<int> &rows = pattern->rows;
-  const int separator = pattern->unknowns_of(2).first;
-  const int shift = pattern->unknowns_of(3).first - separator;
+  const auto separator = static_cast<int>(pattern->unknowns_of(2).first);
+  const auto shift = static_cast<int>(pattern->unknowns_of(2).size());
   std::vector<double *> targets(work.size());
   Rows source;
   const auto enlist = [&](int column, std::size_t k) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "algebra/matrix.h"
+#include "base/span.h"
 
 #include <array>
 
@@ -15,10 +16,11 @@ struct CholeskyPattern {
   /// The graph of a matrix.
   static Rows graph_of(const Rows &matrix, int block_size);
 
-  /// The first place of a part's unknowns and their end. Part 3 is a second copy of the separator,
-  /// for the second half to write to.
-  std::pair<int, int> unknowns_of(int part) const {
-    return {part_starts[part] * size, part_starts[part + 1] * size};
+  /// The places of a part's unknowns. Part 3 is a second copy of the separator, for the second half
+  /// to write to.
+  Span unknowns_of(int part) const {
+    return {static_cast<std::size_t>(part_starts[part]) * size,
+            static_cast<std::size_t>(part_starts[part + 1]) * size};
   }
 
   int place_of(int unknown) const { return places[unknown / size] * size + unknown % size; }

@@ -142,7 +142,7 @@ DenseMatrix Cholesky::inverse_between(const Rows &b) const {
     const auto [first, end] = pattern->unknowns_of(part);
     bool is_reached = part == 2;
     for (int k = b.starts[j]; k < b.starts[j + 1]; ++k)
-      if (const int i = pattern->place_of(b.columns[k]); i >= first && i < end) {
+      if (const std::size_t i = pattern->place_of(b.columns[k]); i >= first && i < end) {
         work[i] += b.values[k];
         is_reached = true;
       }
@@ -164,7 +164,7 @@ DenseMatrix Cholesky::inverse_between(const Rows &b) const {
     z[half] = std::move(own);
     for_separator[half] = std::move(rest);
   });
-  const int shift = pattern->unknowns_of(3).first - pattern->unknowns_of(2).first;
+  const auto shift = static_cast<int>(pattern->unknowns_of(2).size());
   for (int j = 0; j < b.size(); ++j) {
     for (const int half : {0, 1})
       for (int k = for_separator[half].starts[j]; k < for_separator[half].starts[j + 1]; ++k)

@@ -134,7 +134,9 @@ private:
         return;
       }
       duration *= std::max(0.8 * std::pow(error, -1. / order), 0.2);
-      if (limits.is_too_short(current->time, duration))
+      // An age that starts near zero doubles with the time that has passed, however short that is.
+      const bool keeps_pace = duration > std::max(1e-3 * current->time, 1e-30 * limits.first);
+      if (limits.is_too_short(current->time, duration) && !keeps_pace)
         limits.give_up(*current, duration, trial.error.node, trial.reason);
     }
   }

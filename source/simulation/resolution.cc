@@ -53,29 +53,33 @@ Resolution::Resolution(const Faults &faults, const Scales &scales, const State &
   const FaultFriction &fault = conditions.friction[f];
   // Zero if friction acts nowhere.
   double largest_stress = 0;
-  for (unsigned i = fault.first_node; i < fault.first_node + fault.n_nodes; ++i) {
+  const auto include = [&](unsigned i) {
     if (!conditions.is_frictional(i))
-      continue;
+      return;
     largest_stress = std::max({largest_stress, state.normal_stress[i], 1e-300});
     if (state.normal_stress[i] <= scales.least_normal_stress())
-      continue;
+      return;
     const Weakening law(fault, state.friction_point(fault, i));
     const double modulus = faults.rock.mean_at(i, [&](const Properties &side) {
       const double mu = side.shear_modulus;
       return network.n_components == 1 ? mu : 2 * mu * (side.lambda + mu) / (side.lambda + 2 * mu);
     });
     const double length = modulus / (law.rate * state.normal_stress[i]);
-    // Where friction strengthens with velocity, no rupture front has to be resolved.
-    if (!(length > 0) || (law.b != 0 && law.b <= law.a))
-      continue;
+    // Where friction does not weaken, no rupture front has to be resolved.
+    if (!(law.rate > 0) || (law.b != 0 && law.b <= law.a))
+      return;
     // Rubin and Ampuero (2005) for rate and state, Uenishi and Rice (2003) for slip weakening.
     nucleation_length = std::min(
         nucleation_length,
         law.b != 0 ? 2 / M_PI * length * std::pow(law.b / (law.b - law.a), 2) : 1.158 * length);
     zones[i] = length * law.rate / law.rate_after_jump;
     coarseness.include(network.spacings[i] / zones[i], i);
-  }
+  };
   const Communicator &ranks = network.ranks();
+  ranks.agree_on_errors([&] {
+    for (unsigned i = fault.first_node; i < fault.first_node + fault.n_nodes; ++i)
+      include(i);
+  });
   nucleation_length = ranks.min(nucleation_length);
   largest_stress = ranks.max(largest_stress);
   if (const double largest = ranks.max(coarseness.value); largest > 0) {

@@ -21,6 +21,8 @@ struct RateProblem {
   double tolerance = 0;
   /// If not, the first guess of the increment is zero, whatever the solution holds.
   bool has_guess = true;
+  /// If so, a solver may give up once it stalls: a shorter step is easier, and more accurate too.
+  bool can_be_shortened = false;
 };
 
 /// Also the first guess.

@@ -37,6 +37,7 @@ StatePointer DynamicStepper::start(State settled) {
   }
   // No later step is this short, and the first one can use the memory.
   coupled.release_set_ups();
+  problem.can_be_shortened = true;
   state.time = state.time_step = 0;
   state.loads = settled.loads;
   state.excess_slip.clear();

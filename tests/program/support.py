@@ -12,6 +12,7 @@ PROGRAM = BUILD / "faultnet"
 SLIDER = ROOT / "prm" / "spring-slider.prm"
 RIG = ROOT / "plugins" / "examples" / "shear-rig.prm"
 COARSE_EVENT = ("Mesh/Cell size at faults=0.2", "End time=20.5")
+ALGEBRAIC_MULTIGRIDS = ("ml",) if os.environ.get("FAULTNET_WITH_MUELU") == "0" else ("ml", "muelu")
 
 sys.path.insert(0, str(ROOT / "contrib" / "python"))
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")

@@ -84,7 +84,9 @@ class Gmsh(ProgramTest):
                     pieces = [read_piece(path) for path in self.folder.glob("out/solution/00000-bodies*.vtu")]
                     cells = [piece["points"][piece["connectivity"]].reshape(-1, 3 * dimension + 3) for piece in pieces]
                     self.assertEqual(len(cells), ranks)
-                    self.assertLessEqual(np.ptp([len(share) for share in cells]), 2)
+                    # A cell at the fault counts as three, and the shares differ by at most two cells.
+                    at_fault = [(share[:, dimension - 1::3] == 0).sum(axis=1) == dimension for share in cells]
+                    self.assertLessEqual(np.ptp([np.where(flags, 3, 1).sum() for flags in at_fault]), 2 * 3)
                     meshes.append(np.unique(np.concatenate(cells), axis=0))
                 np.testing.assert_array_equal(*meshes)
         refused = self.press(

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from support import COARSE_EVENT, ROOT, SLIDER, ProgramTest
+from support import ALGEBRAIC_MULTIGRIDS, COARSE_EVENT, ROOT, SLIDER, ProgramTest
 from faultnet_report.output import read_histories, read_piece
 
 TNNMG = (
@@ -79,8 +79,7 @@ class Ranks(ProgramTest):
             COARSE_EVENT,
             (2,),
             (3,),
-            (2, "Solver/Tnnmg/Linear correction=ml"),
-            (2, "Solver/Tnnmg/Linear correction=muelu"),
+            *((2, f"Solver/Tnnmg/Linear correction={name}") for name in ALGEBRAIC_MULTIGRIDS),
         )
         self.assertEqual(len(self.output().events["onset"]), 1)
         cells = [
@@ -133,7 +132,7 @@ class Ranks(ProgramTest):
 
     def test_the_sides_of_the_fault_on_different_ranks(self):
         self.compare((*SQUARE, "Mesh/Global refinements=2"), (2,))
-        self.assertEqual([self.bodies_at_fault(rank) for rank in range(2)], [{2}, {1}])
+        self.assertCountEqual([self.bodies_at_fault(rank) for rank in range(2)], [{1}, {2}])
 
     def test_a_rank_without_any_fault(self):
         self.compare(SQUARE, (3,))

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from support import COARSE_EVENT, RIG, ROOT, SLIDER, ProgramTest, command
+from support import ALGEBRAIC_MULTIGRIDS, COARSE_EVENT, RIG, ROOT, SLIDER, ProgramTest, command
 from faultnet_report.output import read_histories, read_piece
 
 RESUME = "Resume computation=auto"
@@ -74,8 +74,10 @@ class Resume(ProgramTest):
             [
                 ("Solver/Model name=condensed",),
                 ("Solver/Model name=tnnmg",),
-                ("Solver/Model name=tnnmg", "Solver/Tnnmg/Linear correction=ml"),
-                ("Solver/Model name=tnnmg", "Solver/Tnnmg/Linear correction=muelu"),
+                *(
+                    ("Solver/Model name=tnnmg", f"Solver/Tnnmg/Linear correction={name}")
+                    for name in ALGEBRAIC_MULTIGRIDS
+                ),
                 ("Time integration/Model name=quasi-dynamic",),
                 ("Time integration/Model name=generalized alpha", "Faults/Normal stress=coupled"),
                 ("Time integration/Step control=step doubling", "Time integration/Tolerance=1e-2"),

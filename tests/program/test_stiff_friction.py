@@ -19,6 +19,10 @@ class StiffFriction(SpringRigTest):
                 np.testing.assert_allclose(probe["slip_rate"][1:], exact[1:], rtol=0.02)
                 self.assertLess(len(exact), 200)
 
+    def test_an_age_that_starts_near_zero_grows_with_time(self):
+        probe = self.rig("End time=1e-6", "Maximum time step=1", "Faults/Initial state=1e-16").probe("centre")
+        np.testing.assert_allclose(probe["state"][-1], 1e-6, rtol=1e-3)
+
     def test_random_rigs_follow_a_changing_drive(self):
         generator = random.Random(3)
         for _ in range(4):

@@ -36,6 +36,7 @@ class Verdict(ProgramTest):
             ([], RIG, ()),
             ([], RIG, ("Time integration/Model name=quasi-dynamic", "Material/Viscous time=")),
             ([], RIG, weakening),
+            ([], RIG, (*weakening, "Faults/Dieterich/b=if(x < 0, 0, 0.015)", "End time=1")),
             (["Resolution"], RIG, (*weakening, "Mesh/Global refinements=0")),
             # Resolved while it slides slowly, but not at the front of a rupture.
             (["Resolution"], RIG, (*weakening, "Faults/Friction law=ruina", *slip_law, "End time=10")),

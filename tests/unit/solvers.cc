@@ -131,7 +131,11 @@ TEST_CASE("TNNMG never raises the energy, from random starts") {
 }
 
 TEST_CASE("TNNMG with each correction gives the condensed solver's step") {
+#ifdef FAULTNET_WITH_MUELU
   const std::string correction = GENERATE("geometric multigrid", "ml", "muelu");
+#else
+  const std::string correction = GENERATE("geometric multigrid", "ml");
+#endif
   const Regime regime = GENERATE(Regime::stuck, Regime::sliding, Regime::mixed);
   const auto [mesh, shift] = GENERATE(
       table<Overrides, double>({{non_matching, 0},

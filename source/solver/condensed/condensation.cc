@@ -24,10 +24,10 @@ Condensation::Condensation(StepMatrix &matrix, const Linearization &lagged,
   int entry = 0;
   for (const int node : matrix.context.network.bulk_nodes)
     for (int dof = node * pattern.size; dof < (node + 1) * pattern.size; ++dof, ++entry)
-      if (const int place = pattern.place_of(dof); matrix.context.is_dirichlet[dof] == 0)
-        trace_places[place < pattern.unknowns_of(0).second   ? 0
-                     : place < pattern.unknowns_of(1).second ? 1
-                                                             : 2]
+      if (const std::size_t place = pattern.place_of(dof); matrix.context.is_dirichlet[dof] == 0)
+        trace_places[place < pattern.unknowns_of(0).end   ? 0
+                     : place < pattern.unknowns_of(1).end ? 1
+                                                          : 2]
             .emplace_back(entry, place);
   Rows jumps;
   for (const unsigned row : active_rows)

@@ -139,7 +139,7 @@ SolveReport FaultIterate::solve_active_rows() {
     // Where friction has a kink, full steps can jump over the solution and back for ever.
     has_stalled = has_stalled || (iteration > 3 && findings.error > 0.7 * previous);
     previous = findings.error;
-    newton_step(has_stalled, findings);
+    newton_step(has_stalled && !problem->can_be_shortened, findings);
     if (findings.has_law_failed)
       return {iteration + 1, SolveReport::law_failed, findings.worst_node};
   }
