@@ -56,6 +56,12 @@ target_include_directories(faultnet PRIVATE source PUBLIC
 target_link_libraries(faultnet PRIVATE $<BUILD_INTERFACE:faultnet_plugins>
                                        $<BUILD_INTERFACE:faultnet_dependencies>)
 target_link_options(faultnet PRIVATE LINKER:--as-needed LINKER:--no-undefined)
+# GNU ld takes minutes to find out which of Trilinos's libraries are needed, and gold seconds.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=gold FAULTNET_HAS_GOLD)
+if(FAULTNET_HAS_GOLD AND NOT CMAKE_LINKER_TYPE AND NOT CMAKE_SHARED_LINKER_FLAGS MATCHES fuse-ld)
+  target_link_options(faultnet PRIVATE -fuse-ld=gold)
+endif()
 set_target_properties(faultnet PROPERTIES SOVERSION ${FAULTNET_PLUGIN_ABI})
 
 add_executable(faultnet_program source/main.cc)

@@ -1,5 +1,6 @@
 """Each function is one comparison, with its targets."""
 from dataclasses import replace
+from pathlib import Path
 from typing import Callable
 
 from faultnet_report.output import YEAR
@@ -197,13 +198,14 @@ def baseline(bench: Bench) -> None:
         print("There is no --baseline to compare with.")
         return
     other = replace(bench, launcher=bench.baseline)
-    for name, input_file, settings in (
+    models: list[tuple[str, Path, list[str]]] = [
         ("slider", SLIDER, []),
         ("layered", LAYERED, []),
         ("bp1", BP1, ["End time=400 * year"]),
         ("sliding-3d", SOLID, []),
         ("sliding-3d-finer", SOLID, ["Mesh/Global refinements=4"]),
-    ):
+    ]
+    for name, input_file, settings in models:
         new, old = bench.compare(
             bench.side(name, input_file, settings), other.side(name + "-baseline", input_file, settings)
         )

@@ -16,7 +16,7 @@ namespace faultnet {
 class GhostExchange {
 public:
   /// `ghosts` are distinct indices that other ranks own, in the order in which they are stored.
-  GhostExchange(Layout layout, std::vector<int> ghosts);
+  GhostExchange(Layout owners, std::vector<int> ghosts);
 
   const std::vector<int> &ghosts() const { return indices; }
 

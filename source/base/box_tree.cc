@@ -13,8 +13,8 @@ using Corner = dealii::Point<3>;
 using Leaf = std::pair<dealii::BoundingBox<3>, unsigned>;
 
 dealii::BoundingBox<3> convert(const Box &box) {
-  return dealii::BoundingBox<3>(std::pair(Corner(box.lower[0], box.lower[1], box.lower[2]),
-                                          Corner(box.upper[0], box.upper[1], box.upper[2])));
+  return {std::pair(Corner(box.lower[0], box.lower[1], box.lower[2]),
+                    Corner(box.upper[0], box.upper[1], box.upper[2]))};
 }
 
 } // namespace

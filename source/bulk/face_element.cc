@@ -29,7 +29,7 @@ FaceElement::FaceElement(unsigned n_corners, unsigned degree) : degree(degree) {
   }
   for (unsigned j = 0; j <= (n_corners == 2 ? 0 : degree); ++j)
     for (unsigned i = 0; i <= degree - (n_corners == 3 ? j : 0); ++i) {
-      if (i % degree == 0 && j % degree == 0)
+      if ((i == 0 || i == degree) && (j == 0 || j == degree))
         corners.push_back(unit_points.size());
       unit_points.push_back({abscissae[i], abscissae[j]});
       means.push_back(n_corners == 3 ? 2. / ((degree + 1) * (degree + 2))
