@@ -1,4 +1,5 @@
 """Each function is one comparison, with its targets."""
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Callable
@@ -192,6 +193,15 @@ def traffic(bench: Bench) -> None:
             bench.verdicts.add(name, run.number(pattern), "")
 
 
+def bp1_for_any_release(bench: Bench) -> Path:
+    """A copy of the input without the stations' title, a key that faultnet 0.1.0 does not have."""
+    text = re.sub(r".*set SCEC problem.*\n", "", BP1.read_text())
+    copy = bench.launcher.output / "bp1.prm"
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    copy.write_text(text.replace("include ..", f"include {BP1.parents[1]}"))
+    return copy
+
+
 def baseline(bench: Bench) -> None:
     """four models beside the program that --baseline names, set-up included"""
     if bench.baseline is None:
@@ -201,7 +211,7 @@ def baseline(bench: Bench) -> None:
     models: list[tuple[str, Path, list[str]]] = [
         ("slider", SLIDER, []),
         ("layered", LAYERED, []),
-        ("bp1", BP1, ["End time=400 * year"]),
+        ("bp1", bp1_for_any_release(bench), ["End time=400 * year"]),
         ("sliding-3d", SOLID, []),
         ("sliding-3d-finer", SOLID, ["Mesh/Global refinements=4"]),
     ]
