@@ -6,7 +6,6 @@
 #include "plugin/catalogue.h"
 
 #include <cstring>
-#include <set>
 
 namespace faultnet {
 namespace {
@@ -26,6 +25,39 @@ void report_senses_of_slip(const Settings &geometry) {
       "loads for the other sense.";
   report_no_effect(geometry.subsection("Dipping fault"), "Sense of slip", problem);
   report_no_effect(geometry.subsection("Gmsh"), "Positive slip", problem);
+}
+
+/// The subsections of a body's groups, each over the next.
+Settings own_settings(const Settings &top_level, const std::vector<std::string> &groups) {
+  Settings settings = top_level.subsection("Body " + groups[0]);
+  for (std::size_t i = 1; i < groups.size(); ++i)
+    settings = settings.with_defaults(top_level.subsection("Body " + groups[i]));
+  return settings;
+}
+
+// Checkpoints store these keys, so the formula must stay as it is.
+std::uint64_t mix(std::uint64_t hash, const Point &position) {
+  for (const double coordinate : position) {
+    const double without_sign_of_zero = coordinate + 0.;
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &without_sign_of_zero, sizeof bits);
+    hash = (hash ^ hash >> 31U) * 0x9e3779b97f4a7c15 + bits;
+    hash = (hash ^ hash >> 29U) * 0xbf58476d1ce4e5b9;
+  }
+  return hash ^ hash >> 32U;
+}
+
+/// Whether a node is known by its body and its position. If not, its key needs more.
+bool are_bodies_uncut(const SplitMesh &mesh) {
+  std::map<std::pair<unsigned, Point>, unsigned> vertices;
+  for (unsigned b = 0; b < mesh.bodies.size(); ++b)
+    for (const VertexList &cell : mesh.bodies[b].cells)
+      for (const unsigned vertex : cell)
+        if (vertices.emplace(std::pair(b, mesh.vertices[vertex]), vertex).first->second != vertex)
+          return false;
+  return std::none_of(mesh.faults.begin(), mesh.faults.end(), [](const SplitMesh::Fault &fault) {
+    return fault.other_side == OtherSide::meshed && fault.convention.lower_body.empty();
+  });
 }
 
 } // namespace
@@ -52,38 +84,42 @@ void Bodies::declare_parameters(Declarations &top_level) {
                 "In m/s, components separated by semicolons. At rest if not set.");
 }
 
-Bodies::Bodies(const Settings &top_level, const CoarseMesh &coarse_mesh, const Communicator &ranks)
+Bodies::Bodies(const Settings &top_level, const SplitMesh &coarse_mesh, const Communicator &ranks)
     : dimension(top_level.integer("Dimension")),
       n_components(read_n_components(top_level, dimension)),
-      degree(top_level.subsection("Mesh").integer("Polynomial degree")), boundaries(coarse_mesh),
-      nodes(ranks, 0), dofs(nodes) {
+      degree(top_level.subsection("Mesh").is_set("Polynomial degree")
+                 ? top_level.subsection("Mesh").integer("Polynomial degree")
+                 : coarse_mesh.order),
+      boundaries(coarse_mesh), surface(coarse_mesh), nodes(ranks, 0), dofs(nodes) {
   if (n_components == 1)
     report_senses_of_slip(top_level.subsection("Geometry"));
   const Settings mesh = top_level.subsection("Mesh");
   std::vector<std::string> names;
-  for (const BodyMesh &body : coarse_mesh.bodies)
-    names.push_back(body.name);
+  for (const SplitMesh::Body &body : coarse_mesh.bodies)
+    names.insert(names.end(), body.groups.begin(), body.groups.end());
   for (const std::string &name : top_level.names("Body"))
     top_level.subsection("Body " + name).match("", name, names);
 
   // All that is quick to check comes before the first cell is split.
   std::vector<Grading> gradings;
-  std::set<std::string> user_names;
-  for (const BodyMesh &body : coarse_mesh.bodies) {
-    if (degree > 2 && body.cells[0].size() == dimension + 1)
+  for (unsigned b = 0; b < coarse_mesh.bodies.size(); ++b) {
+    const SplitMesh::Body &body = coarse_mesh.bodies[b];
+    if (degree > 2 && coarse_mesh.has_simplices(b))
       mesh.fail("Polynomial degree",
                 "Body '" + body.name +
                     "' has triangles or tetrahedra, which take a degree of 1 or 2.");
-    gradings.emplace_back(mesh, body, dimension);
-    list.push_back({body.name, Material(top_level.subsection("Body " + body.name),
-                                        top_level.subsection("Material"), n_components == 1)});
-    for (const auto &[name, faces] : body.boundaries)
-      if (!is_fault_side_name(name))
-        user_names.insert(name);
-    for (const Point &vertex : body.vertices)
-      extent.include(vertex);
+    gradings.push_back(body.part == b ? Grading(mesh, coarse_mesh, b, degree)
+                                      : gradings[body.part]);
+    list.push_back({body.name, body.groups,
+                    Material(own_settings(top_level, body.groups), top_level.subsection("Material"),
+                             n_components == 1)});
+    is_bisected = is_bisected || (dimension == 3 && coarse_mesh.has_simplices(b) &&
+                                  mesh.is_set("Cell size at faults"));
   }
-  boundary_names.assign(user_names.begin(), user_names.end());
+  for (const auto &[name, faces] : coarse_mesh.boundaries)
+    boundary_names.push_back(name);
+  for (const Point &vertex : coarse_mesh.vertices)
+    extent.include(vertex);
   if (dimension == 2)
     discretize(coarse_mesh, gradings, planar);
   else
@@ -91,13 +127,13 @@ Bodies::Bodies(const Settings &top_level, const CoarseMesh &coarse_mesh, const C
 }
 
 template <int dim>
-void Bodies::discretize(const CoarseMesh &coarse_mesh, const std::vector<Grading> &gradings,
+void Bodies::discretize(const SplitMesh &coarse_mesh, const std::vector<Grading> &gradings,
                         Discretizations<dim> &discretizations) {
   const Communicator all = ranks();
   for (const bool has_simplices : {false, true}) {
-    MeshRecipe recipe{coarse_mesh, boundaries, gradings, {}};
+    MeshRecipe recipe{coarse_mesh, boundaries, gradings, {}, degree > 1};
     for (unsigned b = 0; b < list.size(); ++b)
-      if ((coarse_mesh.bodies[b].cells[0].size() == dim + 1) == has_simplices)
+      if (coarse_mesh.has_simplices(b) == has_simplices)
         recipe.bodies.push_back(b);
     if (recipe.bodies.empty())
       continue;
@@ -109,11 +145,14 @@ void Bodies::discretize(const CoarseMesh &coarse_mesh, const std::vector<Grading
     n_vertices += added.n_vertices;
   }
 
+  const bool is_uncut = are_bodies_uncut(coarse_mesh);
   for (unsigned b = 0; b < list.size(); ++b) {
     list[b].first_node = static_cast<int>(positions.size());
     for (const auto &discretization : discretizations)
-      for (const Point &position : discretization->node_positions(b))
+      for (const auto &[position, inside] : discretization->nodes_in(b)) {
         positions.push_back(position);
+        keys.push_back(is_uncut ? mix(b + 1, position) : mix(mix(b + 1, position), inside));
+      }
     list[b].n_nodes = static_cast<int>(positions.size()) - list[b].first_node;
   }
   nodes = Layout(all, static_cast<int>(positions.size()));
@@ -126,21 +165,7 @@ void Bodies::discretize(const CoarseMesh &coarse_mesh, const std::vector<Grading
 }
 
 Settings Bodies::settings_of(const Settings &top_level, std::size_t body) const {
-  return top_level.subsection("Body " + list[body].name)
-      .with_defaults(top_level.subsection("Material"));
-}
-
-// Checkpoints store these keys, so the formula must stay as it is.
-std::uint64_t Bodies::key(std::size_t body, const Point &position) {
-  std::uint64_t hash = body + 1;
-  for (const double coordinate : position) {
-    const double without_sign_of_zero = coordinate + 0.;
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, &without_sign_of_zero, sizeof bits);
-    hash = (hash ^ hash >> 31U) * 0x9e3779b97f4a7c15 + bits;
-    hash = (hash ^ hash >> 29U) * 0xbf58476d1ce4e5b9;
-  }
-  return hash ^ hash >> 32U;
+  return own_settings(top_level, list[body].groups).with_defaults(top_level.subsection("Material"));
 }
 
 } // namespace faultnet

@@ -3,6 +3,7 @@
 #include "algebra/layout.h"
 #include "bulk/material.h"
 #include "mesh/mesh_recipe.h"
+#include "mesh/outer_surface.h"
 
 #include <cstdint>
 #include <memory>
@@ -15,6 +16,8 @@ class Discretization;
 
 struct Body {
   std::string name;
+  /// As SplitMesh has them.
+  std::vector<std::string> groups;
   Material material;
   /// The body's place among this rank's nodes.
   int first_node = 0;
@@ -28,15 +31,12 @@ public:
   static void declare_parameters(Declarations &top_level);
 
   /// Collective.
-  Bodies(const Settings &top_level, const CoarseMesh &coarse_mesh, const Communicator &ranks);
+  Bodies(const Settings &top_level, const SplitMesh &coarse_mesh, const Communicator &ranks);
 
   const Communicator &ranks() const { return nodes.communicator(); }
 
   /// `Body NAME` over `Material`.
   Settings settings_of(const Settings &top_level, std::size_t body) const;
-
-  /// Identifies a node on any number of ranks.
-  static std::uint64_t key(std::size_t body, const Point &position);
 
   /// Calls work(discretization) with the dimension as a template parameter. There is one for the
   /// bodies of hypercubes and one for those of simplices, since p4est takes no simplices.
@@ -57,12 +57,16 @@ public:
   /// Those that users may name.
   std::vector<std::string> boundary_names;
   Box extent;
+  OuterSurface surface;
+  /// Whether tetrahedra have been graded, which adds few nodes on each of many levels.
+  bool is_bisected = false;
   /// On all ranks. Hanging vertices count.
   std::size_t n_cells = 0;
   std::size_t n_vertices = 0;
 
-  /// Of this rank's nodes.
+  /// Of this rank's nodes. A key identifies its node on any number of ranks.
   std::vector<Point> positions;
+  std::vector<std::uint64_t> keys;
   Layout nodes;
   Layout dofs;
 
@@ -71,7 +75,7 @@ private:
   using Discretizations = std::vector<std::shared_ptr<Discretization<dim>>>;
 
   template <int dim>
-  void discretize(const CoarseMesh &coarse_mesh, const std::vector<Grading> &gradings,
+  void discretize(const SplitMesh &coarse_mesh, const std::vector<Grading> &gradings,
                   Discretizations<dim> &discretizations);
 
   Discretizations<2> planar;

@@ -2,7 +2,6 @@
 
 #include "base/point_arithmetic.h"
 #include "input/no_effect.h"
-#include "mesh/coarse_mesh.h"
 
 #include <algorithm>
 
@@ -43,7 +42,7 @@ void check_traction(const Settings &settings, int n_components) {
 }
 
 /// The directions in which the components of `Velocity` point.
-std::array<Point, 3> read_axes(const Settings &settings, const CoarseMesh &mesh,
+std::array<Point, 3> read_axes(const Settings &settings, const SplitMesh &mesh,
                                const Bodies &bodies) {
   if (!settings.is_set("Along fault") || bodies.n_components == 1)
     return {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
@@ -51,12 +50,16 @@ std::array<Point, 3> read_axes(const Settings &settings, const CoarseMesh &mesh,
     settings.fail("Along fault",
                   "This key needs Dimension = 2. Give the velocity along x, y and z.");
   std::vector<std::string> names;
-  for (const FaultMesh &fault : mesh.faults)
+  for (const SplitMesh::Fault &fault : mesh.faults)
     names.push_back(fault.name);
-  const FaultMesh &fault =
+  const SplitMesh::Fault &fault =
       mesh.faults[settings.match("Along fault", settings.text("Along fault"), names)];
-  const Point normal = mean_normal(mesh.bodies[fault.lower.body], fault.lower.faces);
-  return {(fault.left_lateral_is_positive ? -1. : 1.) * cross(normal, {0, 0, 1}), normal, Point{}};
+  const Point &normal = fault.convention.normals[0];
+  if (norm(normal) == 0)
+    settings.fail("Along fault",
+                  "A closed fault has no direction. Give the velocity along x and y.");
+  return {(fault.convention.left_lateral_is_positive ? -1. : 1.) * cross(normal, {0, 0, 1}), normal,
+          Point{}};
 }
 
 } // namespace
@@ -82,7 +85,7 @@ void BoundaryConditions::declare_parameters(Declarations &top_level) {
                 "false");
 }
 
-BoundaryConditions::BoundaryConditions(const Settings &top_level, const CoarseMesh &mesh,
+BoundaryConditions::BoundaryConditions(const Settings &top_level, const SplitMesh &mesh,
                                        const Bodies &bodies)
     : is_dirichlet(bodies.dofs.n_owned()), is_dirichlet_while_settling(is_dirichlet),
       ranks(bodies.dofs.communicator()) {
@@ -98,7 +101,7 @@ BoundaryConditions::BoundaryConditions(const Settings &top_level, const CoarseMe
 }
 
 void BoundaryConditions::read_boundary(const Settings &settings, const std::string &name,
-                                       const CoarseMesh &mesh, const Bodies &bodies) {
+                                       const SplitMesh &mesh, const Bodies &bodies) {
   const int n_components = static_cast<int>(bodies.n_components);
   if (settings.flag("Absorbing"))
     absorbing.push_back(name);

@@ -9,7 +9,7 @@ namespace faultnet {
 class BoundaryConditions {
 public:
   static void declare_parameters(Declarations &top_level);
-  BoundaryConditions(const Settings &top_level, const CoarseMesh &mesh, const Bodies &bodies);
+  BoundaryConditions(const Settings &top_level, const SplitMesh &mesh, const Bodies &bodies);
 
   /// For each unknown, whether its velocity is prescribed.
   std::vector<char> is_dirichlet;
@@ -48,7 +48,7 @@ private:
   };
 
   static bool changes_in_time(const std::vector<Source> &sources);
-  void read_boundary(const Settings &settings, const std::string &name, const CoarseMesh &mesh,
+  void read_boundary(const Settings &settings, const std::string &name, const SplitMesh &mesh,
                      const Bodies &bodies);
   void read_velocity(const Settings &settings, const std::vector<int> &nodes,
                      const std::array<Point, 3> &axes, const Bodies &bodies);

@@ -52,23 +52,27 @@ VertexList oriented_corners(const Cell &cell, unsigned face, bool points_outward
 struct Record {
   bool starts_face;
   Point inside;
+  unsigned body;
+  int sheet;
+  unsigned n_corners;
   Point support_point;
   BoundaryFace::Term term;
 };
 
 template <int dim>
-void add_records(const Discretization<dim> &space, const std::vector<unsigned> &ids,
-                 bool points_outward, std::vector<Record> &records) {
+void add_records(const Discretization<dim> &space, const BoundaryNames &names,
+                 const std::string &boundary, bool points_outward, std::vector<Record> &records) {
   const FaceElement element(space.mesh.forest ? 1U << (dim - 1) : dim, space.fe.degree);
   std::map<VertexList, std::vector<unsigned>> known_shapes;
   std::vector<typename Discretization<dim>::Dof> dofs;
-  for (const auto &[cell, face] : space.faces_with(ids)) {
+  for (const auto &[cell, face] : space.faces_with(names.ids_of(boundary))) {
     const VertexList corners = oriented_corners(cell, face, points_outward);
     std::vector<unsigned> &shapes = known_shapes[corners];
     if (shapes.empty())
       shapes = shapes_on_face(space.scalar_fe, element, corners);
     space.get_first_dofs(cell, dofs);
-    const Point inside = centre(corners_of(cell));
+    const Point inside = space.centre_of(cell);
+    const int sheet = names.sheet_of(cell->face(face)->boundary_id());
     const std::size_t first = records.size();
     for (unsigned shape = 0; shape < shapes.size(); ++shape) {
       const auto dof = dofs[shapes[shape]];
@@ -78,6 +82,9 @@ void add_records(const Discretization<dim> &space, const std::vector<unsigned> &
         records.push_back(
             {records.size() == first,
              inside,
+             cell->material_id(),
+             sheet,
+             element.n_corners(),
              space.position_of(dof),
              {shape, hangs, space.node_of(parent), space.position_of(parent), weight}});
     }
@@ -136,12 +143,12 @@ std::vector<BoundaryFace> gather_faces(const Bodies &bodies, const std::string &
                                        bool points_outward) {
   std::vector<Record> records;
   bodies.for_each_discretization([&](const auto &space) {
-    add_records(space, bodies.boundaries.ids_of(boundary), points_outward, records);
+    add_records(space, bodies.boundaries, boundary, points_outward, records);
   });
   std::vector<BoundaryFace> faces;
   for (const Record &record : bodies.ranks().gather(records)) {
     if (record.starts_face)
-      faces.push_back({record.inside, {}, {}});
+      faces.push_back({record.inside, record.body, record.sheet, record.n_corners, {}, {}});
     if (record.term.shape == faces.back().points.size())
       faces.back().points.push_back(record.support_point);
     faces.back().terms.push_back(record.term);

@@ -33,6 +33,10 @@ struct BoundaryFace {
 
   /// A point of the face's cell, which tells the outward direction.
   Point inside;
+  /// The body of that cell, and the sheet if the face is on a fault.
+  unsigned body;
+  int sheet;
+  unsigned n_corners;
   /// The support point of each shape function.
   std::vector<Point> points;
   /// Sorted by shape function.

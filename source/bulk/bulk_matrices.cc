@@ -9,6 +9,8 @@
 
 #include <Eigen/Core>
 
+#include <set>
+
 namespace faultnet {
 namespace {
 
@@ -197,9 +199,10 @@ private:
 
 std::vector<unsigned> ids_of(const Bodies &bodies, const std::vector<std::string> &names) {
   std::vector<unsigned> ids;
+  std::set<unsigned> seen;
   for (const std::string &name : names)
     for (const unsigned id : bodies.boundaries.ids_of(name))
-      if (std::count(ids.begin(), ids.end(), id) == 0)
+      if (seen.insert(id).second)
         ids.push_back(id);
   return ids;
 }

@@ -1,5 +1,6 @@
 #include "bulk/discretization.h"
 
+#include "bulk/curved_mapping.h"
 #include "mesh/points.h"
 
 #include <deal.II/dofs/dof_tools.h>
@@ -37,7 +38,9 @@ Discretization<dim>::Discretization(Mesh<dim> triangulated, const BoundaryNames 
                                     const Communicator &ranks)
     : mesh(std::move(triangulated)), fe(*make_scalar_element(mesh, degree), n_components),
       scalar_fe(fe.base_element(0)),
-      mapping(fe.reference_cell().template get_default_linear_mapping<dim, dim>()),
+      curved_mapping(mesh.is_curved ? make_curved_mapping(mesh) : nullptr),
+      mapping(curved_mapping ? *curved_mapping
+                             : fe.reference_cell().template get_default_linear_mapping<dim, dim>()),
       dof_handler(*mesh.triangulation), ranks(ranks) {
   dof_handler.distribute_dofs(fe);
   relevant_dofs = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
@@ -65,19 +68,23 @@ template <int dim>
 void Discretization<dim>::find_support_points() {
   constexpr double unset = std::numeric_limits<double>::infinity();
   positions.assign(relevant_dofs.n_elements(), {unset, 0, 0});
+  const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
+  // The body and the centre of the first of each one's cells, in an order that all ranks share.
+  std::vector<std::pair<unsigned, Point>> homes(owned.n_elements(), {~0U, {}});
   double n_owned_vertices = 0;
   std::vector<Dof> dofs;
   for (const Cell &cell : dof_handler.active_cell_iterators()) {
     if (cell->is_artificial())
       continue;
     get_first_dofs(cell, dofs);
+    const std::pair<unsigned, Point> here(cell->material_id(), centre(corners_of(cell)));
     for (unsigned i = 0; i < dofs.size(); ++i) {
       const bool is_vertex = i < cell->n_vertices();
       Point &position = positions[relevant_dofs.index_within_set(dofs[i])];
-      if (position[0] == unset && dof_handler.locally_owned_dofs().is_element(dofs[i])) {
-        n_owned_vertices += is_vertex ? 1 : 0;
-        if (!hanging_nodes.is_constrained(dofs[i]))
-          owned_nodes[cell->material_id()].push_back(dofs[i]);
+      if (owned.is_element(dofs[i])) {
+        n_owned_vertices += is_vertex && position[0] == unset ? 1 : 0;
+        auto &home = homes[owned.index_within_set(dofs[i])];
+        home = std::min(home, here);
       }
       // Neighbours round differently. Taking the least makes their order irrelevant.
       position =
@@ -86,8 +93,10 @@ void Discretization<dim>::find_support_points() {
                                                           cell, scalar_fe.unit_support_point(i))));
     }
   }
-  for (auto &[body, first_dofs] : owned_nodes)
-    std::sort(first_dofs.begin(), first_dofs.end());
+  for (const Dof dof : owned)
+    if (const auto &[body, inside] = homes[owned.index_within_set(dof)];
+        body != ~0U && !hanging_nodes.is_constrained(dof))
+      owned_nodes[body].emplace_back(dof, inside);
   n_vertices = static_cast<std::size_t>(ranks.sum(n_owned_vertices));
 }
 
@@ -116,12 +125,20 @@ Discretization<dim>::faces_with(const std::vector<unsigned> &ids, bool with_ghos
 }
 
 template <int dim>
-std::vector<Point> Discretization<dim>::node_positions(unsigned body) const {
-  std::vector<Point> result;
+std::vector<typename Discretization<dim>::Node> Discretization<dim>::nodes_in(unsigned body) const {
+  std::vector<Node> result;
   if (const auto found = owned_nodes.find(body); found != owned_nodes.end())
-    for (const Dof dof : found->second)
-      result.push_back(position_of(dof));
+    for (const auto &[dof, inside] : found->second)
+      result.push_back({position_of(dof), inside});
   return result;
+}
+
+template <int dim>
+Point Discretization<dim>::centre_of(const Cell &cell) const {
+  if (!curved_mapping)
+    return centre(corners_of(cell));
+  return from_deal_ii(
+      mapping.transform_unit_to_real_cell(cell, cell->reference_cell().template barycenter<dim>()));
 }
 
 template <int dim>
@@ -131,7 +148,7 @@ void Discretization<dim>::number_nodes(const std::vector<int> &first_nodes) {
   numbers = -1;
   for (const auto &[body, dofs] : owned_nodes)
     for (std::size_t i = 0; i < dofs.size(); ++i)
-      numbers(dofs[i]) = static_cast<double>(first_nodes[body] + i);
+      numbers(dofs[i].first) = static_cast<double>(first_nodes[body] + i);
   numbers.update_ghost_values();
   nodes.reserve(relevant_dofs.n_elements());
   for (const Dof dof : relevant_dofs)

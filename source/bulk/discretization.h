@@ -47,8 +47,18 @@ public:
   /// The faces with one of these boundary ids, of owned cells or of ghost cells too.
   std::vector<Face> faces_with(const std::vector<unsigned> &ids, bool with_ghosts = false) const;
 
-  /// Where this rank's nodes in a body are, the same to the last bit on any number of ranks.
-  std::vector<Point> node_positions(unsigned body) const;
+  /// One of this rank's nodes, with the same bits on any number of ranks.
+  struct Node {
+    Point position;
+    /// The centre of one of its cells. It tells the copies of a node on a fault apart.
+    Point inside;
+  };
+
+  /// A node between welded bodies counts for the first of them.
+  std::vector<Node> nodes_in(unsigned body) const;
+
+  /// The middle of a cell, curved or not.
+  Point centre_of(const Cell &cell) const;
 
   /// Numbers this rank's nodes in each body from its entry of `first_nodes` on. Collective; the
   /// functions below need it.
@@ -67,6 +77,8 @@ public:
   Mesh<dim> mesh;
   const dealii::FESystem<dim> fe;
   const dealii::FiniteElement<dim> &scalar_fe;
+  /// Null if the cells are straight.
+  const std::unique_ptr<const dealii::Mapping<dim>> curved_mapping;
   const dealii::Mapping<dim> &mapping;
   dealii::DoFHandler<dim> dof_handler;
   dealii::IndexSet relevant_dofs;
@@ -80,8 +92,8 @@ private:
 
   Communicator ranks;
   std::multimap<unsigned, Face> boundary_faces;
-  /// By body, the first degrees of freedom of this rank's nodes, sorted.
-  std::map<unsigned, std::vector<Dof>> owned_nodes;
+  /// By body, the first degrees of freedom of this rank's nodes, sorted, with their insides.
+  std::map<unsigned, std::vector<std::pair<Dof, Point>>> owned_nodes;
   /// By place among the relevant degrees of freedom.
   std::vector<Point> positions;
   std::vector<int> nodes;

@@ -34,19 +34,20 @@ Interval passage(const Corners &simplex, const Point &start, const Point &direct
 }
 
 /// For each point, where the ray up from it is inside a body's cells, sorted.
-std::vector<std::vector<Interval>> passages(const BodyMesh &body, const Bodies &bodies,
-                                            const std::vector<Point> &points, const Point &up) {
+std::vector<std::vector<Interval>> passages(const SplitMesh &mesh, const SplitMesh::Body &body,
+                                            const Bodies &bodies, const std::vector<Point> &points,
+                                            const Point &up) {
   std::vector<Box> boxes;
   boxes.reserve(body.cells.size());
   for (const VertexList &cell : body.cells)
-    boxes.push_back(bounding_box(corners_of(body, cell)));
+    boxes.push_back(bounding_box(mesh.corners(cell)));
   const BoxTree tree(boxes);
   const double reach = bodies.extent.diagonal();
   std::vector<std::vector<Interval>> all(points.size());
   for (std::size_t i = 0; i < points.size(); ++i)
     for (const unsigned c :
          tree.overlapping(bounding_box({points[i], points[i] + reach * up}).widened(1e-9 * reach)))
-      for (const Corners &simplex : simplices_of(corners_of(body, body.cells[c]), bodies.dimension))
+      for (const Corners &simplex : simplices_of(mesh.corners(body.cells[c]), bodies.dimension))
         if (const Interval inside = passage(simplex, points[i], up); inside.second > inside.first)
           all[i].push_back(inside);
   for (std::vector<Interval> &intervals : all)
@@ -96,14 +97,14 @@ Vector Gravity::weight(const Bodies &bodies, const Matrix &mass) const {
   return force;
 }
 
-Vector Gravity::overburden(const CoarseMesh &mesh, const Bodies &bodies,
+Vector Gravity::overburden(const SplitMesh &mesh, const Bodies &bodies,
                            const std::vector<Point> &points) const {
   Vector pressure(points.size());
   const Point up = -1. * direction;
   const double negligible = 1e-10 * bodies.extent.diagonal();
   std::vector<std::vector<std::vector<Interval>>> by_body;
-  for (const BodyMesh &body : mesh.bodies)
-    by_body.push_back(passages(body, bodies, points, up));
+  for (const SplitMesh::Body &body : mesh.bodies)
+    by_body.push_back(passages(mesh, body, bodies, points, up));
   // A ray along a vertical fault is in the bodies on both sides, and takes their mean.
   const auto n_bodies_at = [&](std::size_t ray, double distance) {
     return std::count_if(by_body.begin(), by_body.end(), [&](const auto &rays) {

@@ -13,7 +13,7 @@ public:
   Vector weight(const Bodies &bodies, const Matrix &mass) const;
 
   /// The weight of the column above each point, in Pa.
-  Vector overburden(const CoarseMesh &mesh, const Bodies &bodies,
+  Vector overburden(const SplitMesh &mesh, const Bodies &bodies,
                     const std::vector<Point> &points) const;
 
 private:

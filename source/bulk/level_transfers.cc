@@ -131,23 +131,25 @@ std::vector<Interpolation> probe_transfer(const Level<dim> &fine, Level<dim> &co
   return entries;
 }
 
-/// deal.II does not know how simplices were refined. The bodies are aligned at their finest levels,
+/// deal.II does not know how simplices were refined. The parts are aligned at their finest levels,
 /// where their cells are of a size.
-void add_simplex_transfers(const Bodies &bodies, const VertexOrigins &origins,
+template <int dim>
+void add_simplex_transfers(const Bodies &bodies, const Discretization<dim> &space,
                            Transfers &transfers) {
+  const VertexOrigins &origins = space.mesh.origins;
   std::vector<double> n_levels(bodies.list.size());
   std::vector<std::uint64_t> parents;
-  for (const auto &[vertex, origin] : origins) {
-    n_levels[vertex.first] = std::max<double>(n_levels[vertex.first], origin.level);
-    for (const Point &parent : origin.parents)
-      parents.push_back(Bodies::key(vertex.first, parent));
+  for (const auto &[key, origin] : origins) {
+    n_levels[origin.part] = std::max<double>(n_levels[origin.part], origin.level);
+    parents.insert(parents.end(), origin.parents.begin(), origin.parents.end());
   }
   bodies.ranks().max(n_levels.data(), n_levels.size());
 
   std::unordered_map<std::uint64_t, int> owned;
-  for (unsigned b = 0; b < bodies.list.size(); ++b)
-    for (int i = bodies.list[b].first_node, end = i + bodies.list[b].n_nodes; i < end; ++i)
-      owned[Bodies::key(b, bodies.positions[i])] = bodies.nodes.first() + i;
+  for (const auto &cell : space.owned_cells())
+    for (const unsigned v : cell->vertex_indices())
+      if (const int node = space.node_of(cell->vertex_dof_index(v, 0)); bodies.nodes.owns(node))
+        owned[space.mesh.vertex_keys[cell->vertex_index(v)]] = node;
   Directory<int> directory(bodies.ranks());
   directory.file(owned);
   const Directory<int>::Entries numbers = directory.look_up(parents);
@@ -155,12 +157,11 @@ void add_simplex_transfers(const Bodies &bodies, const VertexOrigins &origins,
   const std::size_t first = transfers.size();
   transfers.resize(first +
                    static_cast<std::size_t>(*std::max_element(n_levels.begin(), n_levels.end())));
-  for (const auto &[vertex, origin] : origins)
-    if (const auto node = owned.find(Bodies::key(vertex.first, vertex.second)); node != owned.end())
-      for (const Point &parent : origin.parents)
-        transfers[first + static_cast<std::size_t>(n_levels[vertex.first]) - origin.level]
-            .push_back(
-                {node->second, numbers.find(Bodies::key(vertex.first, parent))->second, 0.5});
+  for (const auto &[key, origin] : origins)
+    if (const auto node = owned.find(key); node != owned.end())
+      for (const std::uint64_t parent : origin.parents)
+        transfers[first + static_cast<std::size_t>(n_levels[origin.part]) - origin.level].push_back(
+            {node->second, numbers.find(parent)->second, 0.5});
 }
 
 template <int dim>
@@ -186,7 +187,7 @@ Transfers transfers_of(const Bodies &bodies, const Discretization<dim> &space) {
   for (std::size_t k = triangulations.size() - 1; k-- > 0;)
     add_level(*triangulations[k], 1);
   if (!mesh.forest)
-    add_simplex_transfers(bodies, mesh.origins, transfers);
+    add_simplex_transfers(bodies, space, transfers);
   return transfers;
 }
 

@@ -46,7 +46,16 @@ std::vector<Coarsening> coarsening_sequence(const Bodies &bodies, int enough) {
     const Matrix selection(coarse, bodies.dofs, [&](int dof, Rows &row) {
       row.add(coarse_nodes[dof / n] * n + dof % n, 1);
     });
-    sequence.push_back({kept, from_finest * selection.transposed()});
+    Coarsening step{kept, from_finest * selection.transposed()};
+    // A level costs as much as the one above it unless it has far fewer nodes.
+    if (bodies.is_bisected && !sequence.empty() &&
+        3 * fine.size() > sequence.back().prolongation.range().size()) {
+      for (int &node : step.kept)
+        node = sequence.back().kept[node];
+      sequence.back() = {step.kept, sequence.back().prolongation * step.prolongation};
+    } else {
+      sequence.push_back(step);
+    }
     if (coarse.size() <= enough)
       break;
     nodes = std::move(coarse_nodes);

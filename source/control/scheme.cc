@@ -126,7 +126,10 @@ void check_quasi_dynamic(const Settings &top_level, const Bulk &bulk, const Faul
   std::vector<char> is_dirichlet(bulk.bodies.n_components);
   for (const int dof : bulk.boundary.dirichlet_dofs)
     is_dirichlet[dof % is_dirichlet.size()] = 1;
-  if (std::count(is_dirichlet.begin(), is_dirichlet.end(), 0) > 0)
+  const bool has_wall =
+      std::any_of(faults.network.faults.begin(), faults.network.faults.end(),
+                  [](const Fault &fault) { return fault.other_side != OtherSide::meshed; });
+  if (std::count(is_dirichlet.begin(), is_dirichlet.end(), 0) > 0 && !has_wall)
     time.fail("Model name", "Nothing holds the bodies, and static ones must be held in every "
                             "direction. Prescribe a Velocity on a boundary.");
 }

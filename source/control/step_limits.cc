@@ -89,8 +89,9 @@ double StepLimits::load_error(double time, double duration) const {
   }
   if (conditions.has_changing_loads()) {
     const auto stresses = [&](double at) {
-      auto [all, pore_pressure] = *conditions.loads(at);
-      all.insert(all.end(), pore_pressure.begin(), pore_pressure.end());
+      const std::shared_ptr<const FaultLoads> loads = conditions.loads(at);
+      Vector all = loads->prestress;
+      all.insert(all.end(), loads->pore_pressure.begin(), loads->pore_pressure.end());
       return all;
     };
     traction += network.ranks().max(distance_from_chord(stresses, time, duration, n_intervals));

@@ -4,7 +4,6 @@
 #include "base/threads.h"
 #include "input/no_effect.h"
 #include "input/spelling.h"
-#include "mesh/coarse_mesh.h"
 
 #include <algorithm>
 #include <cmath>
@@ -49,12 +48,19 @@ void FaultConditions::declare_parameters(Declarations &top_level) {
   faults.text("Shear prestress",
               "A traction in Pa that drives positive slip, an expression in x, y, z and t." +
                   tangents);
+  BackgroundStress::declare_parameters(faults);
   faults.text("Pore pressure", "In Pa, an expression in x, y, z and t.");
   faults.flag("Opening", "Whether the sides may part. Needs a coupled normal stress.", "false");
   faults.choice("Sliding",
                 "Whether the contact map follows the slip, or stays as it was meshed. "
-                "If not set, it follows wherever it can: not in quasi-dynamic or antiplane models.",
+                "If not set, it follows wherever it can: not in quasi-dynamic or antiplane models, "
+                "nor on a fault with a tip, a junction or one side.",
                 {"large", "small"});
+  faults.choice(
+      "Other side",
+      "For a fault on the outer surface of a Gmsh mesh. `mirror`: the model is half of a symmetric "
+      "one, and the slip is twice this side's displacement. `rigid`: a wall at rest.",
+      {"mirror", "rigid"});
   faults.choice("While settling",
                 "How the fault behaves in the initial equilibrium. Locked and prescribed segments "
                 "never slip in it.",
@@ -74,9 +80,9 @@ void FaultConditions::declare_parameters(Declarations &top_level) {
   FaultFriction::declare_parameters(faults);
 }
 
-FaultConditions::FaultConditions(const Settings &top_level, const CoarseMesh &mesh,
+FaultConditions::FaultConditions(const Settings &top_level, const SplitMesh &mesh,
                                  const Bodies &bodies, const FaultNetwork &network,
-                                 const Gravity &gravity)
+                                 const FaultFrames &frames, const Gravity &gravity)
     : overburden(network.n_owned), network(network), end_time(top_level.number("End time")) {
   std::vector<std::string> names;
   for (const Fault &fault : network.faults)
@@ -87,18 +93,16 @@ FaultConditions::FaultConditions(const Settings &top_level, const CoarseMesh &me
   for (std::size_t f = 0; f < names.size(); ++f) {
     network.ranks().agree_on_errors([&] {
       read_fault(top_level, f);
-      for (const FaultSide *side : {&network.faults[f].lower, &network.faults[f].upper})
-        if (const auto first = network.points.begin() + side->first_node;
-            options[f].normal_stress == NormalStress::overburden) {
-          const Vector weights = gravity.overburden(mesh, bodies, {first, first + side->n_nodes});
-          std::copy(weights.begin(), weights.end(), overburden.begin() + side->first_node);
-        }
+      backgrounds.emplace_back(settings_of(top_level, f), network, frames, f);
     });
+    do_loads_change = do_loads_change || varies_in_time(options[f].pore_pressure) ||
+                      varies_in_time(options[f].shear_prestress) || backgrounds[f].varies_in_time();
     options[f].has_friction =
         network.ranks().any(std::count(segments.begin() + friction[f].first_node, segments.end(),
                                        Segment::frictional) > 0);
   }
 
+  network.ranks().agree_on_errors([&] { find_overburden(mesh, bodies, gravity); });
   // A bad value late in the run would otherwise show only after the earlier output is gone.
   first_loads = std::make_shared<FaultLoads>(evaluate_loads(0));
   Vector ignored(network.n_rows());
@@ -124,15 +128,44 @@ void FaultConditions::read_fault(const Settings &top_level, std::size_t f) {
   }
 
   options.emplace_back().settles_locked = settings.choice("While settling") == "locked";
-  const bool slides_small = settings.is_set("Sliding") && settings.choice("Sliding") == "small";
-  moves.push_back(slides_small || network.n_components == 1 ? 0 : 1);
-  if (network.n_components == 1 && !slides_small)
-    report_no_effect(settings, "Sliding",
-                     "This has no effect in antiplane shear, where slip leaves the contact as it "
-                     "is. Remove it.");
+  read_sliding(settings, fault);
   read_stresses(settings, nodes);
+  if (fault.other_side == OtherSide::mirror && options.back().opens)
+    settings.fail("Opening", "A mirror image moves along with its side, so the fault cannot open. "
+                             "Remove this key, or mesh both sides.");
+  if (fault.other_side == OtherSide::mirror && network.n_components > 1)
+    report_no_effect(settings, "While settling",
+                     "This has no effect against a mirror image, which settles in the same way as "
+                     "its side. Remove it.");
   read_segments(settings, nodes);
   read_initial_state(settings, top_level.subsection("Fault " + fault.name), nodes);
+}
+
+void FaultConditions::read_sliding(const Settings &settings, const Fault &fault) {
+  const bool slides_small = settings.is_set("Sliding") && settings.choice("Sliding") == "small";
+  moves.push_back(slides_small || network.n_components == 1 || !fault.can_slide_far() ? 0 : 1);
+  if (!slides_small && moves.back() == 0)
+    report_no_effect(settings, "Sliding",
+                     network.n_components == 1
+                         ? "This has no effect in antiplane shear, where slip leaves the contact "
+                           "as it is. Remove it."
+                         : "This has no effect on a fault with a tip, a junction or only one side, "
+                           "which slides small. Remove it.");
+}
+
+void FaultConditions::find_overburden(const SplitMesh &mesh, const Bodies &bodies,
+                                      const Gravity &gravity) {
+  std::vector<unsigned> nodes;
+  for (std::size_t f = 0; f < options.size(); ++f)
+    for (const FaultSide *side : {&network.faults[f].lower, &network.faults[f].upper})
+      for (auto [node, end] = side->entries();
+           node < end && options[f].normal_stress == NormalStress::overburden; ++node)
+        nodes.push_back(node);
+  const Vector weights = nodes.empty()
+                             ? Vector()
+                             : gravity.overburden(mesh, bodies, corners_of(network.points, nodes));
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+    overburden[nodes[i]] = weights[i];
 }
 
 Settings FaultConditions::settings_of(const Settings &top_level, std::size_t fault) const {
@@ -227,16 +260,19 @@ void FaultConditions::read_initial_state(const Settings &settings, const Setting
 }
 
 FaultLoads FaultConditions::evaluate_loads(double time) const {
-  FaultLoads result{Vector(network.n_rows()), Vector(network.n_nodes)};
+  FaultLoads result{Vector(network.n_rows()), Vector(network.n_nodes), given_normal_stress};
   network.ranks().agree_on_errors([&] {
+    for (const BackgroundStress &background : backgrounds)
+      background.add_tractions(time, result.prestress);
     for (unsigned node = 0; node < network.n_nodes; ++node) {
       const Options &chosen = options_at(node);
       for (std::size_t k = 0; k < chosen.shear_prestress.size(); ++k)
-        result.prestress[node * network.n_components + k] =
+        result.prestress[node * network.n_components + k] +=
             (*chosen.shear_prestress[k])(network.points[node], time);
-      if (network.n_components > 1)
-        result.prestress[node * network.n_components + network.n_tangents] =
-            -normal_prestress[node];
+      if (network.n_components > 1) {
+        result.normal_stress[node] -= result.prestress[network.normal_row(node)];
+        result.prestress[network.normal_row(node)] -= normal_prestress[node];
+      }
       if (chosen.pore_pressure)
         result.pore_pressure[node] = (*chosen.pore_pressure)(network.points[node], time);
     }
@@ -310,12 +346,6 @@ std::vector<std::size_t> FaultConditions::global_state_places() const {
     first += network.faults[f].lower.n_global_nodes * n_states;
   }
   return places;
-}
-
-bool FaultConditions::has_changing_loads() const {
-  return std::any_of(options.begin(), options.end(), [](const Options &chosen) {
-    return varies_in_time(chosen.pore_pressure) || varies_in_time(chosen.shear_prestress);
-  });
 }
 
 bool FaultConditions::has_changing_slip_rates() const {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "bulk/gravity.h"
-#include "fault/network.h"
+#include "fault/background_stress.h"
 #include "friction/fault_friction.h"
 
 namespace faultnet {
@@ -12,6 +12,8 @@ struct FaultLoads {
   Vector prestress;
   /// By node.
   Vector pore_pressure;
+  /// By node: the compression of the prestress, plus the normal stress if that is given.
+  Vector normal_stress;
 };
 
 /// What the input says about the faults, by fault, or by this rank's fault node or row.
@@ -32,8 +34,8 @@ public:
 
   static void declare_parameters(Declarations &top_level);
   /// Collective.
-  FaultConditions(const Settings &top_level, const CoarseMesh &mesh, const Bodies &bodies,
-                  const FaultNetwork &network, const Gravity &gravity);
+  FaultConditions(const Settings &top_level, const SplitMesh &mesh, const Bodies &bodies,
+                  const FaultNetwork &network, const FaultFrames &frames, const Gravity &gravity);
 
   /// `Fault NAME` over `Faults`.
   Settings settings_of(const Settings &top_level, std::size_t fault) const;
@@ -57,7 +59,8 @@ public:
   /// unless a plugin is a user's, which may count on the main one. Collective, for its errors.
   void visit_with_plugins(const std::function<void(std::size_t)> &work) const;
 
-  bool has_changing_loads() const;
+  bool has_changing_loads() const { return do_loads_change; }
+
   bool has_changing_slip_rates() const;
   bool any_moves() const;
   bool any_is_coupled() const;
@@ -74,8 +77,6 @@ public:
   /// By fault: whether the contact map follows the slip.
   std::vector<char> moves;
 
-  /// The normal prestress, plus the normal stress if that is given.
-  Vector given_normal_stress;
   /// By owned trace node, on the faults whose normal stress it is.
   Vector overburden;
   /// As given. The state is NaN where it is to follow from the slip rate.
@@ -86,6 +87,8 @@ private:
   enum class Segment : char { frictional, locked, prescribed };
 
   void read_fault(const Settings &top_level, std::size_t f);
+  void read_sliding(const Settings &settings, const Fault &fault);
+  void find_overburden(const SplitMesh &mesh, const Bodies &bodies, const Gravity &gravity);
   void read_stresses(const Settings &settings, const FaultNodes &nodes);
   void read_segments(const Settings &settings, const FaultNodes &nodes);
   void read_initial_state(const Settings &settings, const Settings &of_fault,
@@ -96,7 +99,10 @@ private:
   const FaultNetwork &network;
   double end_time;
   std::vector<Segment> segments;
-  Vector normal_prestress;
+  /// The second has the first in it.
+  Vector normal_prestress, given_normal_stress;
+  std::vector<BackgroundStress> backgrounds;
+  bool do_loads_change = false;
   std::shared_ptr<const FaultLoads> first_loads;
 };
 

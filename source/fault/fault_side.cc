@@ -31,16 +31,67 @@ double FaultSide::jacobian(const FaceCorners &corners, const FaceElement::UnitPo
                                                corners[2] - corners[0] + point[0] * twist));
 }
 
-FaceElement::Values FaultSide::shape_integrals(const FaceCorners &corners) const {
+FaceElement::Values FaultSide::shape_integrals(const TraceFace &face,
+                                               const std::vector<Point> &positions) const {
+  const FaceCorners corners = corners_of(face, positions);
   FaceElement::Values integrals{};
   FaceElement::Values shapes{};
   for (const auto &[point, weight] : element.quadrature) {
     element.evaluate(point, shapes.data());
     const double share = weight * jacobian(corners, point);
     for (unsigned i = 0; i < element.n_shapes(); ++i)
-      integrals[i] += share * shapes[i];
+      integrals[i] += share * shapes[i] * face.stretch(i);
   }
   return integrals;
+}
+
+std::vector<TraceFace::Bend> FaultSide::bends_of(const std::vector<Point> &support_points) const {
+  FaceCorners corners{};
+  for (unsigned v = 0; v < element.n_corners(); ++v)
+    corners[v] = support_points[element.corners[v]];
+  const auto on_straight_face = [&](const FaceElement::UnitPoint &point) {
+    Point sum{};
+    for (unsigned v = 1; v < element.n_corners(); ++v)
+      sum = sum + element.corner_values(point)[v] * (corners[v] - corners[0]);
+    return sum;
+  };
+  std::vector<Point> offsets;
+  for (unsigned i = 0; i < element.n_shapes(); ++i)
+    offsets.push_back(support_points[i] - corners[0] - on_straight_face(element.unit_points[i]));
+  if (std::all_of(offsets.begin(), offsets.end(), [&](const Point &offset) {
+        return norm(offset) < 1e-6 * norm(corners[1] - corners[0]);
+      }))
+    return {};
+
+  FaceElement::Values shapes{};
+  const auto position = [&](double s, double t) {
+    element.evaluate({s, t}, shapes.data());
+    Point sum = on_straight_face({s, t});
+    // The Bezier function of a triangle's edge is one half at its middle.
+    for (unsigned i = 0; i < element.n_shapes(); ++i)
+      sum = sum + (element.n_corners() == 3 ? 2 : 1) * shapes[i] * offsets[i];
+    return sum;
+  };
+  std::vector<TraceFace::Bend> bends(element.n_shapes());
+  FaceElement::Values straight{};
+  for (const auto &[point, weight] : element.quadrature) {
+    // Central differences are exact on a face of order 2.
+    const auto [s, t] = point;
+    const Point along = position(s + 0.5, t) - position(s - 0.5, t);
+    const Point normal = element.dimension() == 1
+                             ? cross({0, 0, 1}, along)
+                             : (element.n_corners() == 3 ? 0.5 : 1) *
+                                   cross(along, position(s, t + 0.5) - position(s, t - 0.5));
+    element.evaluate(point, shapes.data());
+    for (unsigned i = 0; i < element.n_shapes(); ++i) {
+      straight[i] += weight * shapes[i] * jacobian(corners, point);
+      bends[i].stretch += weight * shapes[i] * norm(normal);
+      bends[i].tilt = bends[i].tilt + weight * shapes[i] * (normal - area_vector(corners));
+    }
+  }
+  for (unsigned i = 0; i < element.n_shapes(); ++i)
+    bends[i].stretch /= straight[i];
+  return bends;
 }
 
 void FaultSide::find_normals(const std::vector<Point> &positions,
@@ -55,7 +106,9 @@ void FaultSide::find_normals(const std::vector<Point> &positions,
                                              : corners_of(face, positions));
     for (const TraceFace::Term &term : face.terms)
       if (term.place < n_nodes)
-        owned[term.place] = owned[term.place] + term.weight * element.means[term.shape] * normal;
+        owned[term.place] =
+            owned[term.place] + term.weight * element.means[term.shape] * normal +
+            term.weight * (face.bends.empty() ? Point{} : face.bends[term.shape].tilt);
   }
   std::transform(owned, owned + n_nodes, owned, unit);
 }

@@ -2,12 +2,27 @@
 
 #include "base/span.h"
 #include "bulk/face_element.h"
+#include "mesh/slip_convention.h"
 
 #include <faultnet/base/point.h>
 
+#include <optional>
 #include <string>
 
 namespace faultnet {
+
+/// Only plain nodes have rows. At a *tip*, or on a buried edge, the sides share a node and there is
+/// no jump. At a *junction*, sheets meet and have fewer independent jumps than nodes.
+enum class NodeKind : char { plain, tip, junction };
+
+/// A node without rows leaves a share of its traction to an *heir* that has them.
+struct Handover {
+  unsigned node;
+  unsigned heir;
+  /// Those of a node add up to one.
+  double share;
+  NodeKind kind;
+};
 
 /// A face of a fault's side. Nodes go by this rank's numbers.
 struct TraceFace {
@@ -22,10 +37,22 @@ struct TraceFace {
     double weight;
   };
 
+  /// How a curve changes the integral of a shape function: by a factor, and with the normal by a
+  /// vector.
+  struct Bend {
+    double stretch;
+    Point tilt;
+  };
+
+  double stretch(unsigned shape) const { return bends.empty() ? 1 : bends[shape].stretch; }
+
   /// Its place among the side's faces on all ranks.
   unsigned number;
+  int sheet;
   /// Sorted by shape function.
-  std::vector<Term> terms;
+  std::vector<Term> terms{};
+  /// By shape function. Empty if the face is straight.
+  std::vector<Bend> bends{};
 };
 
 using FaceCorners = std::array<Point, 4>;
@@ -36,6 +63,11 @@ struct FaultSide {
   /// The entries of the side's owned nodes, in a vector with so many for each trace node.
   Span entries(std::size_t per_node = 1) const {
     return {first_node * per_node, (first_node + n_nodes) * per_node};
+  }
+
+  /// The trace node at a place on the side.
+  unsigned node_at(unsigned place) const {
+    return place < n_nodes ? first_node + place : ghosts[place - n_nodes];
   }
 
   /// `positions` are those of all trace nodes on this rank.
@@ -49,12 +81,15 @@ struct FaultSide {
   double jacobian(const FaceCorners &corners, const FaceElement::UnitPoint &point) const;
 
   /// The integral of each shape function over a face.
-  FaceElement::Values shape_integrals(const FaceCorners &corners) const;
+  FaceElement::Values shape_integrals(const TraceFace &face,
+                                      const std::vector<Point> &positions) const;
+
+  /// For a face with these support points.
+  std::vector<TraceFace::Bend> bends_of(const std::vector<Point> &support_points) const;
 
   /// Writes the unit normal of each owned node.
   void find_normals(const std::vector<Point> &positions, std::vector<Point> &normals) const;
 
-  unsigned body;
   FaceElement element;
   /// The side's range among the owned trace nodes, and among the global ones.
   unsigned first_node = 0;
@@ -65,9 +100,11 @@ struct FaultSide {
   std::vector<unsigned> ghosts{};
   /// All faces of the owned nodes, and those of other ranks that the mortar integrals need.
   std::vector<TraceFace> faces{};
+  /// Those to the owned nodes, by places on the side.
+  std::vector<Handover> handovers{};
 };
 
-/// Faults share no nodes, so threads can work on different ones.
+/// Faults share no trace nodes, even at a junction, so threads can work on different ones.
 struct Fault {
   /// Zeroes both sides' owned entries.
   void clear(std::vector<double> &trace, unsigned per_node) const {
@@ -75,12 +112,26 @@ struct Fault {
     upper.entries(per_node).clear(trace);
   }
 
+  /// The slip per displacement of the meshed side. Against a mirror image, the areas are divided by
+  /// it, so that forces and work are those of the half that is meshed.
+  double slip_factor() const { return other_side == OtherSide::mirror ? 2 : 1; }
+
+  /// Whether its sides can move past each other as far as they like.
+  bool can_slide_far() const {
+    return other_side == OtherSide::meshed && !has_tips && !has_junctions;
+  }
+
   std::string name;
   /// The non-mortar side, whose nodes carry the friction.
   FaultSide lower;
   FaultSide upper;
-  /// -1 where the geometry reverses the direction of positive slip.
-  double sense;
+  OtherSide other_side;
+  SlipConvention convention;
+  /// On any rank.
+  bool has_tips = false;
+  bool has_junctions = false;
+  /// As WholeSide has it.
+  std::optional<Point> stranded{};
 };
 
 } // namespace faultnet

@@ -10,17 +10,23 @@ namespace faultnet {
 /// What stays the same on the faults from step to step, but for the ghosts that slip adds.
 struct Faults {
   /// Collective.
-  Faults(const Settings &top_level, const CoarseMesh &mesh, const Bodies &bodies,
+  Faults(const Settings &top_level, const SplitMesh &mesh, const Bodies &bodies,
          const BoundaryConditions &boundary, const Gravity &gravity)
-      : network(mesh, bodies, top_level.subsection("Geometry")), neighbours(network),
-        frames(network, boundary, top_level.subsection("Geometry")), rock(bodies, network),
-        conditions(top_level, mesh, bodies, network, gravity) {}
+      : Faults(top_level, mesh, bodies, boundary, gravity,
+               gather_sides(mesh, bodies, top_level.subsection("Geometry"))) {}
 
   FaultNetwork network;
   Neighbours neighbours;
   FaultFrames frames;
   WallRock rock;
   FaultConditions conditions;
+
+private:
+  Faults(const Settings &top_level, const SplitMesh &mesh, const Bodies &bodies,
+         const BoundaryConditions &boundary, const Gravity &gravity, std::vector<WholeSide> sides)
+      : network(mesh, bodies, sides), neighbours(network),
+        frames(network, boundary, top_level.subsection("Geometry")), rock(bodies, network, sides),
+        conditions(top_level, mesh, bodies, network, frames, gravity) {}
 };
 
 } // namespace faultnet

@@ -32,6 +32,10 @@ FaultFrames::FaultFrames(const FaultNetwork &network, const BoundaryConditions &
     is_dirichlet_while_settling.push_back(level == 2 ? 1 : 0);
     level = level > 0 ? 1 : 0;
   }
+  is_passive = is_dirichlet;
+  for (unsigned node = 0; node < network.n_nodes && network.n_components > 1; ++node)
+    if (network.faults[network.fault_of[node]].other_side == OtherSide::mirror)
+      is_passive[network.normal_row(node)] = 1;
 }
 
 // A direction in which a boundary prescribes the velocity must be one of the node's rows. If it is
@@ -62,7 +66,9 @@ void FaultFrames::choose_frame(unsigned node, Point normal, const Point &guide,
   if (!is_oblique)
     normal = unit(snapped);
 
-  Point first = network.faults[network.fault_of[node]].sense * cross(normal, {0, 0, 1});
+  Point first =
+      (network.faults[network.fault_of[node]].convention.left_lateral_is_positive ? -1. : 1.) *
+      cross(normal, {0, 0, 1});
   if (n == 3) {
     first = along_plane(guide, normal);
     if (dirichlet_tangent && !is_oblique) {
@@ -96,6 +102,9 @@ void FaultFrames::write_axes(unsigned node, const Point &normal, double *axes) c
       frame[0] = unit(cross(frame[1], frame[2]));
     frame[1] = cross(frame[2], frame[0]);
   }
+  // The jump and the normal are reversed then. Plane strain and the second tangent follow that.
+  if (n != 2 && network.faults[network.fault_of[node]].convention.is_meshed_side_upper)
+    frame[0] = -1. * frame[0];
   for (unsigned k = 0; k < n; ++k)
     for (unsigned c = 0; c < n; ++c)
       axes[k * n + c] = frame[k + 1 == n && n > 1 ? 2 : k][c];

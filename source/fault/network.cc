@@ -31,22 +31,19 @@ Layout count_by_rank(std::vector<WholeSide> &sides, const Layout &bulk) {
 
 } // namespace
 
-FaultNetwork::FaultNetwork(const CoarseMesh &mesh, const Bodies &bodies, const Settings &geometry)
+FaultNetwork::FaultNetwork(const SplitMesh &mesh, const Bodies &bodies,
+                           std::vector<WholeSide> &wholes)
     : dimension(bodies.dimension), n_components(bodies.n_components),
       n_tangents(std::max(n_components - 1, 1U)), first_bulk_node(bodies.nodes.first()),
       layout(bodies.nodes), exchange(layout, {}) {
   const std::size_t n_faults = mesh.faults.size();
-  std::vector<WholeSide> wholes;
-  for (unsigned n_global = 0; wholes.size() < 2 * n_faults; n_global += wholes.back().nodes.size())
-    wholes.emplace_back(mesh, bodies, wholes.size() % n_faults, wholes.size() >= n_faults, n_global,
-                        geometry);
   layout = count_by_rank(wholes, bodies.nodes);
 
   std::vector<FaultSide> sides;
   for (const WholeSide &whole : wholes) {
-    FaultSide &side = sides.emplace_back(FaultSide{whole.body, whole.element});
+    FaultSide &side = sides.emplace_back(FaultSide{whole.element});
     side.first_node = points.size();
-    side.first_global_node = whole.nodes[0].global;
+    side.first_global_node = whole.first_global_node;
     side.n_global_nodes = whole.nodes.size();
     for (const NodeRecord &node : whole.nodes)
       if (layout.owns(node.index))
@@ -58,11 +55,17 @@ FaultNetwork::FaultNetwork(const CoarseMesh &mesh, const Bodies &bodies, const S
 
   for (std::size_t f = 0; f < n_faults; ++f) {
     Fault &fault = faults.emplace_back(Fault{mesh.faults[f].name, sides[f], sides[n_faults + f],
-                                             mesh.faults[f].left_lateral_is_positive ? -1. : 1.});
+                                             mesh.faults[f].other_side, mesh.faults[f].convention});
+    for (const std::size_t side : {f, n_faults + f})
+      for (const NodeRecord &node : wholes[side].nodes) {
+        fault.has_tips = fault.has_tips || node.kind == NodeKind::tip;
+        fault.has_junctions = fault.has_junctions || node.kind == NodeKind::junction;
+      }
+    fault.stranded = wholes[f].stranded;
     take_faces(wholes[f], false, fault.lower);
     take_faces(wholes[n_faults + f], true, fault.upper);
     fault_of.insert(fault_of.end(), fault.lower.n_nodes, f);
-    surfaces.push_back({{}, wholes[f].facets()});
+    surfaces.push_back({{}, wholes[f].facets(), wholes[f].handovers});
     for (const NodeRecord &node : wholes[f].nodes)
       surfaces.back().points.push_back(node.position);
   }
@@ -78,11 +81,12 @@ unsigned FaultNetwork::add_node(const NodeRecord &record) {
   bulk_nodes.push_back(record.bulk_node);
   global_nodes.push_back(record.global);
   indices.push_back(record.index);
+  kinds.push_back(record.kind);
   return points.size() - 1;
 }
 
 NodeRecord FaultNetwork::record_of(unsigned node) const {
-  return {global_nodes[node], indices[node], bulk_nodes[node], points[node]};
+  return {global_nodes[node], indices[node], bulk_nodes[node], points[node], kinds[node]};
 }
 
 void FaultNetwork::add_term(FaultSide &side, TraceFace::Term term, const NodeRecord &node) {
@@ -102,11 +106,14 @@ void FaultNetwork::add_term(FaultSide &side, TraceFace::Term term, const NodeRec
 
 // Each rank integrates all faces that its nodes' weak values depend on, and so need not add up
 // integrals with its neighbours. Those are the faces of the nodes, of the neighbours that may be
-// cross points, and of the other parents of hanging nodes.
+// cross points, of the tips and junctions whose heirs they are, and of the other parents of hanging
+// nodes.
 void FaultNetwork::take_faces(const WholeSide &whole, bool is_upper, FaultSide &side) {
   std::vector<bool> is_needed;
   for (const NodeRecord &node : whole.nodes)
     is_needed.push_back(layout.owns(node.index));
+  for (const Handover &handover : whole.handovers)
+    is_needed[handover.node] = is_needed[handover.node] || is_needed[handover.heir];
   const auto has_any = [](const BoundaryFace &face, const std::vector<bool> &marks) {
     return std::any_of(face.terms.begin(), face.terms.end(),
                        [&](const BoundaryFace::Term &term) { return marks[term.node]; });
@@ -124,10 +131,20 @@ void FaultNetwork::take_faces(const WholeSide &whole, bool is_upper, FaultSide &
     add_neighbours(true);
   for (unsigned number = 0; number < whole.faces.size(); ++number)
     if (has_any(whole.faces[number], is_needed)) {
-      side.faces.push_back({number, {}});
+      side.faces.push_back(
+          {number, whole.faces[number].sheet, {}, side.bends_of(whole.faces[number].points)});
       for (const BoundaryFace::Term &term : whole.faces[number].terms)
         add_term(side, {term.shape, term.hangs, 0, 0, term.weight}, whole.nodes[term.node]);
     }
+
+  const auto place_of = [&](const NodeRecord &node) {
+    return layout.owns(node.index) ? node.index - layout.first() - side.first_node
+                                   : ghost_places.at(node.global);
+  };
+  for (const auto &[node, heir, share, kind] : whole.handovers)
+    if (layout.owns(whole.nodes[heir].index))
+      side.handovers.push_back(
+          {place_of(whole.nodes[node]), place_of(whole.nodes[heir]), share, kind});
 }
 
 void FaultNetwork::connect_ghosts() {
@@ -142,7 +159,9 @@ void FaultNetwork::measure_faces() {
     for (const FaultSide *side : {&fault.lower, &fault.upper})
       for (const TraceFace &face : side->faces) {
         const FaceCorners corners = side->corners_of(face, points);
-        const FaceElement::Values shares = side->shape_integrals(corners);
+        FaceElement::Values shares = side->shape_integrals(face, points);
+        for (double &share : shares)
+          share /= fault.slip_factor();
         for (const auto &[shape, hangs, node, place, weight] : face.terms) {
           if (node >= n_owned)
             continue;
@@ -203,7 +222,7 @@ void FaultNetwork::add_to_bulk(double factor, const Vector &trace, Vector &bulk)
 void FaultNetwork::pack_upper_face(unsigned fault, const TraceFace &face,
                                    std::vector<FaceRecord> &records) const {
   for (const TraceFace::Term &term : face.terms)
-    records.push_back({fault, face.number, term, record_of(term.node)});
+    records.push_back({fault, face.number, face.sheet, term, record_of(term.node)});
 }
 
 void FaultNetwork::add_upper_faces(const std::vector<FaceRecord> &records) {
@@ -217,7 +236,7 @@ void FaultNetwork::add_upper_faces(const std::vector<FaceRecord> &records) {
     FaultSide &side = faults[key.first].upper;
     const bool is_new = known.insert(key).second;
     if (is_new)
-      side.faces.push_back({key.second, {}});
+      side.faces.push_back({key.second, record->sheet});
     for (; record != records.end() && std::pair(record->fault, record->face) == key; ++record)
       if (is_new)
         add_term(side, record->term, record->node);

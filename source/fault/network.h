@@ -25,16 +25,18 @@ struct NodalMaximum {
 /// Their nodes are the *trace nodes*, and a rank owns those that it owns in the bulk. The ones on
 /// lower sides are the *fault nodes*, which carry slip, traction and state. A rank numbers its
 /// fault nodes first, then its other trace nodes, then its ghosts. A *trace vector* has entries for
-/// all three, or ends before the ghosts.
+/// all three, or ends before the ghosts. At a tip or junction, several trace nodes stand for one
+/// node of the bulk.
 ///
-/// Each fault node has one *row* for each component of the displacement: its tangents first, and
-/// then, except in antiplane shear, its normal.
+/// Each fault node has room for one *row* for each component of the displacement: its tangents
+/// first, and then, except in antiplane shear, its normal.
 class FaultNetwork {
 public:
   /// A face on its way to another rank, one term at a time.
   struct FaceRecord {
     unsigned fault;
     unsigned face;
+    int sheet;
     TraceFace::Term term;
     NodeRecord node;
   };
@@ -43,10 +45,12 @@ public:
   struct Surface {
     std::vector<Point> points;
     std::vector<VertexList> facets;
+    /// By places among the points.
+    std::vector<Handover> handovers;
   };
 
-  /// Collective.
-  FaultNetwork(const CoarseMesh &mesh, const Bodies &bodies, const Settings &geometry);
+  /// Takes what gather_sides() gives, and sets the nodes' indices there. Collective.
+  FaultNetwork(const SplitMesh &mesh, const Bodies &bodies, std::vector<WholeSide> &wholes);
   FaultNetwork(const FaultNetwork &) = delete;
   FaultNetwork &operator=(const FaultNetwork &) = delete;
 
@@ -101,6 +105,7 @@ public:
   std::vector<Point> points;
   std::vector<int> bulk_nodes;
   std::vector<unsigned> global_nodes;
+  std::vector<NodeKind> kinds;
 
   /// By owned trace node: its part of the fault, in contact or not.
   Vector areas;

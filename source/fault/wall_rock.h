@@ -5,11 +5,11 @@
 namespace faultnet {
 
 /// The materials of the lower and the upper body at each fault node. Where an expression jumps at
-/// the fault, each side has its own value.
+/// the fault, each side has its own value. Without a meshed upper side, both are the lower one's.
 class WallRock {
 public:
-  /// Collective.
-  WallRock(const Bodies &bodies, const FaultNetwork &network);
+  /// `sides` are those of the network. Collective.
+  WallRock(const Bodies &bodies, const FaultNetwork &network, const std::vector<WholeSide> &sides);
 
   /// The harmonic mean of a property over the two sides, which act in series.
   double mean_at(unsigned node, const std::function<double(const Properties &)> &property) const;

@@ -2,56 +2,92 @@
 
 #include "base/format.h"
 #include "base/point_arithmetic.h"
-#include "mesh/coarse_mesh.h"
+#include "fault/junctions.h"
 
 #include <algorithm>
+#include <set>
 #include <unordered_map>
+#include <utility>
 
 namespace faultnet {
 namespace {
 
-/// Segments end to end, as far as they form one open curve.
-std::vector<BoundaryFace> chain(const std::vector<BoundaryFace> &faces) {
-  std::map<int, const BoundaryFace *> starting_at;
+/// A bulk node on one sheet.
+using SheetNode = std::pair<int, int>;
+
+using Chain = std::vector<const BoundaryFace *>;
+
+/// The segments of each sheet, end to end.
+std::vector<Chain> chains_of(const std::vector<BoundaryFace> &faces) {
+  std::map<SheetNode, const BoundaryFace *> unused;
+  std::set<SheetNode> ends;
+  for (const BoundaryFace &face : faces) {
+    unused[{face.sheet, face.terms.front().node}] = &face;
+    ends.emplace(face.sheet, face.terms.back().node);
+  }
+  std::vector<Chain> chains;
+  for (const bool takes_loops : {false, true})
+    for (const BoundaryFace &first : faces) {
+      const SheetNode start(first.sheet, first.terms.front().node);
+      if (unused.count(start) == 0 || (ends.count(start) > 0 && !takes_loops))
+        continue;
+      Chain &chain = chains.emplace_back();
+      for (auto next = unused.extract(start); !next.empty();
+           next = unused.extract({first.sheet, chain.back()->terms.back().node}))
+        chain.push_back(next.mapped());
+    }
+  return chains;
+}
+
+/// Segments in their order along a fault, through its junctions and from piece to piece.
+std::vector<BoundaryFace> in_order(const std::vector<BoundaryFace> &faces) {
+  Point direction{};
   for (const BoundaryFace &face : faces)
-    starting_at[face.terms.front().node] = &face;
-  std::map<int, const BoundaryFace *> heads = starting_at;
-  for (const BoundaryFace &face : faces)
-    heads.erase(face.terms.back().node);
+    direction = direction + (face.points.back() - face.points.front());
+  std::vector<Chain> chains = chains_of(faces);
+  std::stable_sort(chains.begin(), chains.end(), [&](const Chain &a, const Chain &b) {
+    return dot(a[0]->points[0], direction) < dot(b[0]->points[0], direction);
+  });
+  std::multimap<Point, Chain *> starting_at;
+  for (Chain &chain : chains)
+    starting_at.emplace(chain[0]->points[0], &chain);
+
   std::vector<BoundaryFace> result;
-  for (auto next = heads.empty() ? starting_at.end() : starting_at.find(heads.begin()->first);
-       next != starting_at.end() && result.size() < faces.size();
-       next = starting_at.find(result.back().terms.back().node))
-    result.push_back(*next->second);
+  for (Chain &first : chains)
+    for (Chain *chain = &first; !chain->empty();) {
+      for (const BoundaryFace *face : std::exchange(*chain, {}))
+        result.push_back(*face);
+      for (auto [next, end] = starting_at.equal_range(result.back().points.back());
+           next != end && chain->empty(); ++next)
+        chain = next->second;
+    }
   return result;
 }
 
 } // namespace
 
-WholeSide::WholeSide(const CoarseMesh &mesh, const Bodies &bodies, std::size_t fault, bool is_upper,
+WholeSide::WholeSide(const SplitMesh &mesh, const Bodies &bodies, std::size_t fault, bool is_upper,
                      unsigned first_global_node, const Settings &geometry)
-    : body((is_upper ? mesh.faults[fault].upper : mesh.faults[fault].lower).body),
+    : first_global_node(first_global_node),
       faces(gather_faces(bodies, fault_side_name(fault, is_upper), !is_upper)),
-      element(mesh.faults[fault].lower.faces[0].size() == 2 ? 2
-              : mesh.bodies[body].cells[0].size() == 4      ? 3
-                                                            : 4,
-              bodies.degree) {
-  if (bodies.dimension == 2) {
-    const std::vector<BoundaryFace> curve = chain(faces);
-    if (curve.size() != faces.size())
-      geometry.fail("Model name", "On body '" + bodies.list[body].name + "', fault '" +
-                                      mesh.faults[fault].name + "' is closed or in pieces near " +
-                                      format((curve.empty() ? faces : curve).back().points[1], 2) +
-                                      ". Make each open piece a fault of its own.");
-    faces = curve;
-  }
+      element(faces.empty() ? bodies.dimension : faces[0].n_corners,
+              faces.empty() ? 1 : bodies.degree) {
+  for (const BoundaryFace &face : faces)
+    if (face.n_corners != element.n_corners())
+      geometry.fail("Model name", "One side of fault '" + mesh.faults[fault].name +
+                                      "' has both triangles and quadrilaterals, for instance at " +
+                                      format(centre(face.points), 3) + ". Mesh it with one shape.");
+  if (bodies.dimension == 2)
+    faces = in_order(faces);
+
   // Fault histories and checkpoints list the nodes in this order, so it must stay as it is.
-  std::unordered_map<int, int> places;
+  std::map<SheetNode, int> places;
   for (BoundaryFace &face : faces)
     for (BoundaryFace::Term &term : face.terms) {
-      const auto [place, is_new] = places.emplace(term.node, nodes.size());
+      const auto [place, is_new] = places.emplace(SheetNode(face.sheet, term.node), nodes.size());
       if (is_new)
-        nodes.push_back({first_global_node + place->second, 0, term.node, term.position});
+        nodes.push_back(
+            {first_global_node + place->second, 0, term.node, term.position, NodeKind::plain});
       term.node = place->second;
     }
 }
@@ -82,6 +118,23 @@ std::vector<VertexList> WholeSide::facets() const {
     }
   }
   return all;
+}
+
+std::vector<WholeSide> gather_sides(const SplitMesh &mesh, const Bodies &bodies,
+                                    const Settings &geometry) {
+  const std::size_t n_faults = mesh.faults.size();
+  std::vector<WholeSide> sides;
+  for (unsigned n_global = 0; sides.size() < 2 * n_faults; n_global += sides.back().nodes.size())
+    sides.emplace_back(mesh, bodies, sides.size() % n_faults, sides.size() >= n_faults, n_global,
+                       geometry);
+  find_tips_and_junctions(sides);
+  for (std::size_t f = 0; f < n_faults; ++f)
+    if (!choose_heirs(sides[f]))
+      geometry.fail("Model name", "Fault '" + mesh.faults[f].name + "' at " +
+                                      format(sides[f].nodes[0].position, mesh.dimension) +
+                                      " has no node but tips and junctions. Mesh it more finely, "
+                                      "or set Mesh/Global refinements.");
+  return sides;
 }
 
 } // namespace faultnet

@@ -1,31 +1,41 @@
 #include "mesh/boundary_names.h"
 
-#include "mesh/coarse_mesh.h"
-
-#include <algorithm>
+#include <set>
 
 namespace faultnet {
 
-BoundaryNames::BoundaryNames(const CoarseMesh &mesh) {
-  std::map<std::pair<unsigned, VertexList>, std::set<std::string>> face_names;
-  for (unsigned body = 0; body < mesh.bodies.size(); ++body)
-    for (const auto &[name, faces] : mesh.bodies[body].boundaries)
-      for (const VertexList &face : faces)
-        face_names[{body, sorted(face)}].insert(name);
-  std::map<std::set<std::string>, unsigned> ids;
+std::string fault_side_name(std::size_t fault, bool is_upper) {
+  return "\n" + std::to_string(fault) + (is_upper ? " upper" : " lower");
+}
+
+BoundaryNames::BoundaryNames(const SplitMesh &mesh) {
+  std::map<VertexList, std::set<std::string>> face_names;
+  std::map<VertexList, int> face_sheets;
+  for (const auto &[name, faces] : mesh.boundaries)
+    for (const VertexList &face : faces)
+      face_names[sorted(face)].insert(name);
+  for (std::size_t f = 0; f < mesh.faults.size(); ++f)
+    for (const bool is_upper : {false, true})
+      for (const auto &[face, sheet] : is_upper ? mesh.faults[f].upper : mesh.faults[f].lower) {
+        face_names[sorted(face)].insert(fault_side_name(f, is_upper));
+        face_sheets[sorted(face)] = static_cast<int>(sheet);
+      }
+
+  std::map<std::pair<std::set<std::string>, int>, unsigned> ids;
   for (const auto &[face, names] : face_names) {
-    const auto [entry, is_new] = ids.emplace(names, on_fault.size());
+    const int sheet = face_sheets.count(face) > 0 ? face_sheets[face] : -1;
+    const auto [entry, is_new] = ids.emplace(std::pair(names, sheet), sheets.size());
     face_ids[face] = entry->second;
     if (!is_new)
       continue;
-    on_fault.push_back(std::any_of(names.begin(), names.end(), is_fault_side_name) ? 1 : 0);
+    sheets.push_back(sheet);
     for (const std::string &name : names)
       name_ids.emplace(name, entry->second);
   }
 }
 
-unsigned BoundaryNames::id_of(unsigned body, const VertexList &face) const {
-  const auto found = face_ids.find({body, sorted(face)});
+unsigned BoundaryNames::id_of(const VertexList &face) const {
+  const auto found = face_ids.find(sorted(face));
   return found == face_ids.end() ? 0 : found->second;
 }
 

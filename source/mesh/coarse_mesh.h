@@ -1,21 +1,33 @@
 #pragma once
 
-#include "mesh/shapes.h"
+#include "mesh/split_mesh.h"
+
+#include <functional>
+#include <stdexcept>
 
 namespace faultnet {
 
-/// Asks the chosen geometry for its mesh and checks it. Each fault side becomes a boundary of its
-/// body, under the name that fault_side_name() gives.
-CoarseMesh make_coarse_mesh(const Settings &top_level, unsigned dimension);
+/// Takes the lines that list the groups of a mesh file.
+using GroupListener = std::function<void(const std::string &)>;
 
-/// No user can type these names.
-std::string fault_side_name(std::size_t fault, bool is_upper);
-bool is_fault_side_name(const std::string &name);
+/// A geometry that splits its mesh by itself, and for that must know which groups the input names.
+/// Like that of the solvers, this interface is private, so that it can change.
+class SplittingGeometry : public Geometry {
+public:
+  /// Calls `list`, if there is one, before anything in the input is refused.
+  virtual SplitMesh split_mesh(const Settings &top_level, const GroupListener &list) const = 0;
 
-/// The faces of a body's fault sides, as segments or triangles.
-std::vector<Corners> fault_facets(const BodyMesh &mesh, unsigned dimension);
+private:
+  CoarseMesh coarse_mesh() const final { throw std::logic_error("Ask for the split mesh."); }
+};
 
-/// The outward direction of some edges on the surface of a body in two dimensions.
-Point mean_normal(const BodyMesh &mesh, const std::vector<VertexList> &edges);
+/// Asks the chosen geometry for its mesh and checks it.
+SplitMesh make_coarse_mesh(const Settings &top_level, const GroupListener &list = {});
+
+/// For each vertex, whether a part has it.
+std::vector<bool> vertices_in_part(const SplitMesh &mesh, unsigned part);
+
+/// The faces of the fault sides on a part, as segments or triangles.
+std::vector<Corners> fault_facets(const SplitMesh &mesh, unsigned part);
 
 } // namespace faultnet

@@ -22,39 +22,91 @@ auto owned_cells(const dealii::Triangulation<dim> &triangulation) {
   return triangulation.active_cell_iterators() | dealii::IteratorFilters::LocallyOwnedCell();
 }
 
+/// The cells of one part, with vertices that are numbered from the end of `originals` on. That list
+/// gets their numbers in the coarse mesh.
+template <int dim>
+std::vector<dealii::CellData<dim>> cells_of_part(const SplitMesh &coarse, unsigned part,
+                                                 VertexList &originals) {
+  std::vector<dealii::CellData<dim>> cells;
+  std::map<unsigned, unsigned> numbers;
+  for (unsigned b = part; b < coarse.bodies.size(); ++b)
+    for (std::size_t c = 0; coarse.bodies[b].part == part && c < coarse.bodies[b].cells.size();
+         ++c) {
+      cells.emplace_back().vertices = coarse.bodies[b].cells[c];
+      cells.back().material_id = b;
+      for (const unsigned vertex : cells.back().vertices)
+        numbers[vertex] = 0;
+    }
+  for (auto &[original, number] : numbers) {
+    number = originals.size();
+    originals.push_back(original);
+  }
+  for (dealii::CellData<dim> &cell : cells)
+    for (unsigned &vertex : cell.vertices)
+      vertex = numbers[vertex];
+  // Part by part, so that the round-off in one's vertices does not depend on the others.
+  dealii::GridTools::consistently_order_cells(cells);
+  return cells;
+}
+
 template <int dim>
 void create_coarse_cells(const MeshRecipe &recipe, Forest<dim> &forest) {
-  std::vector<dealii::Point<dim>> vertices;
+  VertexList originals;
   std::vector<dealii::CellData<dim>> cells;
-  std::vector<unsigned> first_vertices(recipe.coarse.bodies.size());
-  for (const unsigned b : recipe.bodies) {
-    const BodyMesh &body = recipe.coarse.bodies[b];
-    first_vertices[b] = vertices.size();
-    std::transform(body.vertices.begin(), body.vertices.end(), std::back_inserter(vertices),
-                   to_deal_ii<dim>);
-    std::vector<dealii::CellData<dim>> of_body(body.cells.size());
-    for (std::size_t c = 0; c < of_body.size(); ++c)
-      of_body[c].vertices = body.cells[c];
-    // Body by body, so that the round-off in one's vertices does not depend on the others.
-    dealii::GridTools::consistently_order_cells(of_body);
-    for (dealii::CellData<dim> &cell : of_body) {
-      cell.material_id = b;
-      for (unsigned &vertex : cell.vertices)
-        vertex += first_vertices[b];
-      cells.push_back(cell);
-    }
-  }
+  for (const unsigned b : recipe.bodies)
+    if (recipe.coarse.bodies[b].part == b)
+      for (const dealii::CellData<dim> &cell : cells_of_part<dim>(recipe.coarse, b, originals))
+        cells.push_back(cell);
+  std::vector<dealii::Point<dim>> vertices;
+  for (const unsigned vertex : originals)
+    vertices.push_back(to_deal_ii<dim>(recipe.coarse.vertices[vertex]));
   forest.create_triangulation(vertices, cells, {});
 
   for (const auto &cell : forest.active_cell_iterators())
     for (const auto &face : cell->face_iterators()) {
       if (!face->at_boundary())
         continue;
-      VertexList in_body;
+      VertexList in_coarse_mesh;
       for (const unsigned v : face->vertex_indices())
-        in_body.push_back(face->vertex_index(v) - first_vertices[cell->material_id()]);
-      face->set_boundary_id(recipe.boundaries.id_of(cell->material_id(), in_body));
+        in_coarse_mesh.push_back(originals[face->vertex_index(v)]);
+      face->set_boundary_id(recipe.boundaries.id_of(in_coarse_mesh));
     }
+}
+
+/// Puts the vertices that refinement has made on the curves of their coarse cells.
+template <int dim>
+void follow_curves(const Mesh<dim> &mesh, Forest<dim> &forest) {
+  if (mesh.curved_cells.empty())
+    return;
+  std::vector<dealii::Point<dim>> unit_corners;
+  for (const unsigned v : dealii::GeometryInfo<dim>::vertex_indices())
+    unit_corners.push_back(dealii::GeometryInfo<dim>::unit_cell_vertex(v));
+  std::vector<bool> is_set(forest.n_vertices());
+  for (const auto &cell : forest.active_cell_iterators()) {
+    const std::vector<Point> corners =
+        cell->is_artificial() ? std::vector<Point>() : mesh.curved_points(cell->id(), unit_corners);
+    // Neighbours round differently. Taking the least makes their order irrelevant.
+    for (unsigned v = 0; v < corners.size(); ++v)
+      if (!is_set[cell->vertex_index(v)] || corners[v] < from_deal_ii(cell->vertex(v))) {
+        cell->vertex(v) = to_deal_ii<dim>(corners[v]);
+        is_set[cell->vertex_index(v)] = true;
+      }
+  }
+}
+
+/// A vertex that hangs on a straight cell must lie on it, or a gap would open there.
+template <int dim>
+void close_gaps(dealii::Triangulation<dim> &triangulation) {
+  for (const auto &cell : triangulation.active_cell_iterators()) {
+    if (cell->is_artificial())
+      continue;
+    for (const unsigned l : cell->line_indices())
+      if (const auto line = cell->line(l); line->has_children())
+        line->child(0)->vertex(1) = (line->vertex(0) + line->vertex(1)) / 2;
+    for (const auto &face : cell->face_iterators())
+      if (dim == 3 && face->has_children())
+        face->child(0)->vertex(3) = face->center();
+  }
 }
 
 /// Release 0.1.0 could not have nodes hang on a fault, and split all of a body's cells along faults
@@ -160,16 +212,46 @@ template <int dim>
 Mesh<dim> Mesh<dim>::of_hypercubes(const MeshRecipe &recipe, const Communicator &ranks) {
   const auto forest = std::make_shared<Forest<dim>>(ranks.handle());
   create_coarse_cells(recipe, *forest);
+  Mesh mesh{forest, forest, {}, {}, {}, recipe.keeps_curves && !recipe.coarse.middles.empty()};
+  for (const auto &cell : forest->active_cell_iterators())
+    if (QuadraticMap map(corners_of(cell), dim, recipe.coarse.middles); map.is_curved())
+      mesh.curved_cells.emplace(cell->id().get_coarse_cell_id(), std::move(map));
+
   for (unsigned pass = 1; flag_cells(recipe, ranks, *forest); ++pass) {
     recipe.gradings[0].check_depth(pass);
     forest->execute_coarsening_and_refinement();
+    follow_curves(mesh, *forest);
   }
   forest->refine_global(recipe.gradings[0].n_global_refinements);
-  if (ranks.size() == 1)
-    return {forest, forest, {}};
-  return {repartitioned(*forest, recipe.boundaries, ranks), forest, {}};
+  follow_curves(mesh, *forest);
+  if (!mesh.curved_cells.empty() && !mesh.is_curved)
+    close_gaps<dim>(*forest);
+  if (ranks.size() > 1)
+    mesh.triangulation = repartitioned(*forest, recipe.boundaries, ranks);
+  return mesh;
 }
 
+template <int dim>
+std::vector<Point>
+Mesh<dim>::curved_points(const dealii::CellId &cell,
+                         const std::vector<dealii::Point<dim>> &unit_points) const {
+  const auto found = curved_cells.find(cell.get_coarse_cell_id());
+  if (found == curved_cells.end())
+    return {};
+  const auto children = cell.get_child_indices();
+  std::vector<Point> points;
+  for (dealii::Point<dim> unit : unit_points) {
+    for (std::size_t level = children.size(); level-- > 0;)
+      unit = dealii::GeometryInfo<dim>::child_to_cell_coordinates(unit, children[level]);
+    points.push_back(found->second.position(from_deal_ii(unit)));
+  }
+  return points;
+}
+
+template std::vector<Point> Mesh<2>::curved_points(const dealii::CellId &,
+                                                   const std::vector<dealii::Point<2>> &) const;
+template std::vector<Point> Mesh<3>::curved_points(const dealii::CellId &,
+                                                   const std::vector<dealii::Point<3>> &) const;
 template Mesh<2> Mesh<2>::of_hypercubes(const MeshRecipe &, const Communicator &);
 template Mesh<3> Mesh<3>::of_hypercubes(const MeshRecipe &, const Communicator &);
 

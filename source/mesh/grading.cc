@@ -27,18 +27,21 @@ void Grading::declare_parameters(Declarations &mesh) {
               "are graded by red-green refinement.",
               {"as given", "triangles"}, "as given");
   mesh.integer("Polynomial degree",
-               "Of the finite elements. At most 2 on triangles and tetrahedra.",
-               Range::closed(1, 4), "1");
+               "Of the finite elements. At most 2 on triangles and tetrahedra. If not set, 1, or 2 "
+               "on a mesh of order 2 or more.",
+               Range::closed(1, 4));
 }
 
-Grading::Grading(const Settings &mesh, const BodyMesh &body, unsigned dimension)
+Grading::Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, unsigned degree)
     : n_global_refinements(mesh.integer("Global refinements")),
-      refines_faults_as_a_whole(dimension == 3 && mesh.is_set("Cell size at faults") &&
+      refines_faults_as_a_whole(coarse.dimension == 3 && mesh.is_set("Cell size at faults") &&
                                 mesh.choice("Fault refinement") == "0.1.0"),
-      settings(mesh), dimension(dimension),
-      cost_per_cell(std::pow(mesh.integer("Polynomial degree") << n_global_refinements, dimension)),
-      facets(fault_facets(body, dimension)) {
-  check_size(static_cast<double>(body.cells.size()));
+      settings(mesh), dimension(coarse.dimension),
+      cost_per_cell(std::pow(degree << n_global_refinements, dimension)),
+      facets(fault_facets(coarse, part)) {
+  for (const SplitMesh::Body &body : coarse.bodies)
+    if (body.part == part)
+      check_size(static_cast<double>(body.cells.size()));
   if (facets.empty() || !mesh.is_set("Cell size at faults"))
     return;
   size_at_faults = mesh.field("Cell size at faults");
@@ -46,8 +49,11 @@ Grading::Grading(const Settings &mesh, const BodyMesh &body, unsigned dimension)
   std::vector<Box> boxes(facets.size());
   std::transform(facets.begin(), facets.end(), boxes.begin(), bounding_box);
   tree.emplace(boxes);
-  for (const Point &vertex : body.vertices)
-    thickness = std::max(thickness, norm(vertex - nearest_on_fault(vertex)));
+  const std::vector<bool> is_in_part = vertices_in_part(coarse, part);
+  for (std::size_t v = 0; v < is_in_part.size(); ++v)
+    if (is_in_part[v])
+      thickness =
+          std::max(thickness, norm(coarse.vertices[v] - nearest_on_fault(coarse.vertices[v])));
   check_size(estimate_n_cells());
 }
 

@@ -1,14 +1,14 @@
 #pragma once
 
-#include "mesh/shapes.h"
+#include "mesh/split_mesh.h"
 
 namespace faultnet {
 
-/// Decides which cells of a body to split, and refuses meshes that would grow too large.
+/// Decides which cells of a part to split, and refuses meshes that would grow too large.
 class Grading {
 public:
   static void declare_parameters(Declarations &mesh);
-  Grading(const Settings &mesh, const BodyMesh &body, unsigned dimension);
+  Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, unsigned degree);
 
   bool is_too_coarse(const Corners &cell) const;
   bool touches_fault(const Corners &cell) const;

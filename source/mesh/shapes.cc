@@ -1,15 +1,16 @@
 #include "mesh/shapes.h"
 
+#include "base/format.h"
 #include "base/point_arithmetic.h"
 
 #include <algorithm>
 
 namespace faultnet {
 
-Corners corners_of(const BodyMesh &mesh, const VertexList &vertices) {
+Corners corners_of(const std::vector<Point> &points, const VertexList &vertices) {
   Corners corners;
   for (const unsigned vertex : vertices)
-    corners.push_back(mesh.vertices[vertex]);
+    corners.push_back(points[vertex]);
   return corners;
 }
 
@@ -55,6 +56,22 @@ double smallest_jacobian(const Corners &cell, unsigned dimension) {
     smallest = std::min(smallest, dot(cross(edges[0], edges[1]), edges[2]));
   }
   return smallest;
+}
+
+bool is_inverted(const Corners &cell, unsigned dimension) {
+  return !(smallest_jacobian(cell, dimension) > 1e-12 * std::pow(diameter(cell), dimension));
+}
+
+std::string describe_inverted(const std::string &body, const Corners &cell, unsigned dimension) {
+  return "The cell of body '" + body + "' at " + format(centre(cell), dimension) +
+         " is inverted or degenerate. Mesh the body again.";
+}
+
+Point area_vector(const Corners &face, const Point &inside) {
+  const Point diagonal = face.back() - face[0];
+  const Point normal =
+      face.size() == 2 ? cross({0, 0, 1}, diagonal) : 0.5 * cross(diagonal, face[2] - face[1]);
+  return std::copysign(1., dot(normal, centre(face) - inside)) * normal;
 }
 
 std::vector<Corners> simplices_of(const Corners &corners, unsigned dimension) {

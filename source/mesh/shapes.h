@@ -9,7 +9,7 @@ namespace faultnet {
 
 using Corners = std::vector<Point>;
 
-Corners corners_of(const BodyMesh &mesh, const VertexList &vertices);
+Corners corners_of(const std::vector<Point> &points, const VertexList &vertices);
 Point centre(const Corners &corners);
 Box bounding_box(const Corners &corners);
 double diameter(const Corners &corners);
@@ -19,6 +19,15 @@ std::vector<VertexList> faces_of(const VertexList &cell, unsigned dimension);
 
 /// The smallest Jacobian determinant at a cell's corners, which is positive unless it is inverted.
 double smallest_jacobian(const Corners &cell, unsigned dimension);
+
+/// Whether a cell is inverted or has next to no volume.
+bool is_inverted(const Corners &cell, unsigned dimension);
+
+/// The message about such a cell of a body.
+std::string describe_inverted(const std::string &body, const Corners &cell, unsigned dimension);
+
+/// The normal of a face that points away from `inside`, times the face's length or area.
+Point area_vector(const Corners &face, const Point &inside);
 
 /// Simplices that together cover a cell or a face with `dimension` dimensions of its own.
 std::vector<Corners> simplices_of(const Corners &corners, unsigned dimension);

@@ -10,14 +10,6 @@
 namespace faultnet {
 namespace {
 
-/// The finalizer of SplitMix64 (Steele, Lea and Flood, 2014).
-std::uint64_t scramble(std::uint64_t bits) {
-  bits += 0x9e3779b97f4a7c15;
-  bits = (bits ^ bits >> 30U) * 0xbf58476d1ce4e5b9;
-  bits = (bits ^ bits >> 27U) * 0x94d049bb133111eb;
-  return bits ^ bits >> 31U;
-}
-
 /// The number of this rank's first cell, and that of all cells.
 std::pair<std::size_t, std::size_t> count(const std::vector<Simplex> &cells,
                                           const Communicator &ranks) {
@@ -26,42 +18,52 @@ std::pair<std::size_t, std::size_t> count(const std::vector<Simplex> &cells,
           std::accumulate(sizes.begin(), sizes.end(), std::size_t{0})};
 }
 
+QuadraticMap coarse_map(const Simplex &cell, const SplitMesh &coarse) {
+  return {coarse.corners(coarse.bodies[cell.body].cells[cell.coarse_cell]), coarse.dimension,
+          coarse.middles};
+}
+
 } // namespace
-
-Simplex::Vertex Simplex::Vertex::of_coarse_mesh(unsigned index, const Point &position) {
-  return {scramble(index), position, 0};
-}
-
-Simplex::Vertex Simplex::Vertex::between(const Vertex &a, const Vertex &b) {
-  return {scramble(scramble(std::min(a.key, b.key)) + std::max(a.key, b.key)),
-          0.5 * (a.position + b.position), std::max(a.level, b.level) + 1};
-}
-
-Corners Simplex::corners() const {
-  Corners points;
-  for (const Vertex &vertex : *this)
-    points.push_back(vertex.position);
-  return points;
-}
 
 std::vector<Simplex> take_share(const MeshRecipe &recipe, const Communicator &ranks) {
   std::vector<Simplex> share;
-  unsigned first_vertex = 0;
   for (const unsigned b : recipe.bodies) {
-    const BodyMesh &body = recipe.coarse.bodies[b];
-    for (auto [c, end] = ranks.share_of(body.cells.size()); c < end; ++c) {
-      const VertexList &cell = body.cells[c];
-      Simplex &simplex = share.emplace_back(Simplex{static_cast<unsigned>(cell.size()), {}, {}, b});
+    const std::vector<VertexList> &cells = recipe.coarse.bodies[b].cells;
+    for (auto [c, end] = ranks.share_of(cells.size()); c < end; ++c) {
+      const VertexList &cell = cells[c];
+      Simplex &simplex = share.emplace_back(
+          Simplex{static_cast<unsigned>(cell.size()), {}, {}, b, static_cast<unsigned>(c)});
       const std::vector<VertexList> faces = faces_of(cell, cell.size() - 1);
       for (unsigned v = 0; v < cell.size(); ++v) {
         simplex.vertices[v] =
-            Simplex::Vertex::of_coarse_mesh(first_vertex + cell[v], body.vertices[cell[v]]);
-        simplex.boundary_ids[v] = recipe.boundaries.id_of(b, faces[v]);
+            Simplex::Vertex::of_coarse_mesh(cell[v], recipe.coarse.vertices[cell[v]], v);
+        simplex.boundary_ids[v] = recipe.boundaries.id_of(faces[v]);
       }
     }
-    first_vertex += body.vertices.size();
   }
   return share;
+}
+
+Corners curved_corners(const Simplex &cell, const SplitMesh &coarse) {
+  if (coarse.middles.empty())
+    return cell.corners();
+  const QuadraticMap map = coarse_map(cell, coarse);
+  Corners corners;
+  for (const Simplex::Vertex &vertex : cell)
+    corners.push_back(vertex.position + map.offset(vertex.unit));
+  return corners;
+}
+
+QuadraticMap map_of(const Simplex &cell, const SplitMesh &coarse) {
+  const QuadraticMap map = coarse_map(cell, coarse);
+  const Corners corners = curved_corners(cell, coarse);
+  Middles middles;
+  for (unsigned a = 0; a < cell.n_vertices && map.is_curved(); ++a)
+    for (unsigned b = 0; b < a; ++b) {
+      const Simplex::Vertex middle = Simplex::Vertex::between(cell.vertices[a], cell.vertices[b]);
+      middles.add({corners[a], corners[b]}, middle.position + map.offset(middle.unit));
+    }
+  return {corners, coarse.dimension, middles};
 }
 
 void partition(std::vector<Simplex> &cells, const BoundaryNames &boundaries,

@@ -2,34 +2,9 @@
 
 #include "base/communicator.h"
 #include "mesh/mesh_recipe.h"
-
-#include <cstdint>
+#include "mesh/simplex.h"
 
 namespace faultnet {
-
-/// A triangle or tetrahedron that refers to no list of vertices, so that it can move between ranks.
-struct Simplex {
-  struct Vertex {
-    static Vertex of_coarse_mesh(unsigned index, const Point &position);
-    static Vertex between(const Vertex &a, const Vertex &b);
-
-    /// The same on all ranks.
-    std::uint64_t key;
-    Point position;
-    /// Zero for a vertex of the coarse mesh, else one more than its parents'.
-    unsigned level;
-  };
-
-  const Vertex *begin() const { return vertices.data(); }
-  const Vertex *end() const { return begin() + n_vertices; }
-  Corners corners() const;
-
-  unsigned n_vertices;
-  std::array<Vertex, 4> vertices;
-  /// Of the face opposite each vertex. Zero for a face without a name.
-  std::array<unsigned, 4> boundary_ids;
-  unsigned body;
-};
 
 /// This rank's share of the coarse cells, in their order.
 std::vector<Simplex> take_share(const MeshRecipe &recipe, const Communicator &ranks);
@@ -40,6 +15,12 @@ void balance(std::vector<Simplex> &cells, const Communicator &ranks);
 /// Moves the cells to the ranks that partition_cells() chooses. Collective.
 void partition(std::vector<Simplex> &cells, const BoundaryNames &boundaries,
                const Communicator &ranks);
+
+/// The map of a cell from the unit simplex, with the curves of its coarse cell.
+QuadraticMap map_of(const Simplex &cell, const SplitMesh &coarse);
+
+/// The corners of that map.
+Corners curved_corners(const Simplex &cell, const SplitMesh &coarse);
 
 struct NumberedSimplex {
   Simplex simplex;

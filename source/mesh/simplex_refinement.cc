@@ -3,67 +3,17 @@
 #include "base/directory.h"
 #include "base/point_arithmetic.h"
 
+#include <unordered_set>
+#include <utility>
+
 namespace faultnet {
 namespace {
 
 using Vertex = Simplex::Vertex;
-using Births = Directory<std::array<Point, 2>>;
+using Parents = std::array<std::uint64_t, 2>;
+using Births = Directory<Parents>;
 
-/// A vertex of a child, as the two corners of the parent that it lies between. They may be one.
-using Between = std::pair<unsigned, unsigned>;
-using Pattern = std::array<Between, 4>;
-
-Vertex vertex_of(const Simplex &parent, Between place) {
-  const Vertex &first = parent.vertices[place.first];
-  return place.first == place.second ? first
-                                     : Vertex::between(first, parent.vertices[place.second]);
-}
-
-Simplex child_of(const Simplex &parent, const Pattern &pattern) {
-  const unsigned n = parent.n_vertices;
-  Simplex child{n, {}, {}, parent.body};
-  for (unsigned v = 0; v < n; ++v) {
-    child.vertices[v] = vertex_of(parent, pattern[v]);
-    // A face that owes nothing to one of the parent's corners lies opposite it.
-    std::array<bool, 4> is_used{};
-    for (unsigned other = 0; other < n; ++other)
-      if (other != v)
-        is_used[pattern[other].first] = is_used[pattern[other].second] = true;
-    for (unsigned corner = 0; corner < n; ++corner)
-      if (!is_used[corner])
-        child.boundary_ids[v] = parent.boundary_ids[corner];
-  }
-  return child;
-}
-
-/// Along its shortest diagonal, which keeps the tetrahedra from degenerating.
-void split_octahedron(const Simplex &parent, std::vector<Simplex> &parts) {
-  using Diagonal = std::array<Between, 2>;
-  std::array<Diagonal, 3> diagonals = {Diagonal{{{0, 1}, {2, 3}}}, Diagonal{{{0, 2}, {1, 3}}},
-                                       Diagonal{{{0, 3}, {1, 2}}}};
-  const auto length = [&](const Diagonal &ends) {
-    return norm(vertex_of(parent, ends[1]).position - vertex_of(parent, ends[0]).position);
-  };
-  std::stable_sort(diagonals.begin(), diagonals.end(),
-                   [&](const Diagonal &a, const Diagonal &b) { return length(a) < length(b); });
-  const auto [first, second] = diagonals[0];
-  for (const Between &third : diagonals[1])
-    for (const Between &fourth : diagonals[2]) {
-      const Simplex part = child_of(parent, {first, second, third, fourth});
-      parts.push_back(smallest_jacobian(part.corners(), 3) < 0
-                          ? child_of(parent, {second, first, third, fourth})
-                          : part);
-    }
-}
-
-void split_red(const Simplex &parent, std::vector<Simplex> &parts) {
-  for (unsigned c = 0; c < parent.n_vertices; ++c)
-    parts.push_back(child_of(parent, {{{c, 0}, {c, 1}, {c, 2}, {c, 3}}}));
-  if (parent.n_vertices == 3)
-    parts.push_back(child_of(parent, {{{0, 1}, {1, 2}, {2, 0}}}));
-  else
-    split_octahedron(parent, parts);
-}
+constexpr std::array<Simplex::Edge, 6> edges = {{{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}}};
 
 /// The middle of a triangle's edge from vertex e on, and the middles of its halves.
 std::array<std::uint64_t, 3> keys_on_edge(const Simplex &triangle, unsigned e) {
@@ -92,23 +42,40 @@ public:
   template <typename Predicate>
   bool split_where(const Predicate &is_chosen) {
     std::vector<Simplex> parts;
-    std::unordered_map<std::uint64_t, std::array<Point, 2>> born;
+
     ranks.agree_on_errors([&] {
       for (const Simplex &cell : cells) {
         if (!is_chosen(cell)) {
           parts.push_back(cell);
           continue;
         }
-        split_red(cell, parts);
+        cell.split_red(parts);
         for (const Vertex &a : cell)
           for (const Vertex *b = cell.begin(); b != &a; ++b)
-            born[Vertex::between(a, *b).key] = {a.position, b->position};
+            born[Vertex::between(a, *b).key] = {a.key, b->key};
       }
     });
-    births.file(born);
     cells = std::move(parts);
-    balance(cells, ranks);
-    return ranks.any(!born.empty());
+    return end_pass();
+  }
+
+  /// Halves the chosen tetrahedra up to three times, and then those that this leaves with a vertex
+  /// on an edge. Returns whether any cell was chosen.
+  template <typename Predicate>
+  bool bisect_where(const Predicate &is_chosen) {
+    ranks.agree_on_errors([&] {
+      for (const Simplex &cell : std::exchange(cells, {}))
+        bisect(cell, 3, is_chosen);
+    });
+    do {
+      for (std::size_t before = 0; before != cells.size();) {
+        before = cells.size();
+        for (const Simplex &cell : std::exchange(cells, {}))
+          bisect(cell, 0, is_chosen);
+      }
+    } while (learn_of_split_edges());
+    split_edges.clear();
+    return end_pass();
   }
 
   /// Splits the triangles that a green cut cannot close. Returns whether there were any.
@@ -129,10 +96,9 @@ public:
     for (const Simplex &cell : cells) {
       const std::size_t before = parts.size();
       for (unsigned a = 0; a < 3; ++a)
-        if (const unsigned b = (a + 1) % 3, c = (a + 2) % 3;
-            known.count(keys_on_edge(cell, a)[0]) > 0)
-          parts.insert(parts.end(), {child_of(cell, {{{a, a}, {a, b}, {c, c}}}),
-                                     child_of(cell, {{{a, b}, {b, b}, {c, c}}})});
+        if (known.count(keys_on_edge(cell, a)[0]) > 0)
+          for (const Simplex &half : cell.split_green(a))
+            parts.push_back(half);
       if (parts.size() == before)
         parts.push_back(cell);
     }
@@ -140,8 +106,8 @@ public:
     balance(cells, ranks);
   }
 
-  RefinedSimplices finish(const BoundaryNames &boundaries) {
-    partition(cells, boundaries, ranks);
+  RefinedSimplices finish(const MeshRecipe &recipe) {
+    partition(cells, recipe.boundaries, ranks);
     std::vector<std::uint64_t> keys;
     for (const Simplex &cell : cells)
       for (const Vertex &vertex : cell)
@@ -151,12 +117,56 @@ public:
     for (const Simplex &cell : result.cells)
       for (const Vertex &vertex : cell)
         if (const auto birth = known.find(vertex.key); birth != known.end())
-          result.origins.try_emplace({cell.body, vertex.position},
-                                     VertexOrigin{vertex.level, birth->second});
+          result.origins.try_emplace(
+              vertex.key,
+              VertexOrigin{vertex.level, birth->second, recipe.coarse.bodies[cell.body].part});
     return result;
   }
 
 private:
+  /// Returns whether any rank has made a vertex in it.
+  bool end_pass() {
+    const bool has_split = ranks.any(!born.empty());
+    births.file(std::exchange(born, {}));
+    balance(cells, ranks);
+    return has_split;
+  }
+
+  /// Appends a tetrahedron or its descendants to the cells.
+  template <typename Predicate>
+  void bisect(const Simplex &cell, unsigned n_chances, const Predicate &is_chosen) {
+    const bool is_wanted = n_chances > 0 && is_chosen(cell);
+    if (!is_wanted && std::none_of(edges.begin(), edges.end(), [&](Simplex::Edge edge) {
+          return split_edges.count(cell.place_of(edge)) > 0;
+        }))
+      return cells.push_back(cell);
+    const Simplex::Edge edge = cell.longest_edge();
+    const Vertex &a = cell.vertices[edge.first];
+    const Vertex &b = cell.vertices[edge.second];
+    split_edges.insert(cell.place_of(edge));
+    born[Vertex::between(a, b).key] = {a.key, b.key};
+    for (const Simplex &half : cell.bisect(edge))
+      bisect(half, is_wanted ? n_chances - 1 : 0, is_chosen);
+  }
+
+  /// Returns whether any rank has an edge that only others had split.
+  bool learn_of_split_edges() {
+    if (ranks.size() == 1)
+      return false;
+    std::vector<std::pair<std::uint64_t, bool>> own;
+    for (const std::uint64_t place : split_edges)
+      own.emplace_back(place, true);
+    Directory<bool> directory(ranks);
+    directory.file(own);
+    std::vector<std::uint64_t> places;
+    for (const Simplex &cell : cells)
+      for (const Simplex::Edge &edge : edges)
+        places.push_back(cell.place_of(edge));
+    for (const auto &found : directory.look_up(places))
+      split_edges.insert(found.first);
+    return ranks.any(split_edges.size() > own.size());
+  }
+
   Births::Entries vertices_on_edges() const {
     std::vector<std::uint64_t> keys;
     for (const Simplex &triangle : cells)
@@ -169,23 +179,24 @@ private:
   Communicator ranks;
   std::vector<Simplex> cells;
   Births births;
+  /// In the present pass, on this rank: the new vertices, and the places of the bisected edges.
+  std::unordered_map<std::uint64_t, Parents> born;
+  std::unordered_set<std::uint64_t> split_edges;
 };
 
 } // namespace
 
-RefinedSimplices refine_simplices(const MeshRecipe &recipe, unsigned dimension,
-                                  const Communicator &ranks) {
+RefinedSimplices refine_simplices(const MeshRecipe &recipe, const Communicator &ranks) {
+  const unsigned dimension = recipe.coarse.dimension;
   Refiner refiner(take_share(recipe, ranks), ranks);
   const Grading &grading = recipe.gradings[0];
   const auto is_too_coarse = [&](const Simplex &cell) {
-    const bool result = recipe.gradings[cell.body].is_too_coarse(cell.corners());
-    if (result && dimension == 3)
-      grading.fail("Tetrahedra cannot be graded here. Grade the mesh in Gmsh and remove this key, "
-                   "or use Global refinements.");
-    return result;
+    return recipe.gradings[cell.body].is_too_coarse(curved_corners(cell, recipe.coarse));
   };
-  for (unsigned pass = 1; refiner.split_where(is_too_coarse); ++pass) {
-    while (refiner.close_red()) {
+  for (unsigned pass = 1;
+       dimension == 2 ? refiner.split_where(is_too_coarse) : refiner.bisect_where(is_too_coarse);
+       ++pass) {
+    while (dimension == 2 && refiner.close_red()) {
     }
     refiner.check_sizes(recipe.gradings);
     grading.check_depth(pass);
@@ -194,7 +205,7 @@ RefinedSimplices refine_simplices(const MeshRecipe &recipe, unsigned dimension,
     refiner.close_green();
   for (unsigned pass = 0; pass < grading.n_global_refinements; ++pass)
     refiner.split_where([](const Simplex &) { return true; });
-  return refiner.finish(recipe.boundaries);
+  return refiner.finish(recipe);
 }
 
 } // namespace faultnet

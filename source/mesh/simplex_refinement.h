@@ -8,11 +8,14 @@ namespace faultnet {
 struct VertexOrigin {
   /// One more than that of its parents. The coarse mesh has level 0.
   unsigned level;
-  std::array<Point, 2> parents;
+  /// The keys of that edge's ends.
+  std::array<std::uint64_t, 2> parents;
+  /// Of the coarse mesh, as SplitMesh::Body has it.
+  unsigned part;
 };
 
-/// By body and position, for the vertices that the coarse mesh does not have.
-using VertexOrigins = std::map<std::pair<unsigned, Point>, VertexOrigin>;
+/// By key, for the vertices that the coarse mesh does not have.
+using VertexOrigins = std::map<std::uint64_t, VertexOrigin>;
 
 /// A rank's part of a conforming simplex mesh.
 struct RefinedSimplices {
@@ -20,10 +23,9 @@ struct RefinedSimplices {
   VertexOrigins origins;
 };
 
-/// Grades triangles by red-green refinement (Bank, Sherman and Weiser, 1983), then splits every
-/// triangle or tetrahedron as often as the recipe asks. Collective; the mesh is the same on any
-/// number of ranks.
-RefinedSimplices refine_simplices(const MeshRecipe &recipe, unsigned dimension,
-                                  const Communicator &ranks);
+/// Grades triangles by red-green refinement (Bank, Sherman and Weiser, 1983), and tetrahedra by
+/// bisecting their longest edges (Rivara 1991). Then splits every cell as often as the recipe asks.
+/// Collective; the mesh is the same on any number of ranks.
+RefinedSimplices refine_simplices(const MeshRecipe &recipe, const Communicator &ranks);
 
 } // namespace faultnet

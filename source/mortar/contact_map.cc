@@ -52,15 +52,19 @@ ContactMap::ContactMap(const FaultNetwork &network)
 void ContactMap::add_jump(const Fault &fault, const Vector &trace, Vector &rows) const {
   AssertDimension(trace.size(), network->points.size() * network->n_components);
   const Span nodes = fault.lower.entries();
+  const double at_wall = fault.other_side == OtherSide::meshed ? 0 : fault.slip_factor();
   with_block_size(static_cast<int>(network->n_components), [&](auto size) {
     constexpr std::size_t n = size;
     for (std::size_t node = nodes.first; node < nodes.end; ++node) {
-      // The weights add up to one. Differences first, so that a rigid motion has no jump at all.
+      // Between meshed sides, the weights add up to one. Differences first, so that a rigid motion
+      // has no jump at all.
       std::array<double, n> difference{};
       for_each_facing(node, [&](std::size_t other, double weight) {
         for (unsigned c = 0; c < n; ++c)
           difference[c] += weight * (trace[other * n + c] - trace[node * n + c]);
       });
+      for (unsigned c = 0; c < n && at_wall != 0 && areas[node] > 0; ++c)
+        difference[c] -= at_wall * trace[node * n + c];
       for (std::size_t row = node * n; row < (node + 1) * n; ++row) {
         double sum = 0;
         for (unsigned c = 0; c < n; ++c)

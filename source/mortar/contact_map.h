@@ -38,6 +38,15 @@ struct ContactMap {
       visit(static_cast<unsigned>(weights.columns[k]), weights.values[k]);
   }
 
+  /// How much a node's jump falls with its own value. It is 1 unless the node has itself among its
+  /// weights, as the heir of a junction has, and a node that faces its mirror image.
+  double own_factor(std::size_t node) const {
+    double factor = 1;
+    for_each_facing(node,
+                    [&](unsigned other, double weight) { factor -= other == node ? weight : 0; });
+    return factor;
+  }
+
   /// Adds the entries of a row of B to `rows`, with the bulk's global unknowns for columns.
   void append_row(std::size_t row, Rows &rows) const;
 
@@ -53,7 +62,8 @@ struct ContactMap {
   bool is_at_edge(std::size_t node) const { return areas[node] > 0 && !is_supported(node); }
 
   const FaultNetwork *network;
-  /// The weak value at each fault node, from the upper side's nodes. Empty where uncovered.
+  /// The weak value at each fault node, from the upper side's nodes, and next to a tip or
+  /// junction from the lower side's too. Empty where uncovered, and for nodes without rows.
   Rows weights;
   /// Of each node's part of the fault that is in contact.
   Vector areas;

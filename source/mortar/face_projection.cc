@@ -135,8 +135,9 @@ void FaceProjection::project(const TraceFace &lower, double area, const FaceCorn
   const Eigen::LDLT<Eigen::Matrix4d> fit(gram);
   for (unsigned i = 0; i < element.n_shapes(); ++i)
     duals.col(i) = fit.solve(Eigen::Vector4d(duals.col(i)));
-  const Shapes areas =
-      area * (higher ? higher->shares : Shapes(corner_shares.head(element.n_corners())));
+  Shapes areas = area * (higher ? higher->shares : Shapes(corner_shares.head(element.n_corners())));
+  for (unsigned i = 0; i < element.n_shapes(); ++i)
+    areas[i] *= lower.stretch(i);
   result.add_areas(lower, areas.data());
 
   for (Span segment{0, 0}; segment.end < samples.size(); segment.first = segment.end) {

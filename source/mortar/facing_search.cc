@@ -64,7 +64,10 @@ FacingSearch::FacingSearch(FaultNetwork &network, const FaultConditions &conditi
       smallest = std::min(smallest, box_of(fault.lower, face, network.points).diagonal());
     margins.push_back(slack * network.ranks().min(smallest));
   }
-  search(searched, Vector(margins.size(), 1));
+  Vector is_due;
+  for (const Fault &fault : network.faults)
+    is_due.push_back(fault.other_side == OtherSide::meshed ? 1 : 0);
+  search(searched, is_due);
 }
 
 void FacingSearch::update(const Vector &displacement) {
@@ -175,8 +178,14 @@ void FacingSearch::search(const Vector &displacement, const std::vector<double> 
     const Fault &fault = network.faults[f];
     const BoxTree tree = tree_of(fault.upper, positions);
     lists[f].clear();
-    for (const Box &box : boxes[f]) {
-      std::vector<unsigned> places = tree.overlapping(box);
+    for (std::size_t face = 0; face < boxes[f].size(); ++face) {
+      std::vector<unsigned> places = tree.overlapping(boxes[f][face]);
+      places.erase(std::remove_if(places.begin(), places.end(),
+                                  [&](unsigned place) {
+                                    return fault.upper.faces[place].sheet !=
+                                           fault.lower.faces[face].sheet;
+                                  }),
+                   places.end());
       std::sort(places.begin(), places.end(), [&](unsigned a, unsigned b) {
         return fault.upper.faces[a].number < fault.upper.faces[b].number;
       });

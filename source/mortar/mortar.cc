@@ -5,6 +5,7 @@
 #include "base/profile.h"
 #include "base/threads.h"
 #include "mortar/segments.h"
+#include "mortar/wall.h"
 
 #include <algorithm>
 
@@ -25,7 +26,7 @@ Rows stack(std::vector<Rows> parts) {
 
 } // namespace
 
-Mortar::Mortar(Faults &faults, const CoarseMesh &mesh, const Settings &geometry)
+Mortar::Mortar(Faults &faults, const SplitMesh &mesh, const Settings &geometry)
     : network(faults.network), frames(faults.frames), conditions(faults.conditions),
       search(faults.network, conditions), first_gaps(network.n_nodes) {
   Vector areas = network.areas;
@@ -74,10 +75,20 @@ void Mortar::map_fault(std::size_t fault, Rows &weights, ContactMap &map) const 
   integrals.clear();
   const DisplacedFault geometry{sides, search.candidates(fault), network.points, positions,
                                 normals};
-  (network.dimension == 2 ? integrate_in_2d : integrate_in_3d)(geometry, integrals);
+  const bool is_meshed = sides.other_side == OtherSide::meshed;
+  if (is_meshed)
+    (network.dimension == 2 ? integrate_in_2d : integrate_in_3d)(geometry, integrals);
+  else
+    integrate_at_wall(sides, network.points, integrals);
   integrals.resolve_hanging_nodes(sides.lower, network.supporting_areas);
-  cross_points[fault].amend(geometry, integrals);
+  if (is_meshed)
+    cross_points[fault].amend(geometry, integrals);
+  if (sides.has_tips || sides.has_junctions)
+    integrals.hand_over(sides.lower, network);
   integrals.finish(sides.lower, weights, map.areas);
+  if (!is_meshed)
+    weights = without_wall(sides, weights);
+
   const std::size_t n = network.n_components;
   for (auto [node, end] = sides.lower.entries(); node < end; ++node)
     frames.write_axes(node, normals[node], &map.axes[node * n * n]);
@@ -98,12 +109,14 @@ void Mortar::find_gaps(std::size_t fault, const Rows &weights, ContactMap &map) 
     Point distance{};
     for (int k = weights.starts[i]; k < weights.starts[i + 1]; ++k)
       distance = distance + weights.values[k] * (positions[weights.columns[k]] - positions[node]);
+    if (network.faults[fault].other_side == OtherSide::rigid)
+      distance = distance + (network.points[node] - positions[node]);
     if (map.areas[node] > 0)
       map.gaps[node] = dot(distance, normals[node]) - first_gaps[node];
   }
 }
 
-void Mortar::check_contact(const ContactMap &map, const CoarseMesh &mesh,
+void Mortar::check_contact(const ContactMap &map, const SplitMesh &mesh,
                            const Settings &geometry) const {
   for (std::size_t f = 0; f < network.faults.size(); ++f) {
     const std::string problem = "The sides of fault '" + network.faults[f].name + "' do not touch";
@@ -111,7 +124,8 @@ void Mortar::check_contact(const ContactMap &map, const CoarseMesh &mesh,
     network.ranks().agree_on_errors([&] {
       for (auto [node, end] = network.faults[f].lower.entries(); node < end; ++node) {
         is_covered = is_covered || map.is_supported(node);
-        if (map.is_supported(node) && std::abs(map.gaps[node]) > network.spacings[node] / 10)
+        if (network.faults[f].other_side == OtherSide::meshed && map.is_supported(node) &&
+            std::abs(map.gaps[node]) > network.spacings[node] / 10)
           geometry.fail("Model name",
                         problem + ": at " + format(network.points[node], network.dimension) +
                             " they " + (map.gaps[node] > 0 ? "are apart" : "overlap") + " by " +
@@ -119,8 +133,8 @@ void Mortar::check_contact(const ContactMap &map, const CoarseMesh &mesh,
                             " m. Move the bodies together, or mesh a curved fault more finely.");
       }
     });
-    const auto place = [&](const FaultMesh::Side &side) {
-      return format(mesh.bodies[side.body].vertices[side.faces[0][0]], network.dimension);
+    const auto place = [&](const std::vector<SplitMesh::FaultFace> &side) {
+      return format(mesh.vertices[side.at(0).vertices[0]], network.dimension);
     };
     if (!network.ranks().any(is_covered))
       geometry.fail("Model name", problem + ": one is at " + place(mesh.faults[f].lower) +

@@ -11,7 +11,7 @@ namespace faultnet {
 class Mortar {
 public:
   /// Throws an InputError if the sides of a fault do not touch.
-  Mortar(Faults &faults, const CoarseMesh &mesh, const Settings &geometry);
+  Mortar(Faults &faults, const SplitMesh &mesh, const Settings &geometry);
 
   /// For a displacement of the owned trace nodes. Faults with small sliding keep their first
   /// contact. This may add ghosts to the network.
@@ -24,7 +24,7 @@ private:
   void map_fault(std::size_t fault, Rows &weights, ContactMap &map) const;
   void copy_undeformed(std::size_t fault, Rows &weights, ContactMap &map) const;
   void find_gaps(std::size_t fault, const Rows &weights, ContactMap &map) const;
-  void check_contact(const ContactMap &map, const CoarseMesh &mesh, const Settings &geometry) const;
+  void check_contact(const ContactMap &map, const SplitMesh &mesh, const Settings &geometry) const;
 
   const FaultNetwork &network;
   const FaultFrames &frames;

@@ -88,6 +88,28 @@ void WeakValues::resolve_hanging_nodes(const FaultSide &side, const Vector &supp
   of_free_nodes.insert(of_free_nodes.end(), of_hanging_nodes.begin(), of_hanging_nodes.end());
 }
 
+// An heir's jump becomes the mean of its own and the junction's, by their areas. The jump at a tip
+// is zero but for the mismatch of the sides, so a tip's area is left out of that mean.
+void WeakValues::hand_over(const FaultSide &side, const FaultNetwork &network) {
+  Vector m;
+  const Rows z = so_far(side, m);
+  for (const auto &[place, heir, share, kind] : side.handovers) {
+    if (m[heir] < network.supporting_areas[side.node_at(heir)])
+      continue;
+    const double area = share * m[place];
+    add(heir, area, z, place);
+    of_free_nodes.push_back({heir, side.node_at(place), -area});
+    if (kind == NodeKind::junction)
+      of_free_nodes.push_back({heir, side.node_at(heir), area});
+  }
+  of_free_nodes.erase(std::remove_if(of_free_nodes.begin(), of_free_nodes.end(),
+                                     [&](const Entry &entry) {
+                                       return network.kinds[side.node_at(entry.place)] !=
+                                              NodeKind::plain;
+                                     }),
+                      of_free_nodes.end());
+}
+
 Rows WeakValues::so_far(const FaultSide &side, Vector &areas) {
   Rows weights;
   areas.resize(side.n_nodes + side.ghosts.size());

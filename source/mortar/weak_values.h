@@ -33,6 +33,10 @@ public:
   /// Hands what hanging nodes have collected to their parents, once all faces are in.
   void resolve_hanging_nodes(const FaultSide &side, const Vector &supporting_areas);
 
+  /// Takes the rows from tips and junctions, and widens their heirs' dual functions by theirs. A
+  /// uniform traction then still crosses the fault undisturbed. `network` has the side.
+  void hand_over(const FaultSide &side, const FaultNetwork &network);
+
   /// The weights and the areas in contact by place, ghosts included.
   Rows so_far(const FaultSide &side, Vector &areas);
 

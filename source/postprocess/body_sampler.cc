@@ -10,6 +10,8 @@
 #include <deal.II/numerics/data_out.h>
 #include <deal.II/numerics/data_postprocessor.h>
 
+#include <tuple>
+
 namespace faultnet {
 namespace {
 
@@ -76,13 +78,15 @@ void add_fields(const Bodies &bodies, const Discretization<dim> &space,
   const unsigned n = bodies.n_components;
   std::vector gradients(parts.size(), std::vector<dealii::Tensor<1, dim>>(n));
   std::vector<typename Discretization<dim>::Dof> dofs(space.fe.n_dofs_per_cell());
-  std::vector<int> point_numbers(space.relevant_dofs.n_elements(), -1);
+  // A point between welded bodies is in both.
+  std::vector<std::pair<const BodyFields *, unsigned>> point_numbers(
+      space.relevant_dofs.n_elements());
 
   const auto add_vertex = [&](unsigned shape, BodyFields &body) {
     const auto dof = [&](unsigned c) { return dofs[space.fe.component_to_system_index(c, shape)]; };
-    int &number = point_numbers[space.relevant_dofs.index_within_set(dof(0))];
-    if (number < 0) {
-      number = static_cast<int>(body.points.size());
+    auto &[owner, number] = point_numbers[space.relevant_dofs.index_within_set(dof(0))];
+    if (std::exchange(owner, &body) != &body) {
+      number = body.points.size();
       body.points.push_back(space.position_of(dof(0)));
       body.displacement.emplace_back();
       body.velocity.emplace_back();
@@ -93,7 +97,13 @@ void add_fields(const Bodies &bodies, const Discretization<dim> &space,
     }
     body.cells.push_back(number);
   };
-  for (const auto &cell : space.owned_cells()) {
+  std::vector<typename Discretization<dim>::Cell> cells;
+  for (const auto &cell : space.owned_cells())
+    cells.push_back(cell);
+  std::stable_sort(cells.begin(), cells.end(), [](const auto &a, const auto &b) {
+    return a->material_id() < b->material_id();
+  });
+  for (const auto &cell : cells) {
     BodyFields &body = all[cell->material_id()];
     body.points_per_cell = cell->n_vertices();
     cell->get_dof_indices(dofs);
@@ -171,7 +181,9 @@ std::string write_lagrange_vtu(const Bodies &bodies, const Discretization<dim> &
   data_out.add_data_vector(velocity, std::vector<std::string>(n, "velocity"),
                            dealii::DataOut<dim>::type_dof_data, interpretation);
   data_out.add_data_vector(displacement, stress);
-  data_out.build_patches(space.mapping, bodies.degree, dealii::DataOut<dim>::no_curved_cells);
+  data_out.build_patches(space.mapping, bodies.degree,
+                         space.mesh.is_curved ? dealii::DataOut<dim>::curved_inner_cells
+                                              : dealii::DataOut<dim>::no_curved_cells);
   std::ostringstream text;
   data_out.write_vtu(text);
   return text.str();
@@ -208,19 +220,45 @@ Matrix make_to_dofs(const Bodies &bodies, const Discretization<dim> &space) {
           }};
 }
 
-/// Writes a row that interpolates at a point, if this rank has it in a body before `body`.
+/// A point in a cell, or near it.
+struct Location {
+  /// How far the point lies outside the unit cell. Zero if that is round-off.
+  double excess;
+  unsigned body;
+  int rank;
+
+  bool operator<(const Location &other) const {
+    return std::tie(excess, body, other.rank) < std::tie(other.excess, other.body, rank);
+  }
+};
+
 template <int dim>
-void find_point(const Discretization<dim> &space, const Point &point, unsigned &body, Rows &row) {
+double excess_of(const dealii::Point<dim> &unit, bool is_simplex) {
+  double excess = 0;
+  double sum = 0;
+  for (unsigned d = 0; d < dim; ++d) {
+    excess = std::max({excess, -unit[d], unit[d] - 1});
+    sum += unit[d];
+  }
+  excess = std::max(excess, is_simplex ? sum - 1 : 0);
+  return !std::isfinite(sum) ? std::numeric_limits<double>::infinity() : excess > 1e-8 ? excess : 0;
+}
+
+/// Writes a row that interpolates at a point, if this rank has a cell that is better than `best`.
+template <int dim>
+void find_point(const Discretization<dim> &space, const Point &point, Location &best, Rows &row) {
   const std::vector<dealii::Point<dim>> real = {to_deal_ii<dim>(point)};
   std::vector<dealii::Point<dim>> unit(1);
   std::vector<typename Discretization<dim>::Dof> dofs;
   for (const auto &cell : space.owned_cells()) {
-    if (cell->material_id() >= body || !cell->bounding_box().point_inside(real[0], 1e-8))
+    // A curved cell reaches out of the box of its vertices.
+    if (const Corners corners = corners_of(cell); norm(centre(corners) - point) > diameter(corners))
       continue;
     space.mapping.transform_points_real_to_unit_cell(cell, real, unit);
-    if (!cell->reference_cell().contains_point(unit[0], 1e-8))
+    const Location here{excess_of(unit[0], !space.mesh.forest), cell->material_id(), best.rank};
+    if (!(here < best))
       continue;
-    body = cell->material_id();
+    best = here;
     space.get_first_dofs(cell, dofs);
     Rows expansion;
     row.clear();
@@ -236,15 +274,21 @@ void find_point(const Discretization<dim> &space, const Point &point, unsigned &
 
 std::optional<std::size_t> BodySampler::add_probe(const Point &point) {
   const Communicator &ranks = bodies.ranks();
-  unsigned body = bodies.list.size();
-  Rows row;
-  bodies.for_each_discretization([&](const auto &space) { find_point(space, point, body, row); });
-  const auto first_body = static_cast<unsigned>(ranks.min(body));
-  if (first_body == bodies.list.size())
-    return std::nullopt;
-  const auto finder = static_cast<int>(ranks.max(body == first_body ? ranks.rank() : -1));
-  probes.push_back(for_all_components(bodies, finder == ranks.rank() ? row : Rows()));
-  return probes.size() - 1;
+  const auto add = [&](const Point &at, double largest_excess) {
+    Location own{std::numeric_limits<double>::max(), 0, ranks.rank()};
+    Rows row;
+    bodies.for_each_discretization([&](const auto &space) { find_point(space, at, own, row); });
+    const std::vector<Location> all = ranks.gather(std::vector{own});
+    const Location best = *std::min_element(all.begin(), all.end());
+    if (best.excess <= largest_excess)
+      probes.push_back(for_all_components(bodies, best.rank == ranks.rank() ? row : Rows()));
+    return best.excess <= largest_excess;
+  };
+  if (add(point, 0))
+    return probes.size() - 1;
+  // The cells along a curve follow it less closely than the stand-in does, unless they are curved.
+  const std::optional<Point> stand_in = bodies.surface.stand_in_for(point);
+  return stand_in && add(*stand_in, 1) ? std::optional(probes.size() - 1) : std::nullopt;
 }
 
 std::array<Point, 2> BodySampler::motion_at(std::size_t probe) {

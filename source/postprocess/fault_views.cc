@@ -77,7 +77,26 @@ void describe_fault(const Faults &faults, const Scales &scales, const State &sta
         faults.conditions.options[f].opens ? state.jump.displacement[network.normal_row(node)] : 0;
     if (area == 0 || fields.normal_stress[i] <= scales.least_normal_stress())
       fields.normal_stress[i] = 0;
+    if (network.kinds[node] == NodeKind::tip)
+      fields.areas[i] = network.areas[node];
+    fields.areas[i] *= network.faults[f].slip_factor();
   }
+}
+
+/// Tips and junctions have no rows, and show what their heirs have. But a tip does not move.
+void fill_in_from_heirs(const std::vector<Handover> &handovers, FaultFields &fields) {
+  const auto fill = [&](Vector &field, bool is_motion) {
+    const std::size_t width = field.size() / fields.areas.size();
+    for (const Handover &handover : handovers)
+      std::fill_n(field.data() + handover.node * width, width, 0.);
+    for (const auto &[node, heir, share, kind] : handovers)
+      for (std::size_t k = 0; k < width && !(is_motion && kind == NodeKind::tip); ++k)
+        field[node * width + k] += share * field[heir * width + k];
+  };
+  for (Vector *field : {&fields.slip, &fields.slip_rate, &fields.opening})
+    fill(*field, true);
+  for (Vector *field : {&fields.shear_stress, &fields.normal_stress, &fields.state})
+    fill(*field, false);
 }
 
 } // namespace
@@ -93,7 +112,7 @@ std::vector<FaultView> make_fault_views(const Faults &faults) {
                                                    network.surfaces[f].facets,
                                                    {moduli, moduli + fault.lower.n_nodes},
                                                    {},
-                                                   fault.sense < 0});
+                                                   fault.convention.left_lateral_is_positive});
     gather_fields(network, fault.lower, true, {{&view.shear_moduli, 1}});
     for (const StateVariable &variable : faults.conditions.friction[f].variables)
       view.state_names.push_back(variable.name);
@@ -142,6 +161,8 @@ void describe_state(const Faults &faults, const Scales &scales, const State &sta
                    {&fields.normal_stress, 1},
                    {&fields.opening, 1},
                    {&fields.state, faults.conditions.friction[f].n_states()}});
+    if (!fields.areas.empty())
+      fill_in_from_heirs(network.surfaces[f].handovers, fields);
   }
   if (!on_all_ranks && !network.ranks().is_root())
     snapshot.faults.clear();

@@ -43,9 +43,12 @@ Postprocessors::Postprocessors(const Settings &top_level, const Bodies &bodies,
               output,
               bodies.n_components == 1} {
   context.loading_rate = [this](double time) {
-    return present_loading_rate && time == snapshot.time
-               ? *present_loading_rate
-               : loading_rate(this->boundary, this->faults, time);
+    if (time != snapshot.time)
+      return loading_rate(this->boundary, this->faults, time);
+    // Each of many faults may ask.
+    if (!present_loading_rate)
+      present_loading_rate = loading_rate(this->boundary, this->faults, time);
+    return *present_loading_rate;
   };
   const Settings settings = top_level.subsection("Postprocess");
   std::vector<std::string> known = plugin_names(Postprocessor::kind);
@@ -84,8 +87,9 @@ void Postprocessors::process(std::size_t step, bool is_last) {
     return;
   const Timed timed(Activity::output);
   describe_state(faults, scales, evolution.state(), gathers_on_all_ranks, snapshot);
+  present_loading_rate.reset();
   if (context.n_ranks > 1)
-    present_loading_rate = loading_rate(boundary, faults, snapshot.time);
+    context.loading_rate(snapshot.time);
   snapshot.step = step;
   snapshot.is_last = is_last;
   snapshot.n_rejected_steps = evolution.n_rejected;

@@ -35,7 +35,7 @@ private:
   Snapshot snapshot;
   std::vector<std::pair<std::string, std::unique_ptr<Postprocessor>>> plugins;
   bool gathers_on_all_ranks = false;
-  /// The loading rate at the snapshot's time, if it has been worked out for the first rank.
+  /// The loading rate at the snapshot's time, once it has been worked out.
   std::optional<double> present_loading_rate;
 };
 

@@ -76,11 +76,7 @@ std::string part_name(int rank) {
 
 CheckpointStore::CheckpointStore(fs::path directory, const Bodies &bodies)
     : directory(std::move(directory)), ranks(bodies.dofs.communicator()),
-      n_components(bodies.n_components) {
-  for (std::size_t b = 0; b < bodies.list.size(); ++b)
-    for (int i = 0; i < bodies.list[b].n_nodes; ++i)
-      keys.push_back(Bodies::key(b, bodies.positions[bodies.list[b].first_node + i]));
-}
+      n_components(bodies.n_components), keys(bodies.keys) {}
 
 CheckpointStore::CheckpointStore(fs::path directory, const Communicator &ranks)
     : directory(std::move(directory)), ranks(ranks), n_components(0) {}

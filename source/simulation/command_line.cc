@@ -25,7 +25,7 @@ const char *const help = R"(Usage: faultnet [OPTIONS] INPUT.prm
 Simulates earthquakes on faults with rate-and-state friction. Runs the same under mpirun.
 
   --set 'Subsection/Key=value'  Overrides one setting. May be repeated.
-  --validate                    Builds and checks the model, and writes nothing.
+  --validate                    Lists the groups of a Gmsh mesh, checks the model, and writes nothing.
   --check-law                   The same, and checks the friction laws' derivatives and monotonicity.
   --list-plugins                Lists the plugins, with those of the input if one is given.
   --parameter-reference         Describes all keys, likewise.
@@ -123,7 +123,8 @@ void execute(const Options &options, const Communicator &ranks) {
   }
   set_n_threads(options.n_threads);
   reserve_blas_buffers(options.n_threads);
-  const std::unique_ptr<Simulation> simulation = Simulation::create(document, ranks);
+  const std::unique_ptr<Simulation> simulation = Simulation::create(
+      document, ranks, options.action == "--validate" ? GroupListener(print) : nullptr);
   // An idle rank that a signal ended would take the working one with it.
   if (!simulation)
     defer_stop_signals();

@@ -49,12 +49,12 @@ Resolution::Resolution(const Faults &faults, const Scales &scales, const State &
   const FaultNetwork &network = faults.network;
   const FaultConditions &conditions = faults.conditions;
   NodalMaximum coarseness;
-  Vector zones(network.n_nodes);
+  double zone = 0;
   const FaultFriction &fault = conditions.friction[f];
   // Zero if friction acts nowhere.
   double largest_stress = 0;
   const auto include = [&](unsigned i) {
-    if (!conditions.is_frictional(i))
+    if (!conditions.is_frictional(i) || network.kinds[i] != NodeKind::plain)
       return;
     largest_stress = std::max({largest_stress, state.normal_stress[i], 1e-300});
     if (state.normal_stress[i] <= scales.least_normal_stress())
@@ -72,8 +72,9 @@ Resolution::Resolution(const Faults &faults, const Scales &scales, const State &
     nucleation_length = std::min(
         nucleation_length,
         law.b != 0 ? 2 / M_PI * length * std::pow(law.b / (law.b - law.a), 2) : 1.158 * length);
-    zones[i] = length * law.rate / law.rate_after_jump;
-    coarseness.include(network.spacings[i] / zones[i], i);
+    const double here = length * law.rate / law.rate_after_jump;
+    coarseness.include(network.spacings[i] / here, i);
+    zone = coarseness.node == i ? here : zone;
   };
   const Communicator &ranks = network.ranks();
   ranks.agree_on_errors([&] {
@@ -85,7 +86,7 @@ Resolution::Resolution(const Faults &faults, const Scales &scales, const State &
   if (const double largest = ranks.max(coarseness.value); largest > 0) {
     n_cells = 1 / largest;
     node = network.locate(coarseness);
-    process_zone = network.value_at(node, zones);
+    process_zone = ranks.max(zone > 0 && network.global_nodes[coarseness.node] == node ? zone : 0);
   }
   lacks_friction = largest_stress > 0 && largest_stress < 1e-10 * scales.shear_modulus;
 }

@@ -5,7 +5,6 @@
 #include "base/profile.h"
 #include "base/signals.h"
 #include "input/listing.h"
-#include "mesh/coarse_mesh.h"
 #include "simulation/input_warnings.h"
 #include "simulation/law_report.h"
 #include "simulation/parallel_report.h"
@@ -55,10 +54,10 @@ void Simulation::declare_parameters(Declarations &top_level) {
                      "false");
 }
 
-std::unique_ptr<Simulation> Simulation::create(const Document &document,
-                                               const Communicator &ranks) {
+std::unique_ptr<Simulation> Simulation::create(const Document &document, const Communicator &ranks,
+                                               const GroupListener &list_groups) {
   const Settings top_level(document);
-  const CoarseMesh mesh = make_coarse_mesh(top_level, top_level.integer("Dimension"));
+  const SplitMesh mesh = make_coarse_mesh(top_level, list_groups);
   auto bodies = std::make_unique<const Bodies>(top_level, mesh, ranks);
   Scheme scheme(top_level, *bodies);
   const int n_idle_ranks = scheme.is_serial() ? ranks.size() - 1 : 0;
@@ -72,7 +71,7 @@ std::unique_ptr<Simulation> Simulation::create(const Document &document,
       new Simulation(document, mesh, std::move(bodies), std::move(scheme), n_idle_ranks));
 }
 
-Simulation::Simulation(const Document &document, const CoarseMesh &mesh,
+Simulation::Simulation(const Document &document, const SplitMesh &mesh,
                        std::unique_ptr<const Bodies> meshed, Scheme chosen, int n_idle_ranks)
     : document(document), settings(document), output(settings, meshed->ranks()),
       bodies(std::move(meshed)), boundary(settings, mesh, *bodies),
@@ -92,14 +91,14 @@ Simulation::Simulation(const Document &document, const CoarseMesh &mesh,
     settings.fail("Resume computation", "There is no checkpoint in " + output.path("restart") +
                                             ". Use 'auto' to start afresh in that case.");
   scheme.start(settings, bulk, faults, scales, mortar);
-  verdict.emplace(*bodies, faults, scales, scheme.normal_stress(), scheme.evolution().state(),
+  verdict.emplace(faults, scales, scheme.normal_stress(), scheme.evolution().state(),
                   settings.subsection("Time integration").choice("Step control") != "fixed");
   postprocessors = std::make_unique<Postprocessors>(settings, *bodies, boundary, faults, scales,
                                                     scheme.evolution(), output);
-  describe_set_up(n_idle_ranks);
+  describe_set_up(mesh, n_idle_ranks);
 }
 
-void Simulation::describe_set_up(int n_idle_ranks) {
+void Simulation::describe_set_up(const SplitMesh &mesh, int n_idle_ranks) {
   output.say("faultnet " FAULTNET_VERSION " on " + std::to_string(ranks().size()) +
              (ranks().size() == 1 ? " rank. " : " ranks. ") + scheme.describe());
   if (n_idle_ranks > 0)
@@ -107,7 +106,9 @@ void Simulation::describe_set_up(int n_idle_ranks) {
                "all with Solver/Model name = tnnmg.");
   for (const std::string &message : input_warnings(document, ranks()))
     output.say(message);
-  for (const std::string &line : describe_slip_conventions(settings, *bodies, *mortar.undeformed))
+  for (const std::string &remark : mesh.remarks)
+    output.say(remark);
+  for (const std::string &line : describe_slip_conventions(*mortar.undeformed))
     output.say(line);
   for (const std::string &line :
        describe_resolution(*bodies, faults, scales, scheme.evolution().state()))
@@ -130,7 +131,7 @@ void Simulation::check_laws() {
 void Simulation::serialize(Checkpoint &checkpoint, Archive::Direction direction) {
   Archives archives{{checkpoint.shared, direction}, {checkpoint.nodal, direction}, faults.network};
   archives.shared.keep("step", step);
-  serialize_slip_conventions(archives.shared, settings, *bodies, faults.network);
+  serialize_slip_conventions(archives.shared, settings, faults.network);
   scheme.evolution().serialize(archives.section("evolution"));
   verdict->serialize(archives.section("verdict"), scheme.evolution().state());
   postprocessors->serialize(archives.shared.section("postprocessors"));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "control/scheme.h"
+#include "mesh/coarse_mesh.h"
 #include "postprocess/output_directory.h"
 #include "postprocess/postprocessors.h"
 #include "simulation/checkpoint_store.h"
@@ -19,7 +20,8 @@ public:
 
   /// Builds and checks everything, and writes nothing. A method for one rank leaves the other
   /// ranks without a simulation.
-  static std::unique_ptr<Simulation> create(const Document &document, const Communicator &ranks);
+  static std::unique_ptr<Simulation> create(const Document &document, const Communicator &ranks,
+                                            const GroupListener &list_groups);
 
   /// Throws an InputError that lists the flaws of the friction laws, if they have any.
   void check_laws();
@@ -32,10 +34,10 @@ private:
 
   using Clock = std::chrono::steady_clock;
 
-  Simulation(const Document &document, const CoarseMesh &mesh, std::unique_ptr<const Bodies> meshed,
+  Simulation(const Document &document, const SplitMesh &mesh, std::unique_ptr<const Bodies> meshed,
              Scheme chosen, int n_idle_ranks);
 
-  void describe_set_up(int n_idle_ranks);
+  void describe_set_up(const SplitMesh &mesh, int n_idle_ranks);
   bool resume();
   /// Returns whether the model has changed in a way that is allowed.
   bool check_changes(Archive archive);

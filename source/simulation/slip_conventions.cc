@@ -22,82 +22,93 @@ Point mean_axis(const ContactMap &map, const Fault &fault, unsigned k) {
   return (1 / network.ranks().sum(area)) * sum;
 }
 
-/// Out of the lower body.
-Point mean_normal(const FaultNetwork &network, std::size_t fault) {
-  const auto &[points, facets] = network.surfaces[fault];
-  Point sum{};
-  for (const VertexList &facet : facets) {
-    const Point edge = points[facet[1]] - points[facet[0]];
-    sum = sum + (facet.size() == 2 ? cross({0, 0, 1}, edge)
-                                   : cross(edge, points[facet[2]] - points[facet[0]]));
-  }
-  return unit(sum);
+std::string rounded(Point direction, unsigned dimension) {
+  for (double &component : direction)
+    component = std::round(100 * component) / 100 + 0.;
+  return format(direction, dimension);
 }
 
-std::string body_name(const Bodies &bodies, const FaultSide &side) {
-  return "'" + bodies.list[side.body].name + "'";
+/// The body of a side, or else where it lies.
+std::string side_name(const Fault &fault, bool is_upper, unsigned dimension) {
+  const SlipConvention &convention = fault.convention;
+  if (!convention.lower_body.empty())
+    return "'" + (is_upper ? convention.upper_body : convention.lower_body) + "'";
+  std::vector<std::string> names;
+  for (const Point &normal : convention.normals)
+    if (const std::string name =
+            norm(normal) > 0 ? "toward " + rounded((is_upper ? 1. : -1.) * normal, dimension)
+            : is_upper       ? "outside"
+                             : "inside";
+        std::count(names.begin(), names.end(), name) == 0)
+      names.push_back(name);
+  return "the rock " + join(names, ", or on other pieces ");
 }
 
-std::string describe(const Bodies &bodies, const ContactMap &map, const Fault &fault) {
+std::string describe_sides(const ContactMap &map, const Fault &fault) {
   const FaultNetwork &network = *map.network;
-  const std::string start = "The lower side of fault " + fault.name + " is body " +
-                            body_name(bodies, fault.lower) + ". Positive slip ";
+  const std::string start = "The lower side of fault " + fault.name + " is " +
+                            (fault.convention.lower_body.empty() ? "" : "body ") +
+                            side_name(fault, false, network.dimension) + ". Positive slip ";
   if (network.n_components == 2)
-    return start + (fault.sense < 0 ? "is left-lateral." : "is right-lateral.");
-  const std::string moves = start + "moves " + body_name(bodies, fault.upper);
+    return start +
+           (fault.convention.left_lateral_is_positive ? "is left-lateral." : "is right-lateral.");
+  const std::string moves = start + "moves " + side_name(fault, true, network.dimension);
   if (network.n_components == 1)
-    return moves + " toward +z.";
-  const auto direction = [&](unsigned k) {
-    Point mean = mean_axis(map, fault, k);
-    for (double &component : mean)
-      component = std::round(100 * component) / 100 + 0.;
-    return format(mean, 3);
-  };
-  const std::string first = direction(0);
-  return moves + " along the tangents, on average " + first + " and " + direction(1) + ".";
+    return moves + (fault.convention.lower_body.empty() ? " along +z." : " toward +z.");
+  // The rows of a fault whose meshed side is the upper one point against the tangents.
+  const double sign = fault.convention.is_meshed_side_upper ? -1 : 1;
+  const std::string first = rounded(sign * mean_axis(map, fault, 0), 3);
+  return moves + " along the tangents, on average " + first + " and " +
+         rounded(sign * mean_axis(map, fault, 1), 3) + ".";
 }
 
-/// Whether a Gmsh fault that is turned by a few degrees could get the other side as its lower one.
-bool is_side_in_doubt(const FaultNetwork &network, std::size_t f) {
-  const Point normal = mean_normal(network, f);
-  const auto is_near_change = [](double slope, double next) {
-    return std::abs(std::abs(slope) - 0.1) < 0.05 && slope * next < 0;
-  };
-  const double up = normal[network.dimension - 1];
-  return is_near_change(up, std::abs(normal[0]) > 0.1 ? normal[0] : normal[1]) ||
-         (std::abs(up) < 0.1 && is_near_change(normal[0], normal[1]));
+/// Empty for a fault that can slide far.
+std::string describe_limits(const FaultNetwork &network, const Fault &fault) {
+  std::vector<std::string> features;
+  if (fault.other_side != OtherSide::meshed)
+    features.push_back(
+        std::string(fault.other_side == OtherSide::mirror ? "a mirror image" : "a rigid wall") +
+        " for its " + (fault.convention.is_meshed_side_upper ? "lower" : "upper") + " side");
+  if (fault.has_tips)
+    features.emplace_back(network.dimension == 2 ? "a tip" : "a buried edge");
+  if (fault.has_junctions)
+    features.emplace_back("a junction");
+  return features.empty() ? ""
+                          : " It has " + join(features, " and ") +
+                                (network.n_components > 1 ? ", so its sliding is small." : ".");
 }
 
 } // namespace
 
-std::vector<std::string> describe_slip_conventions(const Settings &top_level, const Bodies &bodies,
-                                                   const ContactMap &undeformed) {
+std::vector<std::string> describe_slip_conventions(const ContactMap &undeformed) {
   const FaultNetwork &network = *undeformed.network;
-  const Settings geometry = top_level.subsection("Geometry");
-  const bool is_by_rule =
-      geometry.choice("Model name") == "gmsh" && !geometry.subsection("Gmsh").is_set("Lower sides");
   std::vector<std::string> lines;
-  for (std::size_t f = 0; f < network.faults.size(); ++f) {
-    const Fault &fault = network.faults[f];
-    lines.push_back(describe(bodies, undeformed, fault));
+  for (const Fault &fault : network.faults) {
+    lines.push_back(describe_sides(undeformed, fault) + describe_limits(network, fault));
     // In plane strain, the sign of slip does not depend on the sides.
-    if (is_by_rule && network.n_components != 2 && is_side_in_doubt(network, f))
+    if (fault.convention.is_in_doubt && network.n_components != 2)
       lines.push_back("Warning: turned by a few degrees, fault " + fault.name +
                       " would have the other lower side, and slip of the other sign. Name that "
-                      "side's body in Geometry/Gmsh/Lower sides.");
+                      "side's body or direction in Geometry/Gmsh/Lower sides.");
+    if (fault.stranded)
+      lines.push_back("Warning: at " + format(*fault.stranded, network.dimension) + ", fault " +
+                      fault.name +
+                      " has no node between a junction and the next junction or tip, so its slip "
+                      "is not resolved there. Mesh it more finely.");
   }
   return lines;
 }
 
-void serialize_slip_conventions(Archive archive, const Settings &top_level, const Bodies &bodies,
+void serialize_slip_conventions(Archive archive, const Settings &top_level,
                                 const FaultNetwork &network) {
   for (std::size_t f = 0; f < network.faults.size(); ++f) {
     const Fault &fault = network.faults[f];
     const std::string name = "slip convention " + std::to_string(f);
     if (archive.is_loading() && !archive.contains(name))
       continue;
-    const bool is_reversed = network.n_components == 2 && fault.sense < 0;
-    const std::string now = "the lower side " + body_name(bodies, fault.lower) +
+    const bool is_reversed = network.n_components == 2 && fault.convention.left_lateral_is_positive;
+    const std::string now = "the lower side " + side_name(fault, false, network.dimension) +
+                            (fault.other_side == OtherSide::mirror ? " in a half model" : "") +
                             (is_reversed ? " and left-lateral slip as positive" : "");
     std::string stored = now;
     archive.keep(name, stored);

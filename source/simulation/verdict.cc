@@ -18,17 +18,20 @@ constexpr double sound_contact = 0.75;
 /// the steps have taken motion that mattered.
 constexpr double sound_damping = 0.25;
 
+/// Small sliding is in doubt once the sides have moved past each other by this share of a cell.
+constexpr double sound_slip = 0.5;
+
 std::string percent(double share) {
   return share < 1e-5 ? "under 0.001%" : format(100 * share, share < 0.1 ? 2 : 3) + "%";
 }
 
 } // namespace
 
-Verdict::Verdict(const Bodies &bodies, const Faults &faults, const Scales &scales,
-                 const NormalStress &normal_stress, const State &initial, bool has_error_control)
-    : bodies(bodies), faults(faults), network(faults.network), scales(scales),
-      normal_stress(normal_stress), has_error_control(has_error_control),
-      first_areas(contact_areas(initial)), least_contact(network.faults.size(), 1),
+Verdict::Verdict(const Faults &faults, const Scales &scales, const NormalStress &normal_stress,
+                 const State &initial, bool has_error_control)
+    : faults(faults), network(faults.network), scales(scales), normal_stress(normal_stress),
+      has_error_control(has_error_control), first_areas(contact_areas(initial)),
+      least_contact(network.faults.size(), 1), most_slip(network.faults.size()),
       peak_slip_rates(initial.slip_rate) {
   first.normal_stress = initial.normal_stress;
   first.friction_state = initial.friction_state;
@@ -46,11 +49,40 @@ Vector Verdict::contact_areas(const State &state) const {
 
 std::string Verdict::describe_sliding_off(std::size_t fault) const {
   const Fault &sides = network.faults[fault];
-  return "bodies " + bodies.list[sides.upper.body].name + " and " +
-         bodies.list[sides.lower.body].name +
+  const SlipConvention &names = sides.convention;
+  return (names.lower_body.empty() ? "two sides"
+                                   : "bodies " + names.upper_body + " and " + names.lower_body) +
          (least_contact[fault] > 0 ? " slide off each other" : " no longer touch") + ": fault " +
          sides.name + " has lost " +
          (least_contact[fault] > 0 ? percent(1 - least_contact[fault]) : "all") + " of its contact";
+}
+
+std::string Verdict::describe_far_slip(std::size_t fault) const {
+  return "fault " + network.faults[fault].name + " has slipped by " + format(most_slip[fault], 2) +
+         " of its cells. It has a tip or junction, so its contact stays as it was meshed, and the "
+         "change of its geometry is left out.";
+}
+
+void Verdict::watch_small_sliding(const State &state, std::vector<std::string> &warnings) {
+  const Vector before = most_slip;
+  bool is_watched = false;
+  for (std::size_t f = 0; f < most_slip.size() && network.n_components > 1; ++f) {
+    const Fault &fault = network.faults[f];
+    if (!fault.has_tips && !fault.has_junctions)
+      continue;
+    is_watched = true;
+    for (auto [node, end] = fault.lower.entries(); node < end; ++node) {
+      const double *slip = &state.jump.displacement[node * network.n_components];
+      most_slip[f] =
+          std::max(most_slip[f], std::sqrt(local_dot(slip, slip, network.n_tangents)) /
+                                     (network.spacings[node] * fault.lower.element.degree));
+    }
+  }
+  if (is_watched)
+    network.ranks().max(most_slip.data(), most_slip.size());
+  for (std::size_t f = 0; f < most_slip.size(); ++f)
+    if (most_slip[f] > sound_slip && before[f] <= sound_slip)
+      warnings.push_back("Warning: by t = " + format(state.time) + " s, " + describe_far_slip(f));
 }
 
 std::vector<std::string> Verdict::observe(const State &state, unsigned n_rejected) {
@@ -65,13 +97,14 @@ std::vector<std::string> Verdict::observe(const State &state, unsigned n_rejecte
           std::any_of(state.normal_stress.begin(), state.normal_stress.end(),
                       [&](double stress) { return stress <= scales.least_normal_stress(); })))
     if (const std::optional<unsigned> node =
-            normal_stress.node_in_tension(*state.map, state.force, state.loads->pore_pressure)) {
+            normal_stress.node_in_tension(*state.map, state.force, *state.loads)) {
       std::tie(tension_node, tension_time) = std::pair(static_cast<int>(*node), state.time);
       warnings.push_back(
           "Warning: " + network.describe(*node) + " is in tension by t = " + format(state.time) +
           " s. It has no friction while it is, and stays closed unless Opening is set.");
     }
 
+  watch_small_sliding(state, warnings);
   const Vector areas = contact_areas(state);
   for (std::size_t f = 0; f < least_contact.size(); ++f) {
     if (faults.conditions.moves[f] == 0)
@@ -149,6 +182,9 @@ std::vector<std::string> Verdict::sum_up(const State &last, bool has_failed) con
   for (std::size_t f = 0; f < least_contact.size(); ++f)
     if (least_contact[f] < sound_contact)
       checks.push_back({"Contact", true, "The " + describe_sliding_off(f) + "."});
+  if (const auto worst = std::max_element(most_slip.begin(), most_slip.end()); *worst > sound_slip)
+    checks.push_back(
+        {"Small sliding", true, "At its most, " + describe_far_slip(worst - most_slip.begin())});
   if (first_time > 0)
     checks.push_back(
         {"Coverage", true,
@@ -188,6 +224,8 @@ void Verdict::serialize(Archives archives, const State &state) {
   archive.keep("tension time", tension_time);
   archives.keep_on_faults("peak slip rates", peak_slip_rates, 1, network.n_nodes);
   archive.keep("least contact", least_contact);
+  if (!archive.is_loading() || archive.contains("most slip"))
+    archive.keep("most slip", most_slip);
 }
 
 } // namespace faultnet

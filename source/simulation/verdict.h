@@ -9,8 +9,8 @@ namespace faultnet {
 /// Collective throughout.
 class Verdict {
 public:
-  Verdict(const Bodies &bodies, const Faults &faults, const Scales &scales,
-          const NormalStress &normal_stress, const State &initial, bool has_error_control);
+  Verdict(const Faults &faults, const Scales &scales, const NormalStress &normal_stress,
+          const State &initial, bool has_error_control);
 
   /// Returns a warning for each kind of trouble that is new.
   std::vector<std::string> observe(const State &state, unsigned n_rejected);
@@ -32,12 +32,14 @@ private:
   /// By fault.
   Vector contact_areas(const State &state) const;
   std::string describe_sliding_off(std::size_t fault) const;
+  /// Adds a warning for each fault that has newly slipped too far for its small sliding.
+  void watch_small_sliding(const State &state, std::vector<std::string> &warnings);
+  std::string describe_far_slip(std::size_t fault) const;
   Check check_energy(const State &last) const;
   Check check_resolution(const State &last) const;
   Check check_steps() const;
   Check check_tension() const;
 
-  const Bodies &bodies;
   const Faults &faults;
   const FaultNetwork &network;
   const Scales &scales;
@@ -57,6 +59,8 @@ private:
   double tension_time = 0;
   /// By fault: the least share of its first contact that it has had.
   Vector least_contact;
+  /// By fault: the most slip that it has had, in cells, if a tip or junction makes it slide small.
+  Vector most_slip;
   Vector peak_slip_rates;
 };
 

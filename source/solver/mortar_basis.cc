@@ -59,6 +59,7 @@ Matrix MortarBasis::surface_matrix(const std::function<void(unsigned, unsigned, 
 template <typename Visitor>
 void MortarBasis::for_each_change(unsigned node, unsigned c, const Visitor &add) const {
   add(node, c, -1.);
+  const double scale = 1 / map->own_factor(node);
   // The projection onto the directions that are not prescribed, exact if none is.
   Point projection{};
   projection[c] = 1;
@@ -66,14 +67,16 @@ void MortarBasis::for_each_change(unsigned node, unsigned c, const Visitor &add)
     const double *axis = map->axis(node * n + k);
     // A Dirichlet row's unknown stays the node's own motion along its axis.
     const bool is_dirichlet = context.is_dirichlet_row[node * n + k] != 0;
-    add(node, k, is_dirichlet ? axis[c] : -axis[c]);
+    add(node, k, is_dirichlet ? axis[c] : -scale * axis[c]);
     for (unsigned d = 0; d < n && is_dirichlet; ++d)
       projection[d] -= axis[c] * axis[d];
   }
   for (unsigned d = 0; d < n; ++d)
     if (projection[d] != 0)
-      map->for_each_facing(
-          node, [&](unsigned other, double weight) { add(other, d, weight * projection[d]); });
+      map->for_each_facing(node, [&](unsigned other, double weight) {
+        if (other != node)
+          add(other, d, scale * weight * projection[d]);
+      });
 }
 
 Matrix MortarBasis::to_nodal() const {

@@ -136,9 +136,10 @@ void ContactKinematics::find_projection(std::size_t fault, const State &old, con
   map.add_jump(sides, history, rows);
 
   span.clear(projection);
-  for (auto [node, end] = sides.lower.entries(); node < end; ++node)
+  for (auto [node, end] = sides.lower.entries(); node < end; ++node) {
+    const double motion_per_jump = 1 / map.own_factor(node);
     for (std::size_t k = 0, row = node * n; k < n; ++k, ++row) {
-      const bool has_law = map.areas[node] > 0 && frames.is_dirichlet[row] == 0;
+      const bool has_law = map.areas[node] > 0 && frames.is_passive[row] == 0;
       if (!has_law || old.map->areas[node] == 0) {
         // Such a row has no history of its own, and takes the bodies'.
         predicted_slip[row] = rows[row];
@@ -158,8 +159,10 @@ void ContactKinematics::find_projection(std::size_t fault, const State &old, con
           predicted_slip[row] = 0;
       }
       for (unsigned c = 0; c < n; ++c)
-        projection[node * n + c] += (rows[row] - predicted_slip[row]) * map.axis(row)[c];
+        projection[node * n + c] +=
+            motion_per_jump * (rows[row] - predicted_slip[row]) * map.axis(row)[c];
     }
+  }
 }
 
 void ContactKinematics::project(Motion &bulk) const {
@@ -190,7 +193,7 @@ void ContactKinematics::complete(const State &old, const Stage &stage, const Vec
       bool has_friction = false;
       double square = 0;
       for (std::size_t k = 0, row = node * n; k < n; ++k, ++row) {
-        if (next.map->areas[node] > 0 && frames.is_dirichlet[row] == 0) {
+        if (next.map->areas[node] > 0 && frames.is_passive[row] == 0) {
           if (next.map->is_supported(node))
             next.excess_slip[row] = factor * (jump[row] - solved_jump[row]);
           jump[row] = solved_jump[row];

@@ -43,7 +43,7 @@ void ContactRules::for_step(std::size_t fault, const State &old, const ContactSt
       law.targets[row] = law.compliances[row] = 0;
       offsets[row] = is_normal ? 0 : -area * step.loads.prestress[row];
       implicit_shares[row] = 0;
-      if (area == 0 || faults.frames.is_dirichlet[row] != 0) {
+      if (area == 0 || faults.frames.is_passive[row] != 0) {
         law.kinds[row] = Kind::absent;
         offsets[row] = area * settled_tractions[row];
       } else if (is_normal && conditions.options[fault].opens) {
@@ -122,8 +122,12 @@ void ContactRules::for_settling(const State &state, const Vector &jumps, bool lo
     find_settled_tractions(state);
   const ContactMap &map = *state.map;
   for (unsigned node = 0; node < network.n_nodes; ++node) {
+    // A mirror image settles in the same way as its side, so nothing shears the fault between them.
+    const bool is_mirrored =
+        n > 1 && network.faults[network.fault_of[node]].other_side == OtherSide::mirror;
     const bool is_locked =
-        locks_all || conditions.options_at(node).settles_locked || !conditions.is_frictional(node);
+        !is_mirrored && (locks_all || conditions.options_at(node).settles_locked ||
+                         !conditions.is_frictional(node));
     const bool is_at_edge = !map.is_supported(node);
     for (unsigned k = 0, row = node * n; k < n; ++k, ++row) {
       const bool is_tied = is_locked || k == network.n_tangents;

@@ -48,9 +48,9 @@ void CoupledSolve::prepare(const State &old, const ContactStep &step, RateProble
   next.force.resize(old.force.size());
   next.slip_rate.resize(old.slip_rate.size());
   next.friction_state = old.friction_state;
-  next.normal_stress = has_coupled_stress ? old.normal_stress
-                                          : rules.normal_stress().find(step.map, old.force,
-                                                                       step.loads.pore_pressure);
+  next.normal_stress = has_coupled_stress
+                           ? old.normal_stress
+                           : rules.normal_stress().find(step.map, old.force, step.loads);
   known_forces.assign(network.points.size() * n, 0);
   next.carried_force.assign(carries_forces ? known_forces.size() : 0, 0);
   network.ranks().agree_on_errors([&] {
@@ -193,7 +193,7 @@ bool CoupledSolve::update_frozen_state(const State &old, const ContactStep &step
 }
 
 bool CoupledSolve::update_normal_stress(const ContactStep &step, double allowed, State &next) {
-  const Vector stress = rules.normal_stress().find(step.map, next.force, step.loads.pore_pressure);
+  const Vector stress = rules.normal_stress().find(step.map, next.force, step.loads);
   bool is_settled = true;
   // Like the solver's tolerance, this one is on forces.
   for (unsigned node = 0; node < network.n_nodes; ++node)

@@ -17,7 +17,8 @@ namespace {
     double motion = 0;
     for (std::size_t i = 0; i < std::size_t{bodies.n_components} * body.n_nodes; ++i)
       motion += std::abs(increment[std::size_t{bodies.n_components} * body.first_node + i]);
-    motion = bodies.ranks().sum(motion) / bodies.ranks().sum(body.n_nodes);
+    // A thin layer may have left all its nodes to the bodies that it is welded to.
+    motion = bodies.ranks().sum(motion) / std::max(bodies.ranks().sum(body.n_nodes), 1.);
     if (!(motion <= largest))
       std::tie(largest, loosest) = std::pair(motion, body.name);
   }
@@ -115,8 +116,7 @@ State settled_state(const Settings &top_level, const Bulk &bulk, const Faults &f
   if (is_quasi_dynamic)
     state.map =
         std::make_shared<ContactMap>(merge_edges(*state.map, faults.neighbours, state.force));
-  state.normal_stress =
-      rules.normal_stress().find(*state.map, state.force, state.loads->pore_pressure);
+  state.normal_stress = rules.normal_stress().find(*state.map, state.force, *state.loads);
   state.summarize(scales);
   return state;
 }

@@ -26,7 +26,8 @@ NormalStress::NormalStress(const Faults &faults, const Scales &scales, const Con
     const Source source = conditions.options[f].normal_stress;
     bool has_bare_ground = false;
     for (auto [node, end] = network.faults[f].lower.entries(); node < end; ++node)
-      has_bare_ground = has_bare_ground || !undeformed.is_supported(node);
+      has_bare_ground = has_bare_ground ||
+                        (!undeformed.is_supported(node) && network.kinds[node] == NodeKind::plain);
     const bool could_move = source == Source::overburden ||
                             (source == Source::initial_equilibrium && conditions.moves[f] != 0);
     is_carried.push_back(network.ranks().any(has_bare_ground) && could_move ? 1 : 0);
@@ -129,15 +130,15 @@ Vector NormalStress::find_pressure(const ContactMap &map, const Vector &force) c
 }
 
 Vector NormalStress::find(const ContactMap &map, const Vector &force,
-                          const Vector &pore_pressure) const {
+                          const FaultLoads &loads) const {
   Vector stress = find_pressure(map, force);
   for (std::size_t f = 0; f < is_carried.size(); ++f) {
     const double least = conditions.options[f].opens ? 0 : scales.least_normal_stress();
     for (auto [node, end] = network.faults[f].lower.entries(); node < end; ++node) {
-      const double given = conditions.given_normal_stress[node];
-      stress[node] += given - pore_pressure[node];
+      const double given = loads.normal_stress[node];
+      stress[node] += given - loads.pore_pressure[node];
       // On an open fault the terms cancel, but for round-off.
-      const double round_off = 1e-14 * (std::abs(given) + std::abs(pore_pressure[node]));
+      const double round_off = 1e-14 * (std::abs(given) + std::abs(loads.pore_pressure[node]));
       stress[node] = stress[node] > std::max(round_off, least) ? stress[node] : least;
     }
   }
@@ -145,14 +146,13 @@ Vector NormalStress::find(const ContactMap &map, const Vector &force,
 }
 
 std::optional<unsigned> NormalStress::node_in_tension(const ContactMap &map, const Vector &force,
-                                                      const Vector &pore_pressure) const {
+                                                      const FaultLoads &loads) const {
   const Vector pressure = find_pressure(map, force);
   NodalMaximum tension;
   for (unsigned node = 0; node < network.n_nodes; ++node)
     if (!conditions.options_at(node).opens && conditions.is_frictional(node) &&
         map.is_supported(node))
-      tension.include(pore_pressure[node] - conditions.given_normal_stress[node] - pressure[node],
-                      node);
+      tension.include(loads.pore_pressure[node] - loads.normal_stress[node] - pressure[node], node);
   // Round-off in the bodies' forces is no tension.
   if (network.ranks().max(tension.value) <= 1e-12 * scales.shear_modulus)
     return std::nullopt;

@@ -14,12 +14,12 @@ public:
 
   /// By node. It is zero where a fault is open. Where a closed one is in tension it is
   /// Scales::least_normal_stress(). Collective.
-  Vector find(const ContactMap &map, const Vector &force, const Vector &pore_pressure) const;
+  Vector find(const ContactMap &map, const Vector &force, const FaultLoads &loads) const;
 
   /// The global number of the node that is pulled hardest, if a closed fault with friction is
   /// pulled anywhere. Collective.
   std::optional<unsigned> node_in_tension(const ContactMap &map, const Vector &force,
-                                          const Vector &pore_pressure) const;
+                                          const FaultLoads &loads) const;
 
 private:
   void freeze(const ContactMap &map, const Vector &force);

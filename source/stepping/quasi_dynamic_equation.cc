@@ -69,8 +69,7 @@ int QuasiDynamicEquation::evaluate_stage(const Vector &y, const Vector &guess, d
   forces = statics.forces(y.data());
   std::copy_n(forces.begin(), state.force.size(), state.force.begin());
   state.loads = conditions.loads(state.time);
-  state.normal_stress =
-      rules.normal_stress().find(*state.map, state.force, state.loads->pore_pressure);
+  state.normal_stress = rules.normal_stress().find(*state.map, state.force, *state.loads);
   state.friction_state = friction_state(y);
   for (const FrictionNode &at : friction_nodes) {
     nodal_compliances[at.node] = 1 / ((at.damping + duration * at.stiffness) * at.area);

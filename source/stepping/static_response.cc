@@ -22,7 +22,7 @@ StaticResponse::StaticResponse(const Bulk &bulk, const Faults &faults, const Con
   to_nodal = basis.to_nodal();
   from_nodal = to_nodal.transposed();
   stiffness = from_nodal * (bulk.matrices.stiffness * to_nodal);
-  choose_unknowns(network, basis);
+  choose_unknowns(faults, basis);
   for (unsigned node = 0; node < network.n_nodes; ++node)
     if (settled.map->areas[node] == 0 && undeformed.areas[node] > 0)
       edge_nodes.push_back(network.bulk_nodes[node]);
@@ -50,13 +50,15 @@ StaticResponse::StaticResponse(const Bulk &bulk, const Faults &faults, const Con
     first_forces.push_back(from_nodal.rows().dot(controls[j], residual.data()));
 }
 
-void StaticResponse::choose_unknowns(const FaultNetwork &network, const MortarBasis &basis) {
+void StaticResponse::choose_unknowns(const Faults &faults, const MortarBasis &basis) {
+  const FaultNetwork &network = faults.network;
   const unsigned n = network.n_components;
   const Vector is_free = basis.free_mask();
   is_inner = is_free;
   for (const auto &[node, first] : basis.nodes)
     for (unsigned k = 0; k < n; ++k)
-      if (const int dof = first + static_cast<int>(k); is_free[dof] != 0) {
+      if (const int dof = first + static_cast<int>(k);
+          faults.frames.is_passive[node * n + k] == 0) {
         is_inner[dof] = 0;
         retained.push_back(dof);
         places.push_back(node * n + k);

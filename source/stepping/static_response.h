@@ -41,7 +41,7 @@ public:
   Vector first_forces;
 
 private:
-  void choose_unknowns(const FaultNetwork &network, const MortarBasis &basis);
+  void choose_unknowns(const Faults &faults, const MortarBasis &basis);
   Vector add_forces(const double *control_values, Vector sum) const;
 
   unsigned n_components;

@@ -164,7 +164,7 @@ TEST_CASE("A closed fault in tension has no strength, and is reported") {
   const auto is_pulled = [&] {
     const State &state = rig.state();
     return rig.scheme.normal_stress()
-        .node_in_tension(*state.map, state.force, state.loads->pore_pressure)
+        .node_in_tension(*state.map, state.force, *state.loads)
         .has_value();
   };
   CHECK(!is_pulled());

@@ -1,5 +1,7 @@
 #include "solver/condensed/condensation.h"
 
+#include <cmath>
+
 namespace faultnet {
 namespace {
 
@@ -63,9 +65,9 @@ Vector find_nodal_compliances(const SolverContext &context, const MatrixFactors 
   };
   Vector compliances(network.n_nodes);
   for (std::size_t node = 0; node < compliances.size(); ++node) {
-    compliances[node] = 2 * inverse_diagonal(node);
+    compliances[node] = 2 * std::pow(map.own_factor(node), 2) * inverse_diagonal(node);
     map.for_each_facing(node, [&](unsigned other, double weight) {
-      compliances[node] += 2 * weight * weight * inverse_diagonal(other);
+      compliances[node] += other == node ? 0 : 2 * weight * weight * inverse_diagonal(other);
     });
   }
   return compliances;

@@ -27,7 +27,7 @@ void cut_into_tetrahedra(CoarseMesh &mesh, unsigned b) {
     do {
       VertexList &part = body.cells.emplace_back(
           VertexList{cell[0], cell[steps[0]], cell[steps[0] + steps[1]], cell[7]});
-      if (smallest_jacobian(corners_of(body, part), 3) < 0)
+      if (smallest_jacobian(corners_of(body.vertices, part), 3) < 0)
         std::swap(part[0], part[1]);
     } while (std::next_permutation(steps.begin(), steps.end()));
   }

@@ -38,8 +38,7 @@ Document read_input(const std::string &input, const Overrides &overrides) {
 }
 
 Rig::Rig(const std::string &input, const Overrides &overrides)
-    : document(read_input(input, overrides)), settings(document),
-      mesh(make_coarse_mesh(settings, settings.integer("Dimension"))),
+    : document(read_input(input, overrides)), settings(document), mesh(make_coarse_mesh(settings)),
       meshed(settings, mesh, Communicator(MPI_COMM_SELF)), scheme(settings, meshed),
       boundary(settings, mesh, meshed), gravity(settings, meshed.dimension),
       faults(settings, mesh, meshed, boundary, gravity),

@@ -40,7 +40,7 @@ struct Rig {
 
   Document document;
   Settings settings;
-  CoarseMesh mesh;
+  SplitMesh mesh;
   Bodies meshed;
   Scheme scheme;
   BoundaryConditions boundary;

@@ -1,4 +1,7 @@
-#include "msh_file.h"
+#include "mesh/gmsh/msh_file.h"
+
+#include "base/point_arithmetic.h"
+#include "mesh/gmsh/element_types.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +10,7 @@
 #include <iomanip>
 #include <unordered_map>
 
-namespace faultnet::plugins {
+namespace faultnet {
 namespace {
 
 constexpr std::uintmax_t max_bytes = 1000000000;
@@ -20,14 +23,19 @@ public:
   void read() {
     std::string version;
     std::string section;
-    file >> std::setw(100) >> section >> std::setw(100) >> version >> is_binary;
-    if (section != "$MeshFormat" && section != "\xEF\xBB\xBF$MeshFormat")
-      throw MshFile::Error(
+    file >> std::setw(100) >> section;
+    if (section.rfind("\xEF\xBB\xBF", 0) == 0)
+      section.erase(0, 3);
+    for (; section == "$Comments" && file; file >> std::setw(100) >> section)
+      skip_section(section);
+    file >> std::setw(100) >> version >> is_binary;
+    if (section != "$MeshFormat")
+      throw MeshError(
           "This is not a Gmsh mesh. Make one from a .geo file with: gmsh -2 (or -3) file.geo");
-    if (version != "2.2" && version != "4.1")
-      throw MshFile::Error(
+    is_old = version == "2" || version == "2.0" || version == "2.1" || version == "2.2";
+    if (!is_old && version != "4.1")
+      throw MeshError(
           "The file is in a format other than 2.2 and 4.1. Save it with: gmsh -format msh41");
-    is_old = version == "2.2";
     if (text<int>() != 8 || (is_binary && (skip_line(), number<int>() != 1)))
       fail("the numbers are of another kind of machine");
     while (file >> std::setw(100) >> section) {
@@ -37,11 +45,15 @@ public:
       else if (section == "$Entities")
         read_entities();
       else if (section == "$Nodes")
-        is_old ? read_old_nodes() : read_nodes();
+        is_old ? read_old_nodes(false) : read_nodes();
+      else if (section == "$ParametricNodes")
+        read_old_nodes(true);
       else if (section == "$Elements")
         is_old ? read_old_elements() : read_elements();
       else if (section == "$PartitionedEntities")
-        throw MshFile::Error("The mesh is partitioned. Save it whole; faultnet partitions it.");
+        throw MeshError("The mesh is partitioned. Save it whole; faultnet partitions it.");
+      else if (section[0] == '$' && section.rfind("$End", 0) != 0)
+        skip_section(section);
     }
   }
 
@@ -53,12 +65,18 @@ private:
     file.seekg(0);
     for (std::streamoff i = 0; i < place; ++i)
       line += file.get() == '\n' ? 1 : 0;
-    throw MshFile::Error(
-        path + (is_binary ? ", byte " + std::to_string(place) : ":" + std::to_string(line)) + ": " +
-        problem + ".");
+    throw MeshError(path +
+                    (is_binary ? ", byte " + std::to_string(place) : ":" + std::to_string(line)) +
+                    ": " + problem + ".");
   }
 
   void skip_line() { file.ignore(std::numeric_limits<std::streamsize>::max(), '\n'); }
+
+  void skip_section(const std::string &section) {
+    const std::string end = "$End" + section.substr(1);
+    for (std::string line; std::getline(file, line) && line.rfind(end, 0) != 0;) {
+    }
+  }
 
   template <typename Number>
   Number text() {
@@ -83,7 +101,7 @@ private:
   void read_names() {
     for (auto n = text<std::size_t>(); n > 0; --n) {
       const int dimension = text<int>();
-      file >> std::quoted(names[{dimension, text<int>()}]);
+      file >> std::quoted(mesh.names[{dimension, text<int>()}]);
     }
   }
 
@@ -117,9 +135,15 @@ private:
 
   std::size_t n_blocks() { return std::array{count(), count(), count(), count()}[0]; }
 
-  void read_old_nodes() {
-    for (std::size_t n = old_header(); n > 0; --n)
+  void read_old_nodes(bool are_parametric) {
+    for (std::size_t n = old_header(); n > 0; --n) {
       add_node(count());
+      if (!are_parametric)
+        continue;
+      const auto [dimension, entity] = std::array{number<int>(), number<int>()};
+      for (int k = 0; k < dimension && dimension < 3; ++k)
+        number<double>();
+    }
   }
 
   void read_nodes() {
@@ -137,26 +161,57 @@ private:
     }
   }
 
-  void add_element(int type, int entity, const std::vector<int> &physical_tags) {
-    static const std::map<int, std::pair<unsigned, unsigned>> shapes = {
-        {15, {0, 1}}, {1, {1, 2}}, {2, {2, 3}}, {3, {2, 4}}, {4, {3, 4}}, {5, {3, 8}}};
-    if (shapes.count(type) == 0)
-      fail("elements of Gmsh's type " + std::to_string(type) +
-           " are not supported. Use triangles, quadrilaterals, tetrahedra or hexahedra of order 1");
-    MshFile::Element element{shapes.at(type).first, entity, "", {}};
-    for (unsigned v = 0; v < shapes.at(type).second; ++v) {
+  /// The point halfway along an edge's polynomial, whose nodes are evenly spaced.
+  Point middle_of(const VertexList &nodes) const {
+    const int order = static_cast<int>(nodes.size()) - 1;
+    Point sum{};
+    for (int i = 0; i <= order; ++i) {
+      double weight = 1;
+      for (int k = 0; k <= order; ++k)
+        weight *= k == i ? 1 : (order / 2. - k) / (i - k);
+      sum = sum + weight * mesh.points[nodes[i]];
+    }
+    return sum;
+  }
+
+  void add_middles(const ElementType &type, const VertexList &nodes) {
+    const auto key_of = [&](VertexList corners) {
+      for (unsigned &corner : corners)
+        corner = nodes[corner];
+      std::sort(corners.begin(), corners.end());
+      return corners;
+    };
+    auto next = nodes.begin() + type.n_corners;
+    for (const VertexList &edge : type.edges) {
+      VertexList along = {nodes[edge[0]], nodes[edge[1]]};
+      along.insert(along.begin() + 1, next, next + type.order - 1);
+      next += type.order - 1;
+      mesh.middles.emplace(key_of(edge), middle_of(along));
+    }
+    for (const VertexList &corners : type.centres)
+      mesh.middles.emplace(key_of(corners), mesh.points[*next++]);
+  }
+
+  void add_element(int type_number, const std::vector<int> &physical_tags) {
+    const ElementType *type = ElementType::find(type_number);
+    if (type == nullptr)
+      fail("elements of Gmsh's type " + std::to_string(type_number) +
+           " are not supported. Mesh with order 1 or 2");
+    VertexList nodes;
+    for (unsigned v = 0; v < type->n_nodes; ++v) {
       const auto found = indices.find(count());
       if (found == indices.end())
         fail("an element has a node that does not exist");
-      element.vertices.push_back(found->second);
+      nodes.push_back(found->second);
     }
-    for (const int tag : physical_tags.empty() ? std::vector{0} : physical_tags) {
-      const auto name = names.find({element.dimension, std::abs(tag)});
-      element.group = name != names.end() ? name->second
-                      : tag != 0          ? std::to_string(std::abs(tag))
-                                          : "";
-      mesh.elements.push_back(element);
-    }
+    mesh.order = std::max(mesh.order, type->order);
+    if (type->order > 1)
+      add_middles(*type, nodes);
+    nodes.resize(type->n_corners);
+    // A negative tag reverses the element.
+    for (const int tag : physical_tags.empty() ? std::vector{0} : physical_tags)
+      mesh.elements.push_back(
+          {type->dimension, std::abs(std::max(tag, -std::numeric_limits<int>::max())), nodes});
   }
 
   void read_old_elements() {
@@ -169,10 +224,10 @@ private:
       count();
       if (!is_binary)
         std::tie(type, n_tags) = std::tuple{number<int>(), number<int>()};
-      std::array<int, 3> tags{};
+      std::array<int, 2> tags{};
       for (int k = 0; k < n_tags; ++k)
-        tags[std::min(k, 2)] = number<int>();
-      add_element(type, tags[1], {tags[0]});
+        tags[std::min(k, 1)] = number<int>();
+      add_element(type, {tags[0]});
     }
   }
 
@@ -182,7 +237,7 @@ private:
           std::array{number<int>(), number<int>(), number<int>()};
       for (std::size_t n = count(); n > 0; --n) {
         count();
-        add_element(type, entity, groups[{dimension, entity}]);
+        add_element(type, groups[{dimension, entity}]);
       }
     }
   }
@@ -192,8 +247,7 @@ private:
   MshFile &mesh;
   bool is_binary = false;
   bool is_old = false;
-  /// Both by dimension and tag: the physical groups' names, and the groups of each entity.
-  std::map<std::pair<int, int>, std::string> names;
+  /// By dimension and tag: the physical groups of each entity.
   std::map<std::pair<int, int>, std::vector<int>> groups;
   std::unordered_map<std::size_t, unsigned> indices;
 };
@@ -203,11 +257,12 @@ private:
 MshFile::MshFile(const std::string &path) {
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(path, ignored) || !std::ifstream(path))
-    throw Error("Cannot read " + path + ". The path is relative to the input file that gives it.");
+    throw MeshError("Cannot read " + path +
+                    ". The path is relative to the input file that gives it.");
   if (std::filesystem::file_size(path) > max_bytes)
-    throw Error(
+    throw MeshError(
         "The file is past the limit of 1 GB. Mesh more coarsely, and use Mesh/Global refinements.");
   Reader(path, *this).read();
 }
 
-} // namespace faultnet::plugins
+} // namespace faultnet

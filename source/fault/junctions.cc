@@ -1,0 +1,83 @@
+#include "fault/junctions.h"
+
+#include "base/point_arithmetic.h"
+
+#include <algorithm>
+#include <set>
+#include <unordered_map>
+#include <utility>
+
+namespace faultnet {
+namespace {
+
+/// The plain nodes that are the fewest faces away from a node, on its own sheet.
+std::set<int> nearest_ring(const WholeSide &side, const std::vector<std::set<int>> &neighbours,
+                           int node) {
+  std::set<int> seen = {node};
+  std::set<int> plain;
+  for (std::vector<int> ring = {node}; !ring.empty() && plain.empty();)
+    for (const int reached : std::exchange(ring, {}))
+      for (const int other : neighbours[reached])
+        if (side.nodes[other].kind == NodeKind::plain)
+          plain.insert(other);
+        else if (seen.insert(other).second)
+          ring.push_back(other);
+  return plain;
+}
+
+} // namespace
+
+void find_tips_and_junctions(std::vector<WholeSide> &sides) {
+  // By node of the bulk: the sides and sheets that have it.
+  std::unordered_map<int, std::set<std::pair<std::size_t, int>>> users;
+  for (std::size_t s = 0; s < sides.size(); ++s)
+    for (const BoundaryFace &face : sides[s].faces)
+      for (const BoundaryFace::Term &term : face.terms)
+        users[sides[s].nodes[term.node].bulk_node].emplace(s, face.sheet);
+
+  for (std::size_t s = 0; s < sides.size(); ++s)
+    for (const BoundaryFace &face : sides[s].faces)
+      for (const BoundaryFace::Term &term : face.terms) {
+        NodeRecord &node = sides[s].nodes[term.node];
+        const std::size_t opposite = (s + sides.size() / 2) % sides.size();
+        if (const auto &all = users[node.bulk_node]; all.size() > 1)
+          node.kind = all.count({opposite, face.sheet}) > 0 ? NodeKind::tip : NodeKind::junction;
+      }
+}
+
+bool choose_heirs(WholeSide &side) {
+  std::vector<std::set<int>> neighbours(side.nodes.size());
+  for (const BoundaryFace &face : side.faces)
+    for (const BoundaryFace::Term &term : face.terms)
+      if (side.nodes[term.node].kind != NodeKind::plain)
+        for (const BoundaryFace::Term &other : face.terms)
+          neighbours[term.node].insert(other.node);
+
+  for (unsigned node = 0; node < side.nodes.size(); ++node) {
+    if (side.nodes[node].kind == NodeKind::plain)
+      continue;
+    const auto closeness = [&](const NodeRecord &other) {
+      const Point offset = other.position - side.nodes[node].position;
+      return other.kind == NodeKind::plain ? 1 / dot(offset, offset) : 0;
+    };
+    std::set<int> heirs = nearest_ring(side, neighbours, static_cast<int>(node));
+    if (heirs.empty()) {
+      const auto nearest = std::max_element(
+          side.nodes.begin(), side.nodes.end(),
+          [&](const NodeRecord &a, const NodeRecord &b) { return closeness(a) < closeness(b); });
+      if (nearest->kind != NodeKind::plain)
+        return false;
+      heirs = {static_cast<int>(nearest - side.nodes.begin())};
+      side.stranded = side.nodes[node].position;
+    }
+    double total = 0;
+    for (const int heir : heirs)
+      total += closeness(side.nodes[heir]);
+    for (const int heir : heirs)
+      side.handovers.push_back({node, static_cast<unsigned>(heir),
+                                closeness(side.nodes[heir]) / total, side.nodes[node].kind});
+  }
+  return true;
+}
+
+} // namespace faultnet

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "fault/whole_side.h"
+
+namespace faultnet {
+
+/// Sets the kind of each node, from the sheets that its node in the bulk lies on. `sides` are the
+/// lower sides of all faults, and then the upper ones.
+void find_tips_and_junctions(std::vector<WholeSide> &sides);
+
+/// Gives each tip and junction of a lower side its heirs: the nearest nodes that have rows. Returns
+/// false if the side has none.
+bool choose_heirs(WholeSide &side);
+
+} // namespace faultnet

@@ -1,0 +1,219 @@
+#include "mesh/gmsh/splitting.h"
+
+#include "base/disjoint_sets.h"
+#include "base/format.h"
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+namespace faultnet {
+namespace {
+
+/// Outer faces touch if they are closer than this share of their size.
+constexpr double touching_gap = 3e-3;
+
+class Splitter {
+public:
+  Splitter(const GroupedMesh &mesh, const GroupUse &use)
+      : mesh(mesh), use(use), fault_of(mesh.faces.size()), copies(mesh.cells.size()) {
+    result.dimension = mesh.dimension;
+    result.order = std::min(mesh.order, 2U);
+    result.middles = mesh.middles;
+    mark_faults();
+    copy_vertices();
+    add_faults();
+    add_boundaries();
+    check_surface();
+    if (mesh.is_cut)
+      result.remarks.emplace_back(
+          "Note: the mesh has prisms or pyramids, so all its cells are cut into tetrahedra.");
+    if (mesh.order > 2)
+      result.remarks.push_back("Note: the mesh is of order " + std::to_string(mesh.order) +
+                               ". Its edges are taken as parabolas through their middles.");
+  }
+
+  SplitMesh result;
+
+private:
+  std::string body_at(unsigned face) const {
+    return "'" + use.bodies[use.body_of[mesh.faces[face].cells[0]]].name + "'";
+  }
+
+  void mark_faults() {
+    for (const FaultFaces &fault : use.faults)
+      for (const unsigned face : fault.faces)
+        if (const FaultFaces *other = std::exchange(fault_of[face], &fault))
+          throw MeshError("The faults '" + other->name + "' and '" + fault.name +
+                          "' both have the face" + mesh.at(face) +
+                          ". Faults may meet and cross, but not overlap.");
+  }
+
+  unsigned corner_of(unsigned cell, unsigned vertex) const {
+    const VertexList &vertices = mesh.cells[cell];
+    return std::find(vertices.begin(), vertices.end(), vertex) - vertices.begin();
+  }
+
+  // Stored runs rely on the order: body by body, and within each as the file has the cells.
+  void copy_vertices() {
+    const unsigned stride = 1U << mesh.dimension;
+    DisjointSets corners(mesh.cells.size() * stride);
+    for (unsigned f = 0; f < mesh.faces.size(); ++f)
+      if (const auto &[vertices, cells] = mesh.faces[f];
+          !mesh.faces[f].is_outer() && fault_of[f] == nullptr)
+        for (const unsigned vertex : vertices)
+          corners.join(cells[0] * stride + corner_of(cells[0], vertex),
+                       cells[1] * stride + corner_of(cells[1], vertex));
+
+    std::vector<std::vector<unsigned>> cells_by_body(use.bodies.size());
+    for (unsigned cell = 0; cell < mesh.cells.size(); ++cell)
+      cells_by_body[use.body_of[cell]].push_back(cell);
+    std::vector<int> numbers(mesh.cells.size() * stride, -1);
+    for (std::size_t b = 0; b < use.bodies.size(); ++b) {
+      result.bodies.push_back({use.bodies[b].name, use.bodies[b].groups, {}});
+      for (const unsigned cell : cells_by_body[b]) {
+        for (unsigned v = 0; v < mesh.cells[cell].size(); ++v) {
+          int &number = numbers[corners.find(cell * stride + v)];
+          if (number < 0) {
+            number = static_cast<int>(result.vertices.size());
+            result.vertices.push_back(mesh.points[mesh.cells[cell][v]]);
+          }
+          copies[cell].push_back(number);
+        }
+        result.bodies[b].cells.push_back(copies[cell]);
+      }
+    }
+  }
+
+  /// The copies of a face's vertices that its first or second cell has.
+  VertexList side_of(unsigned face, unsigned which) const {
+    const unsigned cell = mesh.faces[face].cells[which];
+    VertexList vertices = mesh.faces[face].vertices;
+    for (unsigned &vertex : vertices)
+      vertex = copies[cell][corner_of(cell, vertex)];
+    return vertices;
+  }
+
+  void add_faults() {
+    std::vector<unsigned> all;
+    for (const FaultFaces &fault : use.faults)
+      all.insert(all.end(), fault.faces.begin(), fault.faces.end());
+    DisjointSets sheets(all.size());
+    for (const auto &[ridge, around] : faces_by_ridge(mesh, all))
+      if (around.size() == 2 && fault_of[all[around[0]]] == fault_of[all[around[1]]])
+        sheets.join(around[0], around[1]);
+
+    unsigned next = 0;
+    for (const FaultFaces &fault : use.faults) {
+      const bool is_meshed_apart =
+          fault.other_side == OtherSide::meshed &&
+          std::any_of(fault.faces.begin(), fault.faces.end(),
+                      [&](unsigned face) { return mesh.faces[face].is_outer(); });
+      std::vector<unsigned> of_faces;
+      for (std::size_t i = 0; i < fault.faces.size(); ++i, ++next)
+        of_faces.push_back(is_meshed_apart ? 0 : sheets.find(next));
+      add_fault(fault, of_faces);
+    }
+  }
+
+  void add_fault(const FaultFaces &fault, const std::vector<unsigned> &sheets) {
+    SplitMesh::Fault &added = result.faults.emplace_back(
+        SplitMesh::Fault{fault.name, {}, {}, fault.other_side, fault.convention});
+    std::array<std::set<unsigned>, 2> bodies;
+    std::set<unsigned> open_sheets;
+    std::vector<unsigned> sealed;
+    for (unsigned i = 0; i < fault.faces.size(); ++i) {
+      const unsigned f = fault.faces[i];
+      // With all its vertices on a buried edge, a face cannot be told from a welded one.
+      if (!mesh.faces[f].is_outer() && side_of(f, 0) == side_of(f, 1)) {
+        sealed.push_back(i);
+        continue;
+      }
+      open_sheets.insert(sheets[i]);
+      for (unsigned which = 0; which < (mesh.faces[f].is_outer() ? 1 : 2); ++which) {
+        const bool is_below = fault.starts_below[i] == (which == 0);
+        (is_below ? added.lower : added.upper).push_back({side_of(f, which), sheets[i]});
+        bodies[is_below ? 0 : 1].insert(use.body_of[mesh.faces[f].cells[which]]);
+      }
+    }
+    for (const unsigned i : sealed)
+      if (open_sheets.count(sheets[i]) == 0)
+        throw MeshError("Fault '" + fault.name + "' cannot slip" + mesh.at(fault.faces[i]) +
+                        ", where all its vertices are tips. Mesh it at least two faces across.");
+    if (!sealed.empty())
+      result.remarks.push_back("Note: on fault " + fault.name + ", " +
+                               std::to_string(sealed.size()) +
+                               " of the faces have all their vertices on a buried edge, and so do "
+                               "not slip. One is" +
+                               mesh.at(fault.faces[sealed[0]]) + ".");
+    if (bodies[0].size() == 1 && bodies[1].size() == 1 && bodies[0] != bodies[1]) {
+      added.convention.lower_body = use.bodies[*bodies[0].begin()].name;
+      added.convention.upper_body = use.bodies[*bodies[1].begin()].name;
+    }
+  }
+
+  void add_boundaries() {
+    for (const GroupedMesh::Group &group : mesh.groups) {
+      if (group.dimension + 1 != mesh.dimension)
+        continue;
+      const bool is_used = std::count(use.boundaries.begin(), use.boundaries.end(), &group) > 0;
+      for (const unsigned face : group.members)
+        if (fault_of[face] == nullptr && mesh.faces[face].is_outer())
+          result.boundaries[group.name].push_back(side_of(face, 0));
+        else if (fault_of[face] == nullptr && is_used)
+          throw MeshError("Boundary '" + group.name + "' has a face inside body " + body_at(face) +
+                          mesh.at(face) + ". Conditions can be set only on the outer surface.");
+    }
+  }
+
+  void check_surface() {
+    std::vector<bool> is_tagged(mesh.faces.size());
+    std::vector<bool> has_condition(mesh.faces.size());
+    for (const GroupedMesh::Group &group : mesh.groups)
+      for (std::size_t i = 0; group.dimension + 1 == mesh.dimension && i < group.members.size();
+           ++i)
+        is_tagged[group.members[i]] = true;
+    for (const GroupedMesh::Group *group : use.boundaries)
+      for (const unsigned face : group->members)
+        has_condition[face] = true;
+    std::vector<unsigned> bare;
+    for (unsigned face = 0; face < mesh.faces.size(); ++face)
+      if (mesh.faces[face].is_outer() && fault_of[face] == nullptr) {
+        result.outer_faces.push_back(side_of(face, 0));
+        if (!has_condition[face])
+          bare.push_back(face);
+      }
+
+    std::set<std::set<std::string>> cracked;
+    for (const auto &[a, b] : mesh.facing_pairs(bare, touching_gap)) {
+      const std::string problem =
+          "the surfaces of " + body_at(a) + " and " + body_at(b) + " touch" + mesh.at(a) +
+          " without sharing their nodes, and no fault lies between them. The model is cracked "
+          "there. Merge them in Gmsh (Coherence or BooleanFragments), or make that a fault.";
+      if (!is_tagged[a] && !use.allows_untagged_faces)
+        throw MeshError("With untagged faces, " + problem);
+      if (cracked.insert({body_at(a), body_at(b)}).second)
+        result.remarks.push_back("Warning: " + problem);
+    }
+    for (const unsigned face : bare)
+      if (!is_tagged[face] && !use.allows_untagged_faces)
+        throw MeshError("Body " + body_at(face) + " has an untagged face" + mesh.at(face) +
+                        " on its surface. Put every boundary into a physical group, the free ones "
+                        "too, or set Untagged faces = free.");
+  }
+
+  const GroupedMesh &mesh;
+  const GroupUse &use;
+  /// By face. Null off the faults.
+  std::vector<const FaultFaces *> fault_of;
+  /// By cell: its vertices in the result.
+  std::vector<VertexList> copies;
+};
+
+} // namespace
+
+SplitMesh split_along_faults(const GroupedMesh &mesh, const GroupUse &use) {
+  return std::move(Splitter(mesh, use).result);
+}
+
+} // namespace faultnet
