@@ -14,28 +14,32 @@ bool runs_down_dip(const std::vector<Point> &points) {
   return drop > 0 || (drop == 0 && points.front()[0] <= points.back()[0]);
 }
 
-double distance_down_dip(const std::vector<Point> &points, const FaultPlace &place) {
-  const unsigned first = place.weights[0].first;
-  double before = distance(points[first], place.point);
+/// Of the fault alone, without the gaps between its pieces.
+double length_of(const FaultView &fault) {
   double length = 0;
-  for (std::size_t i = 1; i < points.size(); ++i) {
-    const double step = distance(points[i - 1], points[i]);
-    length += step;
-    before += i <= first ? step : 0;
-  }
-  return runs_down_dip(points) ? before : length - before;
+  for (const std::vector<unsigned> &facet : fault.facets)
+    length += distance(fault.points[facet[0]], fault.points[facet[1]]);
+  return length;
+}
+
+double distance_down_dip(const FaultView &fault, const FaultPlace &place) {
+  const unsigned first = place.weights[0].first;
+  double before = distance(fault.points[first], place.point);
+  for (auto facet = fault.facets.begin(); (*facet)[0] != first; ++facet)
+    before += distance(fault.points[(*facet)[0]], fault.points[(*facet)[1]]);
+  return runs_down_dip(fault.points) ? before : length_of(fault) - before;
 }
 
 /// The point of a fault in two dimensions that lies `length` down dip.
-std::optional<Point> point_along(std::vector<Point> points, double length) {
-  if (!runs_down_dip(points))
-    std::reverse(points.begin(), points.end());
-  for (std::size_t i = 1; i < points.size(); ++i) {
-    const Point &a = points[i - 1];
-    const double step = distance(a, points[i]);
+std::optional<Point> point_along(const FaultView &fault, double length) {
+  const bool is_forward = runs_down_dip(fault.points);
+  for (std::size_t i = 0; i < fault.facets.size(); ++i) {
+    const std::vector<unsigned> &facet = fault.facets[is_forward ? i : fault.facets.size() - 1 - i];
+    const Point &a = fault.points[facet[is_forward ? 0 : 1]];
+    const Point &b = fault.points[facet[is_forward ? 1 : 0]];
+    const double step = distance(a, b);
     if (length <= step * (1 + 1e-9))
-      return Point{a[0] + length / step * (points[i][0] - a[0]),
-                   a[1] + length / step * (points[i][1] - a[1]), 0};
+      return Point{a[0] + length / step * (b[0] - a[0]), a[1] + length / step * (b[1] - a[1]), 0};
     length -= step;
   }
   return std::nullopt;
@@ -57,7 +61,7 @@ public:
     declarations.text("SCEC modeler", "For the header of those files. Blank if not set.");
     Declarations probe = declarations.named_subsections("Probe", "Writes `probes/NAME.csv`.");
     probe.numbers("Position", "In the undeformed model, in m. Within a hundredth of a cell of a "
-                              "fault, the probe is on it.");
+                              "fault, the probe is on it. Within a tenth if it names the `Fault`.");
     probe.number("Distance along fault",
                  "In place of `Position`, in two dimensions: in m from the fault's highest "
                  "end, or from the left end of a level one.",
@@ -78,7 +82,7 @@ public:
       const std::string file = "probes/" + name + ".csv";
       if (name.size() > 200)
         own.fail("", "The name is too long for a file. Use at most 200 characters.");
-      if (distance(place.point, point) <= place.cell_size / 100)
+      if (distance(place.point, point) <= place.cell_size / (own.is_set("Fault") ? 10 : 100))
         on_faults.push_back({name, place, CsvFile(context.output, file, fault_columns(place)), {}});
       else if (own.is_set("Fault"))
         own.fail("Fault", "The Position is not on this fault. Move the probe, or remove this key.");
@@ -133,9 +137,9 @@ private:
     };
     for (OnFault &probe : on_faults)
       probe.scec.emplace(
-          context, ScecFile::Station{
-                       probe.name, text("SCEC problem"), text("SCEC modeler"), probe.place,
-                       distance_down_dip(context.faults[probe.place.fault].points, probe.place)});
+          context,
+          ScecFile::Station{probe.name, text("SCEC problem"), text("SCEC modeler"), probe.place,
+                            distance_down_dip(context.faults[probe.place.fault], probe.place)});
     if (on_faults.empty())
       context.output.say("Warning: " + settings.locate("SCEC format") +
                          "\n  This has no effect, since no probe is on a fault.");
@@ -170,7 +174,7 @@ private:
       probe.fail("Distance along fault",
                  "This key is for two dimensions, in place of Position. Give only Position.");
     const std::optional<Point> point =
-        point_along(context.faults[read_fault(probe)].points, probe.number("Distance along fault"));
+        point_along(context.faults[read_fault(probe)], probe.number("Distance along fault"));
     if (!point)
       probe.fail("Distance along fault", "The fault is shorter than this. Move the probe onto it.");
     return *point;

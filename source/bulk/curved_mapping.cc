@@ -21,6 +21,15 @@ public:
     return std::make_unique<CurvedMapping>(*this);
   }
 
+  /// One point at a time. MappingQ's first guess for many points throws on some regular cells.
+  void transform_points_real_to_unit_cell(
+      const typename dealii::Triangulation<dim>::cell_iterator &cell,
+      const dealii::ArrayView<const dealii::Point<dim>> &real,
+      const dealii::ArrayView<dealii::Point<dim>> &unit) const override {
+    // NOLINTNEXTLINE(bugprone-parent-virtual-call)
+    dealii::Mapping<dim>::transform_points_real_to_unit_cell(cell, real, unit);
+  }
+
 private:
   std::vector<dealii::Point<dim>> compute_mapping_support_points(
       const typename dealii::Triangulation<dim>::cell_iterator &cell) const override {

@@ -93,7 +93,8 @@ Resolution::Resolution(const Faults &faults, const Scales &scales, const State &
 
 std::vector<std::string> describe_resolution(const Bodies &bodies, const Faults &faults,
                                              const Scales &scales, const State &initial) {
-  std::vector<std::string> lines = {"Mesh: " + std::to_string(bodies.list.size()) + " bodies, " +
+  std::vector<std::string> lines = {"Mesh: " + std::to_string(bodies.list.size()) +
+                                    (bodies.list.size() == 1 ? " body, " : " bodies, ") +
                                     std::to_string(bodies.n_cells) + " cells, " +
                                     std::to_string(bodies.n_vertices) + " vertices, " +
                                     std::to_string(bodies.dofs.size()) + " unknowns."};

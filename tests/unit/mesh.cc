@@ -26,8 +26,7 @@ TEST_CASE("Every multigrid level passes on linear fields, in the degree and in t
   INFO(kind.back() << ", degree " << degree);
   const Document document = read_input(blocks, distorted_blocks(0.1, 1) + kind + of_degree(degree));
   const Settings settings(document);
-  const Bodies bodies(settings, make_coarse_mesh(settings, settings.integer("Dimension")),
-                      Communicator(MPI_COMM_SELF));
+  const Bodies bodies(settings, make_coarse_mesh(settings), Communicator(MPI_COMM_SELF));
   const unsigned n = bodies.n_components;
   Vector fine;
   for (const Point &position : bodies.positions)

@@ -133,7 +133,7 @@ TEST_CASE("A fault's facets cover it once, with hanging nodes too") {
   const auto [kind, degree] = GENERATE(
       table<Overrides, int>({{hanging_nodes, 1}, {hanging_nodes, 3}, {tetrahedra("0"), 2}}));
   const Rig rig(blocks, distorted_blocks(0, 0) + kind + of_degree(degree));
-  const auto &[points, facets] = rig.faults.network.surfaces[0];
+  const auto &[points, facets, handovers] = rig.faults.network.surfaces[0];
   double area = 0;
   for (const VertexList &facet : facets) {
     const double part =

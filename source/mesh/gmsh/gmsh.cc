@@ -24,8 +24,8 @@ public:
         use(mesh, named(cells, "Body")) {}
 
   GroupUse read() {
-    read_faults();
     use.boundaries = named(faces, "Boundary");
+    read_faults();
     use.allows_untagged_faces = gmsh.choice("Untagged faces") == "free";
     return std::move(use);
   }
@@ -85,18 +85,19 @@ private:
     return choice;
   }
 
-  OtherSide read_other_side(const std::string &name, const Group &group) const {
+  OtherSide read_other_side(const FaultFaces &given) const {
+    const std::string &name = given.name;
     const Settings fault =
         top_level.subsection("Fault " + name).with_defaults(top_level.subsection("Faults"));
-    if (!is_one_sided(mesh, group.members))
+    if (!is_one_sided(mesh, given.faces))
       return OtherSide::meshed;
     if (fault.is_set("Other side"))
       return fault.choice("Other side") == "mirror" ? OtherSide::mirror : OtherSide::rigid;
     // The contact search will say how far apart these are.
-    if (is_between_two_bodies(mesh, group.members, use.body_of))
+    if (is_between_two_bodies(mesh, given.faces, use.body_of))
       return OtherSide::meshed;
     gmsh.fail("Faults", "Fault '" + name + "' lies on the outer surface, for instance" +
-                            mesh.at(group.members[0]) +
+                            mesh.at(given.faces[0]) +
                             ", and no face of its group is opposite. For half of a symmetric model "
                             "set Faults/Other side = mirror, and for a wall set it to rigid. If "
                             "the other side is meshed, name its group in Upper sides.");
@@ -104,7 +105,18 @@ private:
 
   FaultFaces from_one_group(const std::string &name, const Group &group,
                             const SideChoice &choice) const {
-    FaultFaces fault{name, group.members, {}, read_other_side(name, group)};
+    FaultFaces fault{name, group.members};
+    // A group that is a boundary as well is a fault only inside the rock.
+    const auto is_outer = [&](unsigned face) { return mesh.faces[face].is_outer(); };
+    if (std::count(use.boundaries.begin(), use.boundaries.end(), &group) > 0) {
+      fault.faces.erase(std::remove_if(fault.faces.begin(), fault.faces.end(), is_outer),
+                        fault.faces.end());
+      if (fault.faces.empty())
+        gmsh.fail("Faults", "'" + group.name +
+                                "' lies on the outer surface, where it cannot be both a fault and "
+                                "a Boundary. Remove one of the two.");
+    }
+    fault.other_side = read_other_side(fault);
     choose_sides(mesh, use.body_of, choice, fault);
     return fault;
   }

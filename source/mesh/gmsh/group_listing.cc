@@ -35,8 +35,9 @@ std::string role_of_faces(const GroupedMesh &mesh, const Group &group) {
     return "ignored; not all of it lies on faces of cells";
   if (n_outer == group.members.size())
     return "not named, so free; on the outer surface, it can be a Boundary or one of the Faults";
-  return n_outer == 0 ? "ignored; inside the rock, it can be one of the Faults"
-                      : "ignored; partly inside the rock, and partly on the outer surface";
+  return n_outer == 0
+             ? "ignored; inside the rock, it can be one of the Faults"
+             : "not named; it can be one of the Faults inside the rock, and a Boundary outside";
 }
 
 } // namespace
@@ -50,8 +51,10 @@ std::string list_groups(const GroupedMesh &mesh, const Settings &top_level) {
                           const std::string &role) {
     GroupNames::Groups found;
     for (const std::string &name : names)
-      for (const Group *group : groups.matching(name))
-        roles[found.emplace_back(group)] = role;
+      for (const Group *group : groups.matching(name)) {
+        std::string &known = roles[found.emplace_back(group)];
+        known += (known.empty() ? "" : ", and ") + role;
+      }
     return found;
   };
   assign(faces, top_level.names("Boundary"), "a boundary with conditions");

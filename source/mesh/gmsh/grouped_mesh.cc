@@ -30,9 +30,8 @@ double measure_of(const Corners &corners, unsigned dimension) {
 } // namespace
 
 GroupedMesh::GroupedMesh(MshFile file, unsigned dimension, double length_unit)
-    : dimension(dimension), order(file.order) {
+    : dimension(dimension), order(file.order), is_cut(cut_into_tetrahedra(file)) {
   take_points(file, length_unit);
-  is_cut = cut_into_tetrahedra(file.elements);
   take_cells(file);
   const std::vector<FaceKey> keys = find_faces();
   check_cells();

@@ -59,7 +59,7 @@ struct GroupedMesh {
   /// As in the file.
   unsigned order;
   /// Whether there were prisms or pyramids, so that all cells have been cut into tetrahedra.
-  bool is_cut = false;
+  bool is_cut;
   std::vector<Point> points;
   Middles middles;
   /// In deal.II's order, and positively oriented.

@@ -156,13 +156,22 @@ private:
     for (const GroupedMesh::Group &group : mesh.groups) {
       if (group.dimension + 1 != mesh.dimension)
         continue;
-      const bool is_used = std::count(use.boundaries.begin(), use.boundaries.end(), &group) > 0;
+      std::optional<unsigned> inner;
       for (const unsigned face : group.members)
         if (fault_of[face] == nullptr && mesh.faces[face].is_outer())
           result.boundaries[group.name].push_back(side_of(face, 0));
-        else if (fault_of[face] == nullptr && is_used)
-          throw MeshError("Boundary '" + group.name + "' has a face inside body " + body_at(face) +
-                          mesh.at(face) + ". Conditions can be set only on the outer surface.");
+        else if (fault_of[face] == nullptr)
+          inner = face;
+      if (!inner || std::count(use.boundaries.begin(), use.boundaries.end(), &group) == 0)
+        continue;
+      const std::string problem = "'" + group.name + "' has faces inside body " + body_at(*inner) +
+                                  ", for instance" + mesh.at(*inner) +
+                                  ", and a Boundary sets conditions only on the outer surface. ";
+      if (result.boundaries.count(group.name) == 0)
+        throw MeshError(problem + "To prescribe slip there, make it one of the Faults.");
+      result.remarks.push_back(
+          "Warning: " + problem +
+          "Those faces are welded, unless the group is also one of the Faults.");
     }
   }
 
