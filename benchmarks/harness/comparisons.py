@@ -1,8 +1,11 @@
 """Each function is one comparison, with its targets."""
 import re
+import subprocess
 from dataclasses import replace
 from pathlib import Path
 from typing import Callable
+
+import numpy as np
 
 from faultnet_report.output import YEAR
 
@@ -13,6 +16,7 @@ SLIDER = ROOT / "prm" / "spring-slider.prm"
 LAYERED = ROOT / "prm" / "layered.prm"
 SOLID = ROOT / "benchmarks" / "sliding-3d.prm"
 BP1 = ROOT / "benchmarks" / "seas-bp1-qd" / "input.prm"
+SWARM = ROOT / "benchmarks" / "swarm.prm"
 FIRST_EVENT = "End time=20.5"
 
 
@@ -102,6 +106,35 @@ def fault_nodes(bench: Bench) -> None:
     bench.verdicts.add("fault nodes, ratio", many.number(r"(\d+) nodes") / few.number(r"(\d+) nodes"), "1%", 10)
     bench.verdicts.add("time per step, ratio", per_step(many) / per_step(few), "..20")
     bench.verdicts.add("memory, ratio", many.megabytes / few.megabytes, "..20")
+
+
+def many_faults(bench: Bench) -> None:
+    """steps with inertia on 25 and on 100 buried faults, and on the 100 as the pieces of one"""
+    sides = []
+    for name, n, is_one in (("25-faults", 5, 0), ("100-faults", 10, 0), ("100-pieces", 10, 1)):
+        mesh = bench.launcher.output / "performance" / f"{name}.msh"
+        mesh.parent.mkdir(parents=True, exist_ok=True)
+        numbers = ["-setnumber", "n", str(n), "-setnumber", "is_one", str(is_one)]
+        subprocess.run(["gmsh", "-2", "-v", "2", *numbers, "-o", mesh, SWARM.with_suffix(".geo")], check=True)
+        sides.append(bench.side(name, SWARM, [f"Geometry/Gmsh/Mesh file={mesh.resolve()}"]))
+    few, many, pieces = bench.compare(*sides)
+    bench.verdicts.begin("")
+    bench.verdicts.add("100 faults over 25, time per unknown", many.seconds / many.unknowns / (few.seconds / few.unknowns), "..1.5")
+    bench.verdicts.add("100 faults over one in 100 pieces, time", many.seconds / pieces.seconds, "..1.3")
+    bench.verdicts.add("100 faults over one in 100 pieces, memory", many.megabytes / pieces.megabytes, "..1.3")
+
+
+def network(bench: Bench) -> None:
+    """the network of eleven faults as shipped"""
+    (run,) = bench.compare(bench.side("network", ROOT / "prm" / "network.prm"))
+    events = bench.output("network").events
+    order = np.argsort(events["onset"])
+    onsets, ends, faults = (events[column][order] for column in ("onset", "end", "fault"))
+    jumps = (onsets[1:] < np.maximum.accumulate(ends)[:-1]) & (faults[1:] != faults[:-1])
+    bench.verdicts.begin("")
+    bench.verdicts.add("network (s)", run.seconds, "..120")
+    bench.verdicts.add("fewest events on a fault", min(np.sum(faults == name) for name in bench.output("network").faults), "2..")
+    bench.verdicts.add("events that begin while another fault slips", jumps.sum(), "5..")
 
 
 def threads(bench: Bench) -> None:
@@ -230,6 +263,8 @@ COMPARISONS: dict[str, Callable[[Bench], None]] = {
         paper_algorithm,
         cycles,
         fault_nodes,
+        many_faults,
+        network,
         threads,
         tnnmg_cost,
         scaling,

@@ -13,7 +13,7 @@ struct Faults {
   Faults(const Settings &top_level, const SplitMesh &mesh, const Bodies &bodies,
          const BoundaryConditions &boundary, const Gravity &gravity)
       : Faults(top_level, mesh, bodies, boundary, gravity,
-               gather_sides(mesh, bodies, top_level.subsection("Geometry"))) {}
+               gather_sides(mesh, bodies, boundary, top_level.subsection("Geometry"))) {}
 
   FaultNetwork network;
   Neighbours neighbours;

@@ -10,19 +10,20 @@
 namespace faultnet {
 namespace {
 
-/// The plain nodes that are the fewest faces away from a node, on its own sheet.
+/// The plain nodes that are the fewest faces away from a node on its own sheet, and not `shunned`.
 std::set<int> nearest_ring(const WholeSide &side, const std::vector<std::set<int>> &neighbours,
-                           int node) {
+                           int node, const std::set<int> &shunned) {
   std::set<int> seen = {node};
-  std::set<int> plain;
-  for (std::vector<int> ring = {node}; !ring.empty() && plain.empty();)
+  std::set<int> found;
+  for (std::vector<int> ring = {node}; !ring.empty() && found.empty();)
     for (const int reached : std::exchange(ring, {}))
       for (const int other : neighbours[reached])
-        if (side.nodes[other].kind == NodeKind::plain)
-          plain.insert(other);
+        if (side.nodes[other].kind == NodeKind::plain &&
+            shunned.count(side.nodes[other].bulk_node) == 0)
+          found.insert(other);
         else if (seen.insert(other).second)
           ring.push_back(other);
-  return plain;
+  return found;
 }
 
 } // namespace
@@ -45,7 +46,7 @@ void find_tips_and_junctions(std::vector<WholeSide> &sides) {
       }
 }
 
-bool choose_heirs(WholeSide &side) {
+bool choose_heirs(WholeSide &side, const std::set<int> &dirichlet_nodes) {
   std::vector<std::set<int>> neighbours(side.nodes.size());
   for (const BoundaryFace &face : side.faces)
     for (const BoundaryFace::Term &term : face.terms)
@@ -60,7 +61,9 @@ bool choose_heirs(WholeSide &side) {
       const Point offset = other.position - side.nodes[node].position;
       return other.kind == NodeKind::plain ? 1 / dot(offset, offset) : 0;
     };
-    std::set<int> heirs = nearest_ring(side, neighbours, static_cast<int>(node));
+    std::set<int> heirs = nearest_ring(side, neighbours, static_cast<int>(node), dirichlet_nodes);
+    if (heirs.empty())
+      heirs = nearest_ring(side, neighbours, static_cast<int>(node), {});
     if (heirs.empty()) {
       const auto nearest = std::max_element(
           side.nodes.begin(), side.nodes.end(),

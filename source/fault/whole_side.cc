@@ -64,6 +64,20 @@ std::vector<BoundaryFace> in_order(const std::vector<BoundaryFace> &faces) {
   return result;
 }
 
+/// The nodes of the bulk that are on a side, and have a velocity prescribed in any direction.
+std::set<int> dirichlet_nodes(const std::vector<WholeSide> &sides, const Bodies &bodies,
+                              const BoundaryConditions &boundary) {
+  std::vector<int> nodes;
+  for (const WholeSide &side : sides)
+    for (const NodeRecord &node : side.nodes)
+      for (unsigned c = 0; c < bodies.n_components && bodies.nodes.owns(node.bulk_node); ++c)
+        if (boundary.is_dirichlet[(node.bulk_node - bodies.nodes.first()) * bodies.n_components +
+                                  c] != 0)
+          nodes.push_back(node.bulk_node);
+  nodes = bodies.ranks().gather(nodes);
+  return {nodes.begin(), nodes.end()};
+}
+
 } // namespace
 
 WholeSide::WholeSide(const SplitMesh &mesh, const Bodies &bodies, std::size_t fault, bool is_upper,
@@ -121,15 +135,16 @@ std::vector<VertexList> WholeSide::facets() const {
 }
 
 std::vector<WholeSide> gather_sides(const SplitMesh &mesh, const Bodies &bodies,
-                                    const Settings &geometry) {
+                                    const BoundaryConditions &boundary, const Settings &geometry) {
   const std::size_t n_faults = mesh.faults.size();
   std::vector<WholeSide> sides;
   for (unsigned n_global = 0; sides.size() < 2 * n_faults; n_global += sides.back().nodes.size())
     sides.emplace_back(mesh, bodies, sides.size() % n_faults, sides.size() >= n_faults, n_global,
                        geometry);
   find_tips_and_junctions(sides);
+  const std::set<int> held = dirichlet_nodes(sides, bodies, boundary);
   for (std::size_t f = 0; f < n_faults; ++f)
-    if (!choose_heirs(sides[f]))
+    if (!choose_heirs(sides[f], held))
       geometry.fail("Model name", "Fault '" + mesh.faults[f].name + "' at " +
                                       format(sides[f].nodes[0].position, mesh.dimension) +
                                       " has no node but tips and junctions. Mesh it more finely, "

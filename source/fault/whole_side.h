@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bulk/boundary_faces.h"
+#include "bulk/boundary_conditions.h"
 #include "fault/fault_side.h"
 
 namespace faultnet {
@@ -40,6 +40,6 @@ struct WholeSide {
 
 /// The lower sides of all faults, and then the upper ones, with their junctions. Collective.
 std::vector<WholeSide> gather_sides(const SplitMesh &mesh, const Bodies &bodies,
-                                    const Settings &geometry);
+                                    const BoundaryConditions &boundary, const Settings &geometry);
 
 } // namespace faultnet

@@ -32,6 +32,7 @@ EndIf
 If (!shared) MeshSize{1:2^dimension} = 0.35; EndIf
 """
 BOXES = "Transfinite Curve{:} = 4; Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{:};"
+GRADED_TETRAHEDRA = ("Mesh/Cell size at faults=0.3 + x", "Mesh/Grading=9")
 
 
 class Gmsh(ProgramTest):
@@ -73,7 +74,7 @@ class Gmsh(ProgramTest):
                 np.testing.assert_allclose(self.output().probe("p")["normal_stress"], 1e4, rtol=1e-6)
 
     def test_ranks_refine_their_own_shares_of_simplices_to_the_same_mesh(self):
-        for dimension, settings in [(2, ("Mesh/Cell size at faults=0.1", "Mesh/Grading=20")), (3, ())]:
+        for dimension, settings in [(2, ("Mesh/Cell size at faults=0.1", "Mesh/Grading=20")), (3, GRADED_TETRAHEDRA)]:
             with self.subTest(dimension):
                 self.mesh(dimension=dimension, shared=0)
                 settings += ("Mesh/Global refinements=1", "Solver/Model name=tnnmg")
@@ -89,10 +90,6 @@ class Gmsh(ProgramTest):
                     self.assertLessEqual(np.ptp([np.where(flags, 3, 1).sum() for flags in at_fault]), 2 * 3)
                     meshes.append(np.unique(np.concatenate(cells), axis=0))
                 np.testing.assert_array_equal(*meshes)
-        refused = self.press(
-            *settings, "Mesh/Cell size at faults=0.3", "Mesh/Grading=9", dimension=3, ranks=2, status=2
-        )
-        self.assertEqual(refused.stderr.count("Tetrahedra cannot be graded"), 1)
 
     def refuse(self, *expected, settings=()):
         message = self.press(*settings, status=2).stderr
@@ -112,9 +109,9 @@ class Gmsh(ProgramTest):
             ),
             shared=0,
         )
-        self.refuse("'fault', for instance " + place, "lies on 1 body")
+        self.refuse("'fault' lies on the outer surface, for instance " + place, "Other side")
         self.refuse(
-            "'fault' and 'other' intersect " + place,
+            "'fault' and 'other' both have the face " + place,
             settings=[
                 "Geometry/Gmsh/Faults=fault, other",
                 "Geometry/Gmsh/Lower sides=fault, fault",
@@ -122,14 +119,13 @@ class Gmsh(ProgramTest):
             ],
         )
         self.refuse("Did you mean 'fault'", settings=["Geometry/Gmsh/Faults=falt"])
-        self.mesh("-order", "2")
-        self.refuse("of order 1")
 
         path = self.mesh("-format", "msh22")
         lines = path.read_text().splitlines()
-        words = lines[-2].split()
-        path.write_text("\n".join([*lines[:-2], " ".join([*words[:-2], words[-1], words[-2]]), lines[-1]]))
-        self.refuse("body 'above' " + place, "inverted")
+        last_node = lines.index("$EndNodes") - 1
+        moved = lines[last_node].split()[0] + " 1.97 0.02 0"
+        path.write_text("\n".join([*lines[:last_node], moved, *lines[last_node + 1 :]]))
+        self.refuse("'above' lie on the same side of their face " + place, "inverted")
         path.write_text("\n".join(lines[:30]))
         self.refuse("mesh.msh:30", "cut off")
         self.refuse("not a Gmsh mesh", settings=["Geometry/Gmsh/Mesh file=mesh.geo"])

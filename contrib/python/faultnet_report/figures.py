@@ -3,16 +3,19 @@ from typing import Any, Optional
 
 import matplotlib
 import numpy as np
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
-from .output import YEAR, Array, History, Run, Table, read_first_mesh
+from .output import YEAR, Array, History, Run, Table, read_first_mesh, read_last_faults
 
 # A fault's name may hold a dollar sign.
 matplotlib.rcParams.update({"text.parse_math": False, "axes.formatter.useoffset": False, "font.size": 9})
 
 # The paper's level lines, in m/s.
 LEVELS = {1e-5: "green", 1e-4: "blue", 1e-3: "orange", 1e-2: "red"}
+VTK_LINE = 3
+# Beyond this number, faults share a panel.
+MOST_PANELS = 6
 
 
 def _panels(rows: int, columns: int, height: float, **sharing: Any) -> tuple[Figure, Any]:
@@ -38,6 +41,11 @@ def slip_rates(run: Run) -> Optional[Figure]:
     if len(run.statistics.get("time", [])) < 2:
         return None
     time, label = _clock(run.statistics["time"])
+    if len(run.faults) > MOST_PANELS:
+        figure, (axes,) = _panels(1, 1, 3)
+        _plot_decades(axes, time, np.max([run.statistics["max_slip_rate_" + fault] for fault in run.faults], axis=0))
+        axes.set(xlabel=label, ylabel="log10 slip rate (m/s)", title="The fastest of all faults", xlim=(time[0], time[-1]))
+        return figure
     figure, panels = _panels(len(run.faults), 1, 1.3 + 1.7 * len(run.faults), sharex=True)
     for axes, fault in zip(panels, reversed(run.faults)):
         _plot_decades(axes, time, run.statistics["max_slip_rate_" + fault], color="0.75", label="maximum")
@@ -45,6 +53,36 @@ def slip_rates(run: Run) -> Optional[Figure]:
         axes.set(ylabel="log10 slip rate (m/s)", title=f"Fault {fault}", xlim=(time[0], time[-1]))
     panels[0].legend(loc="upper left")
     panels[-1].set_xlabel(label)
+    return figure
+
+
+def network(run: Run) -> Optional[Figure]:
+    """Two-dimensional faults in place with their slip, over a chart of their events."""
+    piece = read_last_faults(run.directory)
+    if len(run.faults) < 2 or not piece or piece["types"][0] != VTK_LINE:
+        return None
+    n_rows = min(len(run.faults), 30)
+    figure, (plan, chart) = _panels(2, 1, 5 + 0.2 * n_rows, gridspec_kw={"height_ratios": [4, 1 + 0.2 * n_rows]})
+    factor, unit = _ruler(piece["points"][:, :2])
+    segments = piece["connectivity"].reshape(-1, 2)
+    lines = LineCollection(piece["points"][segments, :2] / factor, linewidths=3, capstyle="round", cmap="viridis")
+    lines.set_array(np.abs(piece["slip"][segments]).mean(axis=1))
+    plan.add_collection(lines)
+    plan.autoscale_view()
+    plan.set(xlabel=f"x ({unit})", ylabel=f"y ({unit})")
+    plan.set_aspect("equal", adjustable="datalim")
+    figure.colorbar(lines, ax=plan, label="slip at the end (m)")
+
+    time, label = _clock(run.statistics["time"])
+    if len(run.events.get("onset", [])):
+        onsets = np.interp(run.events["onset"], run.statistics["time"], time)
+        rows = [run.faults.index(fault) for fault in run.events["fault"]]
+        sizes = 3 + 120 * run.events["moment"] / max(run.events["moment"].max(), 1e-300)
+        chart.scatter(onsets, rows, sizes, color="C3", alpha=0.7, linewidths=0)
+    stride = -(-len(run.faults) // n_rows)
+    chart.set_yticks(range(0, len(run.faults), stride), run.faults[::stride])
+    chart.set(xlabel=label, ylim=(len(run.faults) - 0.5, -0.5), title="Events, with areas by their moments")
+    chart.set_xlim(time[0], time[-1] if time[-1] > time[0] else None)
     return figure
 
 

@@ -121,6 +121,12 @@ def read_first_mesh(directory: Path) -> list[Table]:
     return [_linear_cells(read_piece(path)) for path in sorted(directory.glob("solution/00000-bodies-*.vtu"))]
 
 
+def read_last_faults(directory: Path) -> Table:
+    """Empty if there is no picture yet."""
+    paths = sorted(directory.glob("solution/*-faults.vtu"), key=lambda path: (len(path.name), path.name))
+    return read_piece(paths[-1]) if paths else {}
+
+
 class Run:
     """An output directory."""
 

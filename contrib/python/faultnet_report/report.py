@@ -50,6 +50,7 @@ def write_report(directory: Path) -> Path:
             + ". Units are SI.</p>"
         )
     for name, heading, figure in (
+        ("network", "The faults and their events", figures.network(run)),
         ("slip_rate", "Slip rate", figures.slip_rates(run)),
         ("events", "The first events", figures.first_events(run, histories)),
         ("cumulative_slip", "Cumulative slip", figures.cumulative_slip(histories)),

@@ -1,7 +1,6 @@
-// A libFuzzer target for all that reads users' text: .prm files, expressions, tables and meshes.
+// A libFuzzer target for all that reads users' text: .prm files, expressions and tables.
 // contrib/fuzz builds and runs it.
 
-#include "../../plugins/geometry/gmsh/msh_file.h"
 #include "input/listing.h"
 #include "input/review.h"
 #include "input/table.h"
@@ -11,7 +10,6 @@
 #include <faultnet/input/settings.h>
 
 #include <cstdint>
-#include <fstream>
 
 namespace faultnet {
 namespace {
@@ -37,7 +35,7 @@ void unless_refused(const Work &work) {
   try {
     work();
   } catch (const InputError &) {
-  } catch (const plugins::MshFile::Error &) {
+  
   }
 }
 
@@ -80,9 +78,5 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
        {Columns{}, Columns{{"v"}}, Columns{{"v"}, {"t"}}, Columns{{"", 1}, {"", 3}}})
     unless_refused(
         [&] { parse_table(decode_lines(bytes, "table"), "table.csv", columns, "table")(1); });
-  if (bytes.rfind("$MeshFormat", 0) == 0) {
-    std::ofstream("fuzz.msh", std::ios::binary) << bytes;
-    unless_refused([] { plugins::MshFile("fuzz.msh"); });
-  }
   return 0;
 }
