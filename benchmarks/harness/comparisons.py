@@ -109,19 +109,21 @@ def fault_nodes(bench: Bench) -> None:
 
 
 def many_faults(bench: Bench) -> None:
-    """steps with inertia on 25 and on 100 buried faults, and on the 100 as the pieces of one"""
+    """ruptures on 25 and on 100 buried faults, each against the same mesh with one fault in as many pieces"""
     sides = []
-    for name, n, is_one in (("25-faults", 5, 0), ("100-faults", 10, 0), ("100-pieces", 10, 1)):
-        mesh = bench.launcher.output / "performance" / f"{name}.msh"
-        mesh.parent.mkdir(parents=True, exist_ok=True)
-        numbers = ["-setnumber", "n", str(n), "-setnumber", "is_one", str(is_one)]
-        subprocess.run(["gmsh", "-2", "-v", "2", *numbers, "-o", mesh, SWARM.with_suffix(".geo")], check=True)
-        sides.append(bench.side(name, SWARM, [f"Geometry/Gmsh/Mesh file={mesh.resolve()}"]))
-    few, many, pieces = bench.compare(*sides)
+    for n in (5, 10):
+        for is_one, kind in enumerate(("faults", "pieces")):
+            name = f"{n * n}-{kind}"
+            mesh = (bench.launcher.output / "performance" / f"{name}.msh").resolve()
+            mesh.parent.mkdir(parents=True, exist_ok=True)
+            numbers = ["-setnumber", "n", str(n), "-setnumber", "is_one", str(is_one)]
+            subprocess.run(["gmsh", "-2", "-v", "2", *numbers, "-o", mesh, SWARM.with_suffix(".geo")], check=True)
+            sides.append(bench.side(name, SWARM, [f"Geometry/Gmsh/Mesh file={mesh}"]))
+    runs = bench.compare(*sides)
     bench.verdicts.begin("")
-    bench.verdicts.add("100 faults over 25, time per unknown", many.seconds / many.unknowns / (few.seconds / few.unknowns), "..1.5")
-    bench.verdicts.add("100 faults over one in 100 pieces, time", many.seconds / pieces.seconds, "..1.3")
-    bench.verdicts.add("100 faults over one in 100 pieces, memory", many.megabytes / pieces.megabytes, "..1.3")
+    for n, faults, pieces in zip((25, 100), runs[::2], runs[1::2]):
+        bench.verdicts.add(f"{n} faults over one in {n} pieces, time", faults.seconds / pieces.seconds, "..1.3")
+        bench.verdicts.add("the same, memory", faults.megabytes / pieces.megabytes, "..1.3")
 
 
 def network(bench: Bench) -> None:
