@@ -123,13 +123,17 @@ void check_quasi_dynamic(const Settings &top_level, const Bulk &bulk, const Faul
   if (faults.network.n_rows() + bulk.boundary.dirichlet_dofs.size() > 20000)
     time.fail("Model name", "The limit for a quasi-dynamic model is 20000 unknowns on faults and "
                             "held boundaries. Use larger cells there.");
-  std::vector<char> is_dirichlet(bulk.bodies.n_components);
+  std::vector<char> is_held(bulk.bodies.n_components);
   for (const int dof : bulk.boundary.dirichlet_dofs)
-    is_dirichlet[dof % is_dirichlet.size()] = 1;
-  const bool has_wall =
-      std::any_of(faults.network.faults.begin(), faults.network.faults.end(),
-                  [](const Fault &fault) { return fault.other_side != OtherSide::meshed; });
-  if (std::count(is_dirichlet.begin(), is_dirichlet.end(), 0) > 0 && !has_wall)
+    is_held[dof % is_held.size()] = 1;
+  // A wall holds the bodies through the slip, but a mirror image follows them across the fault.
+  for (const Fault &fault : faults.network.faults)
+    for (std::size_t c = 0; c < is_held.size(); ++c)
+      if (fault.other_side == OtherSide::rigid ||
+          (fault.other_side == OtherSide::mirror &&
+           (is_held.size() == 1 || std::abs(fault.convention.normals[0][c]) < 1e-3)))
+        is_held[c] = 1;
+  if (std::count(is_held.begin(), is_held.end(), 0) > 0)
     time.fail("Model name", "Nothing holds the bodies, and static ones must be held in every "
                             "direction. Prescribe a Velocity on a boundary.");
 }

@@ -213,10 +213,11 @@ Mesh<dim> Mesh<dim>::of_hypercubes(const MeshRecipe &recipe, const Communicator 
   const auto forest = std::make_shared<Forest<dim>>(ranks.handle());
   create_coarse_cells(recipe, *forest);
   Mesh mesh{forest, forest, {}, {}, {}, recipe.keeps_curves && !recipe.coarse.middles.empty()};
+  // The straight cells too, or their new vertices would take the round-off of their neighbours'.
   for (const auto &cell : forest->active_cell_iterators())
-    if (QuadraticMap map(corners_of(cell), dim, recipe.coarse.middles); map.is_curved())
-      mesh.curved_cells.emplace(cell->id().get_coarse_cell_id(), std::move(map));
-
+    if (!recipe.coarse.middles.empty())
+      mesh.curved_cells.emplace(cell->id().get_coarse_cell_id(),
+                                QuadraticMap(corners_of(cell), dim, recipe.coarse.middles));
   for (unsigned pass = 1; flag_cells(recipe, ranks, *forest); ++pass) {
     recipe.gradings[0].check_depth(pass);
     forest->execute_coarsening_and_refinement();

@@ -38,16 +38,16 @@ Grading::Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, u
                                 mesh.choice("Fault refinement") == "0.1.0"),
       settings(mesh), dimension(coarse.dimension),
       cost_per_cell(std::pow(degree << n_global_refinements, dimension)),
-      facets(fault_facets(coarse, part)) {
+      facets(std::make_shared<const std::vector<Corners>>(fault_facets(coarse, part))) {
   for (const SplitMesh::Body &body : coarse.bodies)
     if (body.part == part)
       check_size(static_cast<double>(body.cells.size()));
-  if (facets.empty() || !mesh.is_set("Cell size at faults"))
+  if (facets->empty() || !mesh.is_set("Cell size at faults"))
     return;
   size_at_faults = mesh.field("Cell size at faults");
   growth = mesh.number("Grading");
-  std::vector<Box> boxes(facets.size());
-  std::transform(facets.begin(), facets.end(), boxes.begin(), bounding_box);
+  std::vector<Box> boxes(facets->size());
+  std::transform(facets->begin(), facets->end(), boxes.begin(), bounding_box);
   tree.emplace(boxes);
   const std::vector<bool> is_in_part = vertices_in_part(coarse, part);
   for (std::size_t v = 0; v < is_in_part.size(); ++v)
@@ -58,14 +58,16 @@ Grading::Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, u
 }
 
 Point Grading::nearest_on_fault(const Point &point) const {
-  const auto distance = [&](unsigned i) { return norm(closest_point(facets[i], point) - point); };
-  return closest_point(facets[tree->nearest(point, distance)], point);
+  const auto distance = [&](unsigned i) {
+    return norm(closest_point((*facets)[i], point) - point);
+  };
+  return closest_point((*facets)[tree->nearest(point, distance)], point);
 }
 
 // Low on purpose, so that only hopeless meshes are refused before any cell is split.
 double Grading::estimate_n_cells() const {
   double n_cells = 0;
-  for (const Corners &facet : facets) {
+  for (const Corners &facet : *facets) {
     double size = (*size_at_faults)(centre(facet));
     for (const Point &corner : facet)
       size = std::max(size, (*size_at_faults)(corner));

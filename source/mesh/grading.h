@@ -35,7 +35,8 @@ private:
   double growth = 0;
   double thickness = 0;
   double cost_per_cell;
-  std::vector<Corners> facets;
+  /// The bodies of a part share them.
+  std::shared_ptr<const std::vector<Corners>> facets;
   std::optional<BoxTree> tree;
 };
 

@@ -17,7 +17,7 @@ struct Mesh {
   /// Triangles and tetrahedra stay conforming, and to deal.II they are all coarse. Collective.
   static Mesh of_simplices(const MeshRecipe &recipe, const Communicator &ranks);
 
-  /// Where some points of the unit cell are on a cell. Nothing if its coarse cell is straight.
+  /// Where some points of the unit cell are on a cell. Nothing if its coarse cell has no map.
   std::vector<Point> curved_points(const dealii::CellId &cell,
                                    const std::vector<dealii::Point<dim>> &unit_points) const;
 
@@ -27,7 +27,7 @@ struct Mesh {
   /// What takes the place of the forest for simplices, with the key of each vertex.
   VertexOrigins origins;
   std::vector<std::uint64_t> vertex_keys;
-  /// By the id of a cell that is coarse to deal.II, if it is curved.
+  /// By the id of a cell that is coarse to deal.II. Those that are straight may be left out.
   std::unordered_map<std::uint64_t, QuadraticMap> curved_cells;
   /// Whether the cells keep those curves. Otherwise only their vertices lie on them.
   bool is_curved;

@@ -67,10 +67,11 @@ private:
           surface[sorted(face)] = {renumbered(face),
                                    area_vector(corners_of(body.vertices, face), inside)};
     }
-    for (const auto &[name, faces] : body.boundaries)
+    for (const auto &[name, faces] : body.boundaries) {
+      std::vector<VertexList> &named = mesh.boundaries[name];
       for (const VertexList &face : faces)
-        mesh.boundaries[name].push_back(
-            find(surfaces.size() - 1, face, "boundary '" + name + "'").vertices);
+        named.push_back(find(surfaces.size() - 1, face, "boundary '" + name + "'").vertices);
+    }
   }
 
   OuterFace &find(std::size_t b, const VertexList &face, const std::string &owner) {

@@ -19,8 +19,8 @@ struct SplitMesh {
 
   struct FaultFace {
     VertexList vertices;
-    /// A *sheet* is a stretch of a fault that no junction cuts. Only faces of the same sheet can be
-    /// in contact. Sides that were meshed apart are one sheet each.
+    /// A *sheet* is a stretch of a fault that no junction cuts. Where there are several, each is in
+    /// contact with itself alone. Sides that were meshed apart are one sheet.
     unsigned sheet;
   };
 

@@ -182,8 +182,9 @@ void FacingSearch::search(const Vector &displacement, const std::vector<double> 
       std::vector<unsigned> places = tree.overlapping(boxes[f][face]);
       places.erase(std::remove_if(places.begin(), places.end(),
                                   [&](unsigned place) {
-                                    return fault.upper.faces[place].sheet !=
-                                           fault.lower.faces[face].sheet;
+                                    return !fault.can_slide_far() &&
+                                           fault.upper.faces[place].sheet !=
+                                               fault.lower.faces[face].sheet;
                                   }),
                    places.end());
       std::sort(places.begin(), places.end(), [&](unsigned a, unsigned b) {

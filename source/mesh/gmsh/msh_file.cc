@@ -218,7 +218,7 @@ private:
     int type = 0;
     int n_tags = 0;
     int n_alike = 0;
-    for (std::size_t n = old_header(); n > 0; --n, --n_alike) {
+    for (std::size_t n = old_header(); n > 0; --n, n_alike = std::max(n_alike, 1) - 1) {
       if (is_binary && n_alike == 0)
         std::tie(type, n_alike, n_tags) = std::tuple{number<int>(), number<int>(), number<int>()};
       count();

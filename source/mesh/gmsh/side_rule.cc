@@ -72,6 +72,15 @@ public:
     family.normal = -1. * family.normal;
   }
 
+  /// The mean normal of the lower side alone, which may end elsewhere than the upper.
+  Point direction_of(const Family &family) const {
+    Point sum{};
+    for (const unsigned i : family.members)
+      if (fault.starts_below[i] || !face(i).is_outer())
+        sum = sum + lower_normal(i);
+    return family.is_closed() ? Point{} : unit(norm(sum) > 0 ? sum : family.normal);
+  }
+
   /// Positive if the lower side of a closed family is its inside.
   double enclosed(const Family &family) const {
     double sum = 0;
@@ -275,7 +284,7 @@ void choose_sides(const GroupedMesh &mesh, const std::vector<unsigned> &bodies,
       finder.exchange_sides(family);
       fault.convention.is_meshed_side_upper = fault.other_side != OtherSide::meshed;
     }
-    fault.convention.normals.push_back(family.is_closed() ? Point{} : unit(family.normal));
+    fault.convention.normals.push_back(finder.direction_of(family));
   }
   if (fault.other_side != OtherSide::meshed)
     fault.starts_below.assign(fault.faces.size(), true);

@@ -2,6 +2,7 @@
 
 #include "base/disjoint_sets.h"
 #include "base/format.h"
+#include "base/point_arithmetic.h"
 
 #include <algorithm>
 #include <set>
@@ -94,24 +95,43 @@ private:
     return vertices;
   }
 
+  /// Whether the faces round a ridge are one stretch of a fault. Sides that share their nodes may
+  /// go on as two that do not.
+  bool is_one_sheet(const std::vector<unsigned> &around) const {
+    std::vector<Point> outer;
+    for (const unsigned face : around) {
+      if (fault_of[face] != fault_of[around[0]])
+        return false;
+      if (mesh.faces[face].is_outer())
+        outer.push_back(unit(mesh.area_vector(face)));
+    }
+    return around.size() == 2 ||
+           (around.size() == 3 && outer.size() == 2 && dot(outer[0], outer[1]) < -0.9);
+  }
+
   void add_faults() {
     std::vector<unsigned> all;
     for (const FaultFaces &fault : use.faults)
       all.insert(all.end(), fault.faces.begin(), fault.faces.end());
     DisjointSets sheets(all.size());
-    for (const auto &[ridge, around] : faces_by_ridge(mesh, all))
-      if (around.size() == 2 && fault_of[all[around[0]]] == fault_of[all[around[1]]])
-        sheets.join(around[0], around[1]);
+    for (const auto &[ridge, places] : faces_by_ridge(mesh, all)) {
+      std::vector<unsigned> around;
+      for (const unsigned place : places)
+        around.push_back(all[place]);
+      for (std::size_t i = 1; i < places.size() && is_one_sheet(around); ++i)
+        sheets.join(places[0], places[i]);
+    }
+    // Where the sides were meshed apart, only a search can tell which faces are in contact.
+    std::map<const FaultFaces *, unsigned> first_outer;
+    for (unsigned i = 0; i < all.size(); ++i)
+      if (mesh.faces[all[i]].is_outer() && fault_of[all[i]]->other_side == OtherSide::meshed)
+        sheets.join(i, first_outer.emplace(fault_of[all[i]], i).first->second);
 
     unsigned next = 0;
     for (const FaultFaces &fault : use.faults) {
-      const bool is_meshed_apart =
-          fault.other_side == OtherSide::meshed &&
-          std::any_of(fault.faces.begin(), fault.faces.end(),
-                      [&](unsigned face) { return mesh.faces[face].is_outer(); });
       std::vector<unsigned> of_faces;
-      for (std::size_t i = 0; i < fault.faces.size(); ++i, ++next)
-        of_faces.push_back(is_meshed_apart ? 0 : sheets.find(next));
+      for (std::size_t i = 0; i < fault.faces.size(); ++i)
+        of_faces.push_back(sheets.find(next++));
       add_fault(fault, of_faces);
     }
   }
@@ -120,7 +140,7 @@ private:
     SplitMesh::Fault &added = result.faults.emplace_back(
         SplitMesh::Fault{fault.name, {}, {}, fault.other_side, fault.convention});
     std::array<std::set<unsigned>, 2> bodies;
-    std::set<unsigned> open_sheets;
+    std::set<std::pair<unsigned, bool>> sides_of_sheets;
     std::vector<unsigned> sealed;
     for (unsigned i = 0; i < fault.faces.size(); ++i) {
       const unsigned f = fault.faces[i];
@@ -129,17 +149,26 @@ private:
         sealed.push_back(i);
         continue;
       }
-      open_sheets.insert(sheets[i]);
+
       for (unsigned which = 0; which < (mesh.faces[f].is_outer() ? 1 : 2); ++which) {
         const bool is_below = fault.starts_below[i] == (which == 0);
         (is_below ? added.lower : added.upper).push_back({side_of(f, which), sheets[i]});
+        sides_of_sheets.emplace(sheets[i], is_below);
         bodies[is_below ? 0 : 1].insert(use.body_of[mesh.faces[f].cells[which]]);
       }
     }
-    for (const unsigned i : sealed)
-      if (open_sheets.count(sheets[i]) == 0)
+    for (unsigned i = 0; i < fault.faces.size(); ++i) {
+      const auto n_sides =
+          sides_of_sheets.count({sheets[i], false}) + sides_of_sheets.count({sheets[i], true});
+      if (n_sides == 0)
         throw MeshError("Fault '" + fault.name + "' cannot slip" + mesh.at(fault.faces[i]) +
                         ", where all its vertices are tips. Mesh it at least two faces across.");
+      if (n_sides == 1 && fault.other_side == OtherSide::meshed)
+        throw MeshError(
+            "Fault '" + fault.name + "' has two sides in places, but only one" +
+            mesh.at(fault.faces[i]) +
+            ". Make a fault of its own of the part on the outer surface, or a Boundary.");
+    }
     if (!sealed.empty())
       result.remarks.push_back("Note: on fault " + fault.name + ", " +
                                std::to_string(sealed.size()) +
