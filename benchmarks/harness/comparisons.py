@@ -135,7 +135,9 @@ def network(bench: Bench) -> None:
     jumps = (onsets[1:] < np.maximum.accumulate(ends)[:-1]) & (faults[1:] != faults[:-1])
     bench.verdicts.begin("")
     bench.verdicts.add("network (s)", run.seconds, "..120")
-    bench.verdicts.add("fewest events on a fault", min(np.sum(faults == name) for name in bench.output("network").faults), "2..")
+    bench.verdicts.add(
+        "fewest events on a fault", min(np.sum(faults == name) for name in bench.output("network").faults), "2.."
+    )
     bench.verdicts.add("events that begin while another fault slips", jumps.sum(), "5..")
 
 

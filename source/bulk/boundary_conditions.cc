@@ -1,5 +1,6 @@
 #include "bulk/boundary_conditions.h"
 
+#include "base/format.h"
 #include "base/point_arithmetic.h"
 #include "input/no_effect.h"
 
@@ -77,8 +78,8 @@ void BoundaryConditions::declare_parameters(Declarations &top_level) {
       "Free while settling",
       "The components, out of x, y and z, that are held only after the initial equilibrium.");
   boundary.text("Along fault",
-                "The name of a fault. The components of `Velocity` then point along "
-                "its mean direction of positive slip and along its normal. In plane strain only.");
+                "The name of a fault. The components of `Velocity` then point the way that "
+                "positive slip moves its upper side, and toward that side. In plane strain only.");
   boundary.flag("Absorbing",
                 "Whether waves leave through this boundary, in the components that `Velocity` "
                 "leaves free.",
@@ -105,9 +106,14 @@ void BoundaryConditions::read_boundary(const Settings &settings, const std::stri
   const int n_components = static_cast<int>(bodies.n_components);
   if (settings.flag("Absorbing"))
     absorbing.push_back(name);
-  if (settings.is_set("Velocity"))
-    read_velocity(settings, nodes_on(bodies, name), read_axes(settings, mesh, bodies), bodies);
-  else if (settings.is_set("Free while settling"))
+  if (settings.is_set("Velocity")) {
+    const std::array<Point, 3> axes = read_axes(settings, mesh, bodies);
+    read_velocity(settings, nodes_on(bodies, name), axes, bodies);
+    if (settings.is_set("Along fault") && n_components == 2)
+      remarks.push_back("The velocity of boundary " + name + " has its components along " +
+                        format(axes[0] + Point{}, 2) + " and " + format(axes[1] + Point{}, 2) +
+                        ".");
+  } else if (settings.is_set("Free while settling"))
     settings.fail("Free while settling",
                   "This boundary has no Velocity, so it is always free. Remove this key.");
   if (!settings.is_set("Traction"))

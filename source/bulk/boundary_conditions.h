@@ -16,6 +16,8 @@ public:
   std::vector<char> is_dirichlet_while_settling;
   std::vector<int> dirichlet_dofs;
   std::vector<std::string> absorbing;
+  /// For the log: where the velocities point that are given along a fault.
+  std::vector<std::string> remarks;
 
   /// Sets the entries of the Dirichlet unknowns.
   void set_velocities(double time, Vector &velocity) const;

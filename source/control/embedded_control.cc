@@ -15,6 +15,9 @@ constexpr double wave_allowance = 100;
 /// Steps aim at this share of the tolerance, so that few are rejected.
 constexpr double aim = 0.5;
 
+/// From one step to the next.
+constexpr double most_growth = 2;
+
 /// The factor of the step size that would meet the aim.
 double factor_of(const ErrorEstimate &estimate) {
   return std::isnan(estimate.error)
@@ -49,8 +52,10 @@ public:
           is_accepted = is_accepted && other.error <= 1;
           worst = factor_of(other) < factor_of(worst) ? other : worst;
         }
-      duration = length * std::clamp(factor_of(worst), 0.1, n_rejected > 0 ? 1. : 2.);
+      duration = length * std::clamp(factor_of(worst), 0.1, n_rejected > 0 ? 1. : most_growth);
       if (is_accepted) {
+        // Where the errors are far too small to matter, failed solves must not set the step.
+        stepper.welcomes_shorter_steps = factor_of(worst) < most_growth;
         earlier.pop_back();
         earlier.insert(earlier.begin(), current);
         current = trial.state;
@@ -67,6 +72,8 @@ public:
 
   void serialize(Archives archives) override {
     DynamicEvolution::serialize(archives);
+    if (!archives.is_loading() || archives.shared.contains("welcomes shorter steps"))
+      archives.shared.keep("welcomes shorter steps", stepper.welcomes_shorter_steps);
     for (std::size_t k = 0; k < earlier.size(); ++k)
       DynamicEvolution::serialize(archives.section("earlier " + std::to_string(k)), earlier[k]);
   }

@@ -21,10 +21,10 @@ void describe_fault(const Faults &faults, const Scales &scales, const State &ini
     return;
   }
   if (resolution.lacks_friction) {
-    lines.push_back(
-        head + ".\nWarning: " + network.describe(side.first_global_node) +
-        " and elsewhere has no normal stress, and so no friction. "
-        "Check Gravity, Normal stress, and that a boundary above is Free while settling.");
+    lines.push_back(head + ".\nWarning: " + network.describe(side.first_global_node) +
+                    " and elsewhere has no normal stress, and so no friction. "
+                    "Check Gravity and Normal stress, that a boundary above is Free while "
+                    "settling, and that a Background stress is negative in compression.");
     return;
   }
   if (std::isinf(resolution.n_cells)) {
@@ -89,6 +89,38 @@ Resolution::Resolution(const Faults &faults, const Scales &scales, const State &
     process_zone = ranks.max(zone > 0 && network.global_nodes[coarseness.node] == node ? zone : 0);
   }
   lacks_friction = largest_stress > 0 && largest_stress < 1e-10 * scales.shear_modulus;
+}
+
+double nodes_to_tips(const Faults &faults, const Scales &scales, const State &state,
+                     std::size_t f) {
+  const FaultNetwork &network = faults.network;
+  const FaultSide &side = network.faults[f].lower;
+  if (!network.faults[f].has_tips)
+    return Resolution::infinity;
+  double area = 0;
+  // From the rim to the first nodes.
+  double strip = 0;
+  double stress_drop = 0;
+  for (auto [node, end] = side.entries(); node < end; ++node)
+    area += network.areas[node];
+  for (const Handover &handover : side.handovers) {
+    const unsigned heir = side.node_at(handover.heir);
+    if (handover.kind != NodeKind::tip)
+      continue;
+    const double spacing = network.spacings[heir];
+    strip += handover.share * std::pow(spacing, network.dimension - 1);
+    const double *slip = &state.jump.displacement[std::size_t{heir} * network.n_components];
+    if (faults.conditions.is_frictional(heir))
+      stress_drop =
+          std::max(stress_drop, scales.shear_modulus *
+                                    std::sqrt(local_dot(slip, slip, network.n_tangents)) / spacing);
+  }
+
+  // The radius of a disc, or the half-length of a crack, is this many times its area over its rim.
+  const double n_nodes =
+      (network.dimension - 1) * network.ranks().sum(area) / network.ranks().sum(strip);
+  return network.ranks().max(stress_drop) > state.stress_scale ? side.element.degree * n_nodes
+                                                               : Resolution::infinity;
 }
 
 std::vector<std::string> describe_resolution(const Bodies &bodies, const Faults &faults,

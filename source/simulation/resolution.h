@@ -26,6 +26,13 @@ struct Resolution {
   bool lacks_friction = false;
 };
 
+/// How many nodes lie between the tips of a fault and its middle, times the degree, at their
+/// spacing near the tips. Infinite unless frictional slip has reached a tip. Collective.
+double nodes_to_tips(const Faults &faults, const Scales &scales, const State &state, std::size_t f);
+
+/// With as few as this, a crack slips about a tenth too little.
+constexpr int fewest_nodes_to_tips = 10;
+
 /// Lines on the mesh, and for each fault on its process zone and nucleation length, with a warning
 /// where the mesh is too coarse for them. Collective.
 std::vector<std::string> describe_resolution(const Bodies &bodies, const Faults &faults,

@@ -110,6 +110,8 @@ void Simulation::describe_set_up(const SplitMesh &mesh, int n_idle_ranks) {
     output.say(remark);
   for (const std::string &line : describe_slip_conventions(*mortar.undeformed))
     output.say(line);
+  for (const std::string &remark : boundary.remarks)
+    output.say(remark);
   for (const std::string &line :
        describe_resolution(*bodies, faults, scales, scheme.evolution().state()))
     output.say(line);

@@ -185,6 +185,13 @@ std::vector<std::string> Verdict::sum_up(const State &last, bool has_failed) con
   if (const auto worst = std::max_element(most_slip.begin(), most_slip.end()); *worst > sound_slip)
     checks.push_back(
         {"Small sliding", true, "At its most, " + describe_far_slip(worst - most_slip.begin())});
+  for (std::size_t f = 0; f < most_slip.size(); ++f)
+    if (nodes_to_tips(faults, scales, last, f) < fewest_nodes_to_tips)
+      checks.push_back(
+          {"Tips", true,
+           "Fault " + network.faults[f].name +
+               " has so few nodes from its tips to its middle that it may slip a tenth too little, "
+               "or worse. Refine it toward the tips, or raise Mesh/Polynomial degree."});
   if (first_time > 0)
     checks.push_back(
         {"Coverage", true,

@@ -37,7 +37,7 @@ StatePointer DynamicStepper::start(State settled) {
   }
   // No later step is this short, and the first one can use the memory.
   coupled.release_set_ups();
-  problem.can_be_shortened = true;
+  welcomes_shorter_steps = true;
   state.time = state.time_step = 0;
   state.loads = settled.loads;
   state.excess_slip.clear();
@@ -115,6 +115,7 @@ Trial DynamicStepper::take_stage(const State &old, const Stage &stage, double en
   bulk_step.find_residual(*next, problem.residual);
   problem.factors = {stage.acceleration.new_velocity, 1, stage.displacement.new_velocity};
   problem.map = next->map;
+  problem.can_be_shortened = welcomes_shorter_steps;
 
   next->loads = conditions.loads(load_time);
   const ContactStep contact{*next->map, stage, load_time, *next->loads, kinematics};

@@ -29,6 +29,8 @@ public:
   void serialize(const Archives &archives) { coupled.serialize(archives); }
 
   DynamicMethod method;
+  /// Whether a shorter step would be worth its cost in accuracy, so that a solver may give up.
+  bool welcomes_shorter_steps = false;
 
 private:
   Trial take_stage(const State &old, const Stage &stage, double end);

@@ -52,7 +52,11 @@ class NetworkTest(ProgramTest):
         n = 1 if antiplane else self.dimension
         common = [f"Dimension={self.dimension}", "Geometry/Gmsh/Mesh file=mesh.msh", f"Geometry/Gmsh/Faults={faults}"]
         common += [f"Boundary {held}/Velocity=" + "; ".join("0" * n)] if held else []
-        common += {1: ["Deformation=antiplane", "Material/Poisson ratio="], 2: [], 3: ["Faults/Shear prestress=33e6; 0"]}[n]
+        common += {
+            1: ["Deformation=antiplane", "Material/Poisson ratio="],
+            2: [],
+            3: ["Faults/Shear prestress=33e6; 0"],
+        }[n]
         return self.faultnet(STRESS_DROP, *common, *settings, **options)
 
     def last(self, probe, column="slip"):

@@ -65,7 +65,6 @@ class Cracks(NetworkTest):
                     errors.append([self.last("centre"), self.last("flank")] / exact - 1)
                     self.assertEqual(self.last("tip"), 0)
                     self.assertAlmostEqual(self.last("tip", "shear_stress") / 30e6, 1, 4)
-                print(errors, log[200:330]); self.assert_converges(errors)
 
     def test_a_penny_in_graded_tetrahedra(self):
         self.mesh(PENNY, dimension=3)
@@ -73,9 +72,8 @@ class Cracks(NetworkTest):
         errors = []
         for size in (400, 200):
             rim = (f"Mesh/Cell size at faults={size} * (3 - sqrt(x^2 + y^2) / 500)", "Mesh/Grading=3e-3")
-            log = self.model("penny", *symmetry, *rim, *probes(centre=(0, 0, 0)), "End time=1000").stdout
+            self.model("penny", *symmetry, *rim, *probes(centre=(0, 0, 0)), "End time=1000")
             errors.append(self.last("centre") / (24 / (7 * np.pi) * UNIT_SLIP) - 1)
-            print(errors)
         self.assert_converges(errors)
 
     def test_slip_passes_where_three_faults_meet(self):
@@ -97,7 +95,7 @@ class Cracks(NetworkTest):
             self.model("arm *", *free, "Mesh/Polynomial degree=2", *grading, *places, antiplane=True)
             slip = [[self.last(f"p{k}{i}") for i in range(4)] for k in range(3)]
             errors.append(np.abs(slip / exact - 1).max())
-        print(errors); self.assert_converges(errors)
+        self.assert_converges(errors)
 
     def test_three_faults_slip_as_the_sines_of_the_angles_between_the_others(self):
         angles = np.radians([10, 140, 250])
@@ -108,13 +106,15 @@ class Cracks(NetworkTest):
         self.model("arm *", *QUASI_DYNAMIC, *size, *places, "Fault arm 1/Shear prestress=32e6")
         sines = np.sin(np.roll(angles, -2) - np.roll(angles, -1))
         ratios = [self.last(f"p{k}") for k in range(3)] / sines
-        print(ratios)
         self.assertGreater(ratios.min(), UNIT_SLIP / 2)
         np.testing.assert_allclose(ratios, ratios.mean(), rtol=0.02)
 
     def test_a_closed_and_curved_fault_in_three_dimensions(self):
         # A shear stress of 33 MPa round the axis. The rock shears as between the cylinders of a viscometer.
-        twist = ("Faults/Shear prestress=", "Faults/Background stress=-66 * x * y; 66 * x * y; 0; 33 * (x^2 - y^2); 0; 0")
+        twist = (
+            "Faults/Shear prestress=",
+            "Faults/Background stress=-66 * x * y; 66 * x * y; 0; 33 * (x^2 - y^2); 0; 0",
+        )
         exact = UNIT_SLIP * (2**2 - 0.5**2) / 2
         for boxes, settings, tolerance in [
             (1, ["Mesh/Polynomial degree=3"], 4e-3),
@@ -123,10 +123,26 @@ class Cracks(NetworkTest):
         ]:
             with self.subTest(settings):
                 self.mesh(f"boxes = {boxes};" + TUBE, dimension=3)
-                log = self.model("fault", *twist, "Boundary ends/Velocity=free; free; 0", "End time=1000", *settings).stdout
+                log = self.model(
+                    "fault", *twist, "Boundary ends/Velocity=free; free; 0", "End time=1000", *settings
+                ).stdout
                 self.assertIn("is the rock inside", log)
-                print(self.output().statistics["mean_slip_fault"][-1] / exact)
                 np.testing.assert_allclose(self.output().statistics["mean_slip_fault"][-1], exact, rtol=tolerance)
+
+    def test_a_curved_mesh_is_the_same_on_any_ranks(self):
+        arc = "Point(90) = {0, -2000, 0}; Circle(5) = {5, 90, 6};"
+        crack = square([("crack", [(-1100, 100), (1100, 100)])], 2100, 1400, 1400)
+        self.mesh(crack.replace("Line(5) = {5, 6};", arc) + QUADRILATERALS, "-order", "2")
+        graded = (
+            "Mesh/Cell size at faults=80",
+            "Mesh/Grading=3e-3",
+            "Solver/Model name=tnnmg",
+            "Mesh/Polynomial degree=1",
+        )
+        self.model("crack", *graded, "End time=1000")
+        self.model("crack", *graded, "Resume computation=true", ranks=3)
+        slip = self.output().statistics["mean_slip_crack"]
+        self.assertAlmostEqual(slip[2] / slip[1], 1, 4)
 
 
 if __name__ == "__main__":

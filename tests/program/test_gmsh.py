@@ -86,7 +86,7 @@ class Gmsh(ProgramTest):
                     cells = [piece["points"][piece["connectivity"]].reshape(-1, 3 * dimension + 3) for piece in pieces]
                     self.assertEqual(len(cells), ranks)
                     # A cell at the fault counts as three, and the shares differ by at most two cells.
-                    at_fault = [(share[:, dimension - 1::3] == 0).sum(axis=1) == dimension for share in cells]
+                    at_fault = [(share[:, dimension - 1 :: 3] == 0).sum(axis=1) == dimension for share in cells]
                     self.assertLessEqual(np.ptp([np.where(flags, 3, 1).sum() for flags in at_fault]), 2 * 3)
                     meshes.append(np.unique(np.concatenate(cells), axis=0))
                 np.testing.assert_array_equal(*meshes)

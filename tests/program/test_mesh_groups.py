@@ -15,7 +15,8 @@ Transfinite Curve{:} = 4; Transfinite Surface{2}; Recombine Surface{2};
 Physical Surface("all") = {1:3}; Physical Surface("shale") = {1}; Physical Surface("cap") = {3};
 Physical Curve("fault") = Curve In BoundingBox{-1, -0.1, -1, 3, 0.1, 1};
 Physical Curve("horizon") = Curve In BoundingBox{-1, -1.1, -1, 3, -0.9, 1};
-Physical Curve("outside") = {Curve In BoundingBox{-1, -2.1, -1, 3, -1.9, 1}, Curve In BoundingBox{-1, 0.9, -1, 3, 1.1, 1}};
+Physical Curve("outside") = {Curve In BoundingBox{-1, -2.1, -1, 3, -1.9, 1},
+                             Curve In BoundingBox{-1, 0.9, -1, 3, 1.1, 1}};
 Physical Point("corner") = {1};
 """
 KILOMETRES = "Geometry/Gmsh/Length unit=1000"
@@ -25,16 +26,26 @@ PLACE = r"at \(-?[\d.e]+, -?[\d.e]+\)"
 class MeshGroups(NetworkTest):
     def test_welded_layers_act_in_series_and_a_later_body_prevails(self):
         self.mesh(LAYERS)
-        materials = (KILOMETRES, "Body all/Shear modulus=60e9", "Body shale/Shear modulus=10e9", "Body cap/Density=2000")
+        materials = (
+            KILOMETRES,
+            "Body all/Shear modulus=60e9",
+            "Body shale/Shear modulus=10e9",
+            "Body cap/Density=2000",
+        )
         graded = ("Mesh/Cell size at faults=150", "Mesh/Grading=3e-3", "Solver/Model name=tnnmg")
         for settings, ranks in [(QUASI_DYNAMIC, 1), ((*graded, "Solver/Tnnmg/Coarsest level=0"), 2)]:
-            log = self.model("fault", *materials, *settings, *probes(p=(900, 0)), "End time=20000", antiplane=True, ranks=ranks)
+            log = self.model(
+                "fault", *materials, *settings, *probes(p=(900, 0)), "End time=20000", antiplane=True, ranks=ranks
+            )
             self.assertAlmostEqual(self.last("p") / UNIT_SLIP, 30 / 10 + 30 / 60 + 30 / 60, 3)
             self.assertIn("lower side of fault fault is body 'all'. Positive slip moves 'cap in all'", log.stdout)
 
     def test_the_groups_are_listed_before_the_input_is_complete(self):
         self.mesh(LAYERS)
-        self.write("first.prm", "subsection Geometry\n set Model name = gmsh\n subsection Gmsh\n set Mesh file = mesh.msh\nend\nend\n")
+        self.write(
+            "first.prm",
+            "subsection Geometry\n set Model name = gmsh\n subsection Gmsh\n set Mesh file = mesh.msh\nend\nend\n",
+        )
         listing = self.faultnet("first.prm", "--validate", status=2).stdout
         self.assertRegex(listing, r"'horizon': 3 faces, 2 m, from \(0, -1\) to \(2, -1\)\n +ignored; inside the rock")
         listing = self.model("fault", "--validate", KILOMETRES, "Body cap/Density=2000").stdout
@@ -54,11 +65,17 @@ class MeshGroups(NetworkTest):
         self.mesh(square(faults, 4000, 200, 2000))
         beside = {"leg": (-1400, -400, -1, 0), "middle": (-700, 0, 0, 1), "east": (750, -300, 0, 1)}
         beside.update(long=(2200, 700, 1, 0), short=(2000, -1000, 1, 0))
-        places = {f"{name}{k}": (x + s * dx, y + s * dy) for name, (x, y, dx, dy) in beside.items() for k, s in enumerate((-5, 5))}
+        places = {
+            f"{name}{k}": (x + s * dx, y + s * dy)
+            for name, (x, y, dx, dy) in beside.items()
+            for k, s in enumerate((-5, 5))
+        }
         drive = ("Faults/Prescribed segments=1", "Faults/Prescribed slip rate=5e-4", *probes(**places))
         for sides, signs in [("", [1] * 5), ("+y, automatic, +x", [-1] * 5), ("automatic, -x, +x", [1, 1, 1, -1, -1])]:
             log = self.model("bent, other, pieces", *drive, f"Geometry/Gmsh/Lower sides={sides}", antiplane=True).stdout
-            jumps = [self.last(name + "1", "displacement_z") - self.last(name + "0", "displacement_z") for name in beside]
+            jumps = [
+                self.last(name + "1", "displacement_z") - self.last(name + "0", "displacement_z") for name in beside
+            ]
             np.testing.assert_allclose(jumps, signs, atol=0.05)
         self.assertIn("The lower side of fault other is the rock toward (-1, 0).", log)
 
@@ -74,7 +91,9 @@ class MeshGroups(NetworkTest):
         self.mesh(crack)
         self.model("crack", *probes(p=(100, 0)))
         expected = self.last("p")
-        split = "Mesh 2; Plugin(Crack).Dimension = 1; Plugin(Crack).PhysicalGroup = 3; Plugin(Crack).Run; Save \"mesh.msh\";"
+        split = (
+            'Mesh 2; Plugin(Crack).Dimension = 1; Plugin(Crack).PhysicalGroup = 3; Plugin(Crack).Run; Save "mesh.msh";'
+        )
         self.write("split.geo", crack + split + "\n")
         self.execute(["gmsh", "split.geo", "-"])
         self.assertIn("'crack': 16 faces", self.model("crack", "--validate").stdout)
@@ -83,22 +102,30 @@ class MeshGroups(NetworkTest):
 
     def test_mistakes_get_names_and_places(self):
         faults = [("long", [(-1000, 0), (0, 0), (1000, 0)]), ("short", [(0, 900), (100, 900)])]
-        faults += [("Cross", [(0, -600), (0, 0), (0, 100)]), ("ring", [(-900, 500), (-500, 500), (-700, 800), (-900, 500)])]
-        loose = 'Point(90) = {0, -900, 0}; Point(91) = {500, -900, 0}; Line(90) = {90, 91}; Physical Curve("loose") = {90};'
+        faults += [
+            ("Cross", [(0, -600), (0, 0), (0, 100)]),
+            ("ring", [(-900, 500), (-500, 500), (-700, 800), (-900, 500)]),
+        ]
+        faults += [("near", [(500, -600), (500, -1)])]
+        loose = (
+            'Point(90) = {0, -900, 0}; Point(91) = {500, -900, 0}; Line(90) = {90, 91}; Physical Curve("loose") = {90};'
+        )
         self.mesh(square(faults, 2000, 250, 1000) + loose + 'Physical Curve("rim") = {1}; Physical Curve("RIM") = {2};')
         for names, settings, pattern in [
             ("short", [], f"'short' cannot slip {PLACE}"),
             ("loose", [], f"'loose' {PLACE} is no face of a cell"),
             ("long, l*g", [], "'long' is listed twice"),
             ("long", ["Boundary ring/Velocity=0; 0"], f"'ring' has faces inside body 'rock', for instance {PLACE}"),
+            ("long", ["Fault ring/Normal stress=1e6"], "not among Geometry/Gmsh/Faults"),
             ("long", ["Boundary rim/Velocity=0; 0"], "'rim' and 'RIM'"),
             ("long", ["Geometry/Gmsh/Lower sides=rock"], f"apart {PLACE}: 'rock' lies on both"),
             ("ring", ["Geometry/Gmsh/Lower sides=+y"], "the fault is closed"),
         ]:
             with self.subTest(pattern):
                 self.assertRegex(self.model(names, *settings, status=2).stderr, pattern)
-        log = self.model("long, cross, ring", "--validate").stdout
+        log = self.model("long, cross, ring, near", "--validate").stdout
         self.assertRegex(log, r"Warning: at \(0, (0|100)\), fault cross has no node between a junction and the next")
+        self.assertRegex(log, r"Warning: fault near ends at \(500, -1\), only 1 m from a face of fault long")
         self.assertIn("lower side of fault ring is the rock inside", log)
 
 

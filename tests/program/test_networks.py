@@ -18,7 +18,7 @@ ALL = "main, branches, crossing"
 # Eight blocks in a cube. The plane z = 0 is a fault, and so are parts of the other two.
 BLOCKS = """SetFactory("OpenCASCADE");
 For i In {0:7}
-  Box(1 + i) = {-1000 + 1000 * (i % 2), -1000 + 1000 * (Floor(i / 2) % 2), -1000 + 1000 * Floor(i / 4), 1000, 1000, 1000};
+  Box(1 + i) = {1000 * (i % 2 - 1), 1000 * (Floor(i / 2) % 2 - 1), 1000 * (Floor(i / 4) - 1), 1000, 1000, 1000};
 EndFor
 BooleanFragments{Volume{:}; Delete;}{}
 Transfinite Curve{:} = 3;
@@ -50,6 +50,25 @@ Else
   Physical Surface("bottom") = Surface In BoundingBox{west, -1, -2001, east, 2001, -1999};
 EndIf
 Transfinite Curve{:} = 5; Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{:};
+"""
+# A wedge on a slab that goes on beyond it, with a splay in the wedge.
+WEDGE = """Mesh.MeshSizeMax = 250;
+Point(1) = {-2000, 0, 0}; Point(2) = {0, 0, 0}; Point(3) = {1000, -500, 0}; Point(4) = {2000, -1000, 0};
+Point(5) = {2000, -2000, 0}; Point(6) = {-2000, -2000, 0}; Point(7) = {2000, 1000, 0}; Point(8) = {0, 1000, 0};
+Point(9) = {800, 500, 0};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 5}; Line(5) = {5, 6}; Line(6) = {6, 1};
+Line(7) = {4, 7}; Line(8) = {7, 8}; Line(9) = {8, 2}; Line(10) = {3, 9};
+Curve Loop(1) = {1:6}; Plane Surface(1) = {1}; Curve Loop(2) = {2, 3, 7:9}; Plane Surface(2) = {2};
+Curve{10} In Surface{2};
+Physical Surface("slab") = {1}; Physical Surface("wedge") = {2}; Physical Curve("outside") = {5, 8};
+Physical Curve("thrust") = {1:3}; Physical Curve("splay") = {10}; Physical Curve("both") = {1:3, 10};
+"""
+BOWL = """Mesh.MeshSizeMax = 2;
+Point(1) = {-20, 0, 0}; Point(2) = {20, 0, 0}; Point(3) = {0, 20, 0}; Point(4) = {-30, 0, 0}; Point(5) = {30, 0, 0};
+Circle(1) = {1, 3, 2}; Line(2) = {2, 1}; Line(3) = {2, 5}; Circle(4) = {5, 3, 4}; Line(5) = {4, 1};
+Curve Loop(1) = {1, 2}; Plane Surface(1) = {1}; Curve Loop(2) = {1, 3:5}; Plane Surface(2) = {2};
+Physical Surface("rock") = {1, 2}; Physical Curve("bowl") = {1}; Physical Curve("top") = {2};
+Physical Curve("outside") = {4};
 """
 RUPTURE = (
     "Faults/Slip weakening/Dynamic friction=0.5",
@@ -95,7 +114,7 @@ class Networks(NetworkTest):
         settings += ("Boundary bottom/Velocity=0; 0; 0", "Body north/Density=2000", "Solver/Tolerance=1e-7")
         uneven = ("Mesh/Cell size at faults=if(x > 100 & y > -100, 500, 900)", "Mesh/Grading=3e-3")
         # These tractions are those of the simple shear that the stress drop leaves.
-        sides = "Physical Surface(\"ends\") = {Surface In BoundingBox{-1001, -1001, -1001, -999, 1001, 1001}, "
+        sides = 'Physical Surface("ends") = {Surface In BoundingBox{-1001, -1001, -1001, -999, 1001, 1001}, '
         sides += "Surface In BoundingBox{999, -1001, -1001, 1001, 1001, 1001}};"
         settings += ("Boundary ends/Traction=0; 0; -3e3 * x * t / 1000",)
         for boxes, extra, ranks in [
@@ -113,7 +132,13 @@ class Networks(NetworkTest):
 
     def test_a_rupture_through_junctions_is_the_same_however_it_is_solved(self):
         self.mesh(square(NETWORK, 4000, 250, 2000))
-        rupture = (*RUPTURE, "End time=0.5", "Mesh/Cell size at faults=150", "Mesh/Grading=4e-3", "Solver/Tolerance=1e-6")
+        rupture = (
+            *RUPTURE,
+            "End time=0.5",
+            "Mesh/Cell size at faults=150",
+            "Mesh/Grading=4e-3",
+            "Solver/Tolerance=1e-6",
+        )
         rupture += ("Faults/Shear prestress=29.5e6 + 3e6 * exp(-(x / 500)^2)", "Fault crossing/Shear prestress=-31e6")
         rupture += ("Faults/Normal stress=coupled", "Faults/Normal prestress=50e6", "Boundary outside/Absorbing=true")
         tnnmg = ("Solver/Model name=tnnmg", "Solver/Tnnmg/Coarsest level=0")
@@ -137,7 +162,12 @@ class Networks(NetworkTest):
     def test_a_half_model_is_half_of_the_whole(self):
         for dimension, antiplane, stress, settings in [
             (2, True, "33e6; 0", QUASI_DYNAMIC[:2]),
-            (2, False, "0; 0; 33e6", ("Gravity=10", "Faults/Normal stress=initial equilibrium", "Faults/Normal prestress=50e6")),
+            (
+                2,
+                False,
+                "0; 0; 33e6",
+                ("Gravity=10", "Faults/Normal stress=initial equilibrium", "Faults/Normal prestress=50e6"),
+            ),
             (3, False, "0; 0; 0; 30e6; 0; 15e6", ("Solver/Model name=tnnmg",)),
         ]:
             depth = "xyz"[dimension - 1]
@@ -148,22 +178,56 @@ class Networks(NetworkTest):
             results = []
             for west, east, other in [(-2001, 2001, ""), (-1, 2001, "mirror"), (-2001, 1, "mirror")]:
                 self.mesh(f"dimension = {dimension}; west = {west}; east = {east};" + HALVES, dimension=dimension)
-                self.model("fault", *settings, f"Faults/Other side={other}", "Faults/Sliding=small", held="bottom", antiplane=antiplane)
+                self.model(
+                    "fault",
+                    *settings,
+                    f"Faults/Other side={other}",
+                    "Faults/Sliding=small",
+                    held="bottom",
+                    antiplane=antiplane,
+                )
                 results.append([self.last("p", column) for column in columns])
             with self.subTest((dimension, antiplane)):
                 self.assertGreater(abs(results[0][0]), 0.01)
                 np.testing.assert_allclose(results[1:], [results[0]] * 2, rtol=2e-4)
 
     def test_a_block_parts_from_a_rigid_wall(self):
-        self.mesh("dimension = 2; west = -1; east = 2001;" + HALVES)
-        wall = ("Faults/Other side=rigid", "Faults/Normal stress=coupled", "Faults/Shear prestress=0", "Faults/Opening=true")
+        wall = (
+            "Faults/Other side=rigid",
+            "Faults/Normal stress=coupled",
+            "Faults/Shear prestress=0",
+            "Faults/Opening=true",
+        )
         far = 'Physical Curve("far") = Curve In BoundingBox{1999, -2001, -1, 2001, 1, 1};'
         self.mesh("dimension = 2; west = -1; east = 2001;" + HALVES + far)
         for speed, opening, pressure in [(1e-6, 2e-3, 0), (-1e-6, 0, 80e9 * 1e-6)]:
             smooth = [f"Faults/Slip weakening/{kind} friction=0" for kind in ("Static", "Dynamic")]
             held = (f"Boundary far/Velocity={speed}; free", "Boundary bottom/Velocity=free; 0")
             self.model("fault", *wall, *smooth, *held, *probes(p=(0, -700)), held=None)
-            np.testing.assert_allclose([self.last("p", "opening"), self.last("p", "normal_stress")], [opening, pressure], rtol=1e-3, atol=1e-9)
+            np.testing.assert_allclose(
+                [self.last("p", "opening"), self.last("p", "normal_stress")], [opening, pressure], rtol=1e-3, atol=1e-9
+            )
+
+    def test_a_fault_with_bare_ground_keeps_its_own_branch(self):
+        self.mesh(WEDGE)
+        results = []
+        for faults in ("both", "thrust, splay"):
+            log = self.model(faults, *probes(thrust=(1500, -750), splay=(900, 0))).stdout
+            results.append([self.last("thrust"), self.last("splay")])
+        self.assertGreater(np.min(results), UNIT_SLIP / 2)
+        np.testing.assert_allclose(*results, rtol=1e-4)
+        self.assertIn("Tips: DOUBTFUL. Fault splay", log)
+
+    def test_a_block_that_nearly_floats_takes_long_steps(self):
+        # Only friction keeps the block from turning in its bowl, under a load that grows on one half.
+        self.mesh(BOWL)
+        law = [f"Faults/Dieterich/{key}" for key in ("Reference friction=0.2", "Reference velocity=1e-6", "a=0.012")]
+        law += ["Faults/Dieterich/b=0.008", "Faults/Dieterich/Characteristic slip=1e-4", "Faults/Initial state=100"]
+        law += ["Faults/Friction law=dieterich", "Faults/Normal stress=coupled", "Faults/Shear prestress="]
+        load = ("Gravity=10", "Faults/While settling=locked", "Boundary top/Traction=0; -2 * t * (x < 0)")
+        numerics = ("Time integration/Model name=automatic", "Time integration/Step control=embedded")
+        self.model("bowl", *law, *load, *numerics, "Material/Shear modulus=1e9")
+        self.assertLess(len(self.output().statistics["time"]), 150)
 
     def test_slip_of_half_a_cell_past_a_tip_is_warned_of(self):
         self.mesh(square([("crack", [(-1000, 0), (1000, 0)])], 3000, 250, 1500))

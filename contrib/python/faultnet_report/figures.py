@@ -44,7 +44,9 @@ def slip_rates(run: Run) -> Optional[Figure]:
     if len(run.faults) > MOST_PANELS:
         figure, (axes,) = _panels(1, 1, 3)
         _plot_decades(axes, time, np.max([run.statistics["max_slip_rate_" + fault] for fault in run.faults], axis=0))
-        axes.set(xlabel=label, ylabel="log10 slip rate (m/s)", title="The fastest of all faults", xlim=(time[0], time[-1]))
+        axes.set(
+            xlabel=label, ylabel="log10 slip rate (m/s)", title="The fastest of all faults", xlim=(time[0], time[-1])
+        )
         return figure
     figure, panels = _panels(len(run.faults), 1, 1.3 + 1.7 * len(run.faults), sharex=True)
     for axes, fault in zip(panels, reversed(run.faults)):

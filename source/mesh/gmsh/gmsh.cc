@@ -65,6 +65,11 @@ private:
       fault.convention.left_lateral_is_positive =
           mesh.dimension == 2 && gmsh.choice("Positive slip") == "left-lateral";
     }
+    for (const std::string &name : top_level.names("Fault"))
+      if (seen.count(fold(name)) == 0 && !faces.matching(name).empty())
+        top_level.subsection("Fault " + name)
+            .fail("", "This group is not among Geometry/Gmsh/Faults. Add it there, or remove this "
+                      "subsection.");
   }
 
   SideChoice read_choice(const std::string &typed) const {
@@ -185,6 +190,9 @@ public:
                              settings.number("Length unit"));
       if (list)
         list(list_groups(mesh, top_level));
+      if (mesh.groups.empty())
+        throw MeshError("The mesh has no physical groups. Name them in the .geo file, and do not "
+                        "save format 2.2 with -save_all, which drops them.");
       return split_along_faults(mesh, GroupReader(mesh, top_level).read());
     } catch (const MeshError &error) {
       settings.fail("Mesh file", error.what());

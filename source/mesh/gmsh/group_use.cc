@@ -2,6 +2,8 @@
 
 #include "base/format.h"
 
+#include <utility>
+
 namespace faultnet {
 
 GroupUse::GroupUse(const GroupedMesh &mesh, const std::vector<const GroupedMesh::Group *> &named) {
@@ -23,6 +25,17 @@ GroupUse::GroupUse(const GroupedMesh &mesh, const std::vector<const GroupedMesh:
       body.groups.push_back(group != nullptr ? group->name : mesh.name_of(cell));
     body.name = join(body.groups, " in ");
   }
+}
+
+std::vector<const FaultFaces *> GroupUse::faults_by_face(const GroupedMesh &mesh) const {
+  std::vector<const FaultFaces *> fault_of(mesh.faces.size());
+  for (const FaultFaces &fault : faults)
+    for (const unsigned face : fault.faces)
+      if (const FaultFaces *other = std::exchange(fault_of[face], &fault))
+        throw MeshError("The faults '" + other->name + "' and '" + fault.name +
+                        "' both have the face" + mesh.at(face) +
+                        ". Faults may meet and cross, but not overlap.");
+  return fault_of;
 }
 
 } // namespace faultnet

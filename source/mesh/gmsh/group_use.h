@@ -16,6 +16,14 @@ struct GroupUse {
   /// `named`, in the order of the input. If it is in none of them, its smallest group is its body.
   GroupUse(const GroupedMesh &mesh, const std::vector<const GroupedMesh::Group *> &named);
 
+  /// Null off the faults. Throws a MeshError if a face is in two.
+  std::vector<const FaultFaces *> faults_by_face(const GroupedMesh &mesh) const;
+
+  /// The name of the body of a face's first cell, in quotes.
+  std::string body_at(const GroupedMesh &mesh, unsigned face) const {
+    return "'" + bodies[body_of[mesh.faces[face].cells[0]]].name + "'";
+  }
+
   std::vector<Body> bodies;
   /// By cell.
   std::vector<unsigned> body_of;

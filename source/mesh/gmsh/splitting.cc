@@ -1,31 +1,28 @@
 #include "mesh/gmsh/splitting.h"
 
 #include "base/disjoint_sets.h"
-#include "base/format.h"
 #include "base/point_arithmetic.h"
+#include "mesh/gmsh/surface_check.h"
 
 #include <algorithm>
 #include <set>
-#include <utility>
 
 namespace faultnet {
 namespace {
 
-/// Outer faces touch if they are closer than this share of their size.
-constexpr double touching_gap = 3e-3;
-
 class Splitter {
 public:
   Splitter(const GroupedMesh &mesh, const GroupUse &use)
-      : mesh(mesh), use(use), fault_of(mesh.faces.size()), copies(mesh.cells.size()) {
+      : mesh(mesh), use(use), fault_of(use.faults_by_face(mesh)), copies(mesh.cells.size()) {
     result.dimension = mesh.dimension;
     result.order = std::min(mesh.order, 2U);
     result.middles = mesh.middles;
-    mark_faults();
+
     copy_vertices();
     add_faults();
     add_boundaries();
-    check_surface();
+    for (const std::string &warning : check_surface(mesh, use))
+      result.remarks.push_back(warning);
     if (mesh.is_cut)
       result.remarks.emplace_back(
           "Note: the mesh has prisms or pyramids, so all its cells are cut into tetrahedra.");
@@ -37,19 +34,6 @@ public:
   SplitMesh result;
 
 private:
-  std::string body_at(unsigned face) const {
-    return "'" + use.bodies[use.body_of[mesh.faces[face].cells[0]]].name + "'";
-  }
-
-  void mark_faults() {
-    for (const FaultFaces &fault : use.faults)
-      for (const unsigned face : fault.faces)
-        if (const FaultFaces *other = std::exchange(fault_of[face], &fault))
-          throw MeshError("The faults '" + other->name + "' and '" + fault.name +
-                          "' both have the face" + mesh.at(face) +
-                          ". Faults may meet and cross, but not overlap.");
-  }
-
   unsigned corner_of(unsigned cell, unsigned vertex) const {
     const VertexList &vertices = mesh.cells[cell];
     return std::find(vertices.begin(), vertices.end(), vertex) - vertices.begin();
@@ -182,6 +166,9 @@ private:
   }
 
   void add_boundaries() {
+    for (unsigned face = 0; face < mesh.faces.size(); ++face)
+      if (mesh.faces[face].is_outer() && fault_of[face] == nullptr)
+        result.outer_faces.push_back(side_of(face, 0));
     for (const GroupedMesh::Group &group : mesh.groups) {
       if (group.dimension + 1 != mesh.dimension)
         continue;
@@ -191,10 +178,16 @@ private:
           result.boundaries[group.name].push_back(side_of(face, 0));
         else if (fault_of[face] == nullptr)
           inner = face;
-      if (!inner || std::count(use.boundaries.begin(), use.boundaries.end(), &group) == 0)
+      if (std::count(use.boundaries.begin(), use.boundaries.end(), &group) == 0)
         continue;
-      const std::string problem = "'" + group.name + "' has faces inside body " + body_at(*inner) +
-                                  ", for instance" + mesh.at(*inner) +
+      if (!inner && result.boundaries.count(group.name) == 0)
+        throw MeshError("'" + group.name + "' lies on fault '" + fault_of[group.members[0]]->name +
+                        "', for instance" + mesh.at(group.members[0]) +
+                        ", so it cannot be a Boundary.");
+      if (!inner)
+        continue;
+      const std::string problem = "'" + group.name + "' has faces inside body " +
+                                  use.body_at(mesh, *inner) + ", for instance" + mesh.at(*inner) +
                                   ", and a Boundary sets conditions only on the outer surface. ";
       if (result.boundaries.count(group.name) == 0)
         throw MeshError(problem + "To prescribe slip there, make it one of the Faults.");
@@ -202,42 +195,6 @@ private:
           "Warning: " + problem +
           "Those faces are welded, unless the group is also one of the Faults.");
     }
-  }
-
-  void check_surface() {
-    std::vector<bool> is_tagged(mesh.faces.size());
-    std::vector<bool> has_condition(mesh.faces.size());
-    for (const GroupedMesh::Group &group : mesh.groups)
-      for (std::size_t i = 0; group.dimension + 1 == mesh.dimension && i < group.members.size();
-           ++i)
-        is_tagged[group.members[i]] = true;
-    for (const GroupedMesh::Group *group : use.boundaries)
-      for (const unsigned face : group->members)
-        has_condition[face] = true;
-    std::vector<unsigned> bare;
-    for (unsigned face = 0; face < mesh.faces.size(); ++face)
-      if (mesh.faces[face].is_outer() && fault_of[face] == nullptr) {
-        result.outer_faces.push_back(side_of(face, 0));
-        if (!has_condition[face])
-          bare.push_back(face);
-      }
-
-    std::set<std::set<std::string>> cracked;
-    for (const auto &[a, b] : mesh.facing_pairs(bare, touching_gap)) {
-      const std::string problem =
-          "the surfaces of " + body_at(a) + " and " + body_at(b) + " touch" + mesh.at(a) +
-          " without sharing their nodes, and no fault lies between them. The model is cracked "
-          "there. Merge them in Gmsh (Coherence or BooleanFragments), or make that a fault.";
-      if (!is_tagged[a] && !use.allows_untagged_faces)
-        throw MeshError("With untagged faces, " + problem);
-      if (cracked.insert({body_at(a), body_at(b)}).second)
-        result.remarks.push_back("Warning: " + problem);
-    }
-    for (const unsigned face : bare)
-      if (!is_tagged[face] && !use.allows_untagged_faces)
-        throw MeshError("Body " + body_at(face) + " has an untagged face" + mesh.at(face) +
-                        " on its surface. Put every boundary into a physical group, the free ones "
-                        "too, or set Untagged faces = free.");
   }
 
   const GroupedMesh &mesh;
