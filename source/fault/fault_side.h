@@ -6,7 +6,6 @@
 
 #include <faultnet/base/point.h>
 
-#include <optional>
 #include <string>
 
 namespace faultnet {
@@ -130,8 +129,6 @@ struct Fault {
   /// On any rank.
   bool has_tips = false;
   bool has_junctions = false;
-  /// As WholeSide has it.
-  std::optional<Point> stranded{};
 };
 
 } // namespace faultnet

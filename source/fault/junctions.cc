@@ -2,6 +2,8 @@
 
 #include "base/point_arithmetic.h"
 
+#include <deal.II/base/exceptions.h>
+
 #include <algorithm>
 #include <set>
 #include <unordered_map>
@@ -46,7 +48,7 @@ void find_tips_and_junctions(std::vector<WholeSide> &sides) {
       }
 }
 
-bool choose_heirs(WholeSide &side, const std::set<int> &dirichlet_nodes) {
+void choose_heirs(WholeSide &side, const std::set<int> &dirichlet_nodes) {
   std::vector<std::set<int>> neighbours(side.nodes.size());
   for (const BoundaryFace &face : side.faces)
     for (const BoundaryFace::Term &term : face.terms)
@@ -59,20 +61,13 @@ bool choose_heirs(WholeSide &side, const std::set<int> &dirichlet_nodes) {
       continue;
     const auto closeness = [&](const NodeRecord &other) {
       const Point offset = other.position - side.nodes[node].position;
-      return other.kind == NodeKind::plain ? 1 / dot(offset, offset) : 0;
+      return 1 / dot(offset, offset);
     };
     std::set<int> heirs = nearest_ring(side, neighbours, static_cast<int>(node), dirichlet_nodes);
     if (heirs.empty())
       heirs = nearest_ring(side, neighbours, static_cast<int>(node), {});
-    if (heirs.empty()) {
-      const auto nearest = std::max_element(
-          side.nodes.begin(), side.nodes.end(),
-          [&](const NodeRecord &a, const NodeRecord &b) { return closeness(a) < closeness(b); });
-      if (nearest->kind != NodeKind::plain)
-        return false;
-      heirs = {static_cast<int>(nearest - side.nodes.begin())};
-      side.stranded = side.nodes[node].position;
-    }
+    Assert(!heirs.empty(),
+           dealii::ExcMessage("mend_bare_faces() leaves a plain node on each sheet."));
     double total = 0;
     for (const int heir : heirs)
       total += closeness(side.nodes[heir]);
@@ -80,7 +75,6 @@ bool choose_heirs(WholeSide &side, const std::set<int> &dirichlet_nodes) {
       side.handovers.push_back({node, static_cast<unsigned>(heir),
                                 closeness(side.nodes[heir]) / total, side.nodes[node].kind});
   }
-  return true;
 }
 
 } // namespace faultnet

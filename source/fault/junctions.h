@@ -12,7 +12,7 @@ void find_tips_and_junctions(std::vector<WholeSide> &sides);
 
 /// Gives each tip and junction of a lower side its heirs: the nearest nodes that have rows. Those
 /// whose node in the bulk is among the `dirichlet_nodes` would pass no traction on, and come last.
-/// Returns false if the side has no node with rows.
-bool choose_heirs(WholeSide &side, const std::set<int> &dirichlet_nodes);
+
+void choose_heirs(WholeSide &side, const std::set<int> &dirichlet_nodes);
 
 } // namespace faultnet

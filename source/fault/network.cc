@@ -61,7 +61,7 @@ FaultNetwork::FaultNetwork(const SplitMesh &mesh, const Bodies &bodies,
         fault.has_tips = fault.has_tips || node.kind == NodeKind::tip;
         fault.has_junctions = fault.has_junctions || node.kind == NodeKind::junction;
       }
-    fault.stranded = wholes[f].stranded;
+
     take_faces(wholes[f], false, fault.lower);
     take_faces(wholes[n_faults + f], true, fault.upper);
     fault_of.insert(fault_of.end(), fault.lower.n_nodes, f);

@@ -144,11 +144,7 @@ std::vector<WholeSide> gather_sides(const SplitMesh &mesh, const Bodies &bodies,
   find_tips_and_junctions(sides);
   const std::set<int> held = dirichlet_nodes(sides, bodies, boundary);
   for (std::size_t f = 0; f < n_faults; ++f)
-    if (!choose_heirs(sides[f], held))
-      geometry.fail("Model name", "Fault '" + mesh.faults[f].name + "' at " +
-                                      format(sides[f].nodes[0].position, mesh.dimension) +
-                                      " has no node but tips and junctions. Mesh it more finely, "
-                                      "or set Mesh/Global refinements.");
+    choose_heirs(sides[f], held);
   return sides;
 }
 

@@ -34,8 +34,6 @@ struct WholeSide {
   std::vector<NodeRecord> nodes;
   /// On a lower side, by places in `nodes`.
   std::vector<Handover> handovers;
-  /// A junction whose sheet has no node with rows, so that its heir is on another sheet.
-  std::optional<Point> stranded;
 };
 
 /// The lower sides of all faults, and then the upper ones, with their junctions. Collective.

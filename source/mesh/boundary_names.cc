@@ -16,7 +16,8 @@ BoundaryNames::BoundaryNames(const SplitMesh &mesh) {
       face_names[sorted(face)].insert(name);
   for (std::size_t f = 0; f < mesh.faults.size(); ++f)
     for (const bool is_upper : {false, true})
-      for (const auto &[face, sheet] : is_upper ? mesh.faults[f].upper : mesh.faults[f].lower) {
+      for (const auto &[face, sheet, normal] :
+           is_upper ? mesh.faults[f].upper : mesh.faults[f].lower) {
         face_names[sorted(face)].insert(fault_side_name(f, is_upper));
         face_sheets[sorted(face)] = static_cast<int>(sheet);
       }

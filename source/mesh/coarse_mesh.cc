@@ -4,6 +4,8 @@
 #include "base/format.h"
 #include "base/limits.h"
 #include "base/point_arithmetic.h"
+#include "mesh/bare_faces.h"
+#include "mesh/mesh_error.h"
 #include "mesh/plugin_mesh.h"
 #include "plugin/catalogue.h"
 
@@ -13,19 +15,18 @@
 namespace faultnet {
 namespace {
 
-void check_cells(const SplitMesh &mesh, const Settings &geometry) {
+void check_cells(const SplitMesh &mesh) {
   for (const SplitMesh::Body &body : mesh.bodies) {
     if (static_cast<double>(body.cells.size()) > limits::cells)
-      geometry.fail("Model name", "Body '" + body.name + "' has more than the limit of " +
-                                      format(limits::cells) + " cells.");
+      throw MeshError("Body '" + body.name + "' has more than the limit of " +
+                      format(limits::cells) + " cells.");
     for (const VertexList &cell : body.cells)
       if (const QuadraticMap map(mesh.corners(cell), mesh.dimension, mesh.middles);
           map.is_curved() && !(map.smallest_jacobian() > 0))
-        geometry.fail("Model name",
-                      "The cell of body '" + body.name + "' at " +
-                          format(centre(mesh.corners(cell)), mesh.dimension) +
-                          " is curved so much that it is inverted. Mesh the curve more finely, "
-                          "or set Mesh.HighOrderOptimize = 2 in Gmsh.");
+        throw MeshError("The cell of body '" + body.name + "' at " +
+                        format(centre(mesh.corners(cell)), mesh.dimension) +
+                        " is curved so much that it is inverted. Mesh the curve more finely, "
+                        "or set Mesh.HighOrderOptimize = 2 in Gmsh.");
   }
 }
 
@@ -83,13 +84,17 @@ SplitMesh make_coarse_mesh(const Settings &top_level, const GroupListener &list)
   const unsigned dimension = top_level.integer("Dimension");
   const auto geometry = Registry<Geometry>::create(settings, "Model name", {dimension});
   const auto *splitting = dynamic_cast<const SplittingGeometry *>(geometry.get());
-  SplitMesh mesh = splitting != nullptr
-                       ? splitting->split_mesh(top_level, list)
-                       : take_plugin_mesh(geometry->coarse_mesh(), dimension, settings);
-  find_parts(mesh);
-  choose_cell_shapes(mesh, top_level.subsection("Mesh"));
-  check_cells(mesh, settings);
-  return mesh;
+  try {
+    SplitMesh mesh = splitting != nullptr ? splitting->split_mesh(top_level, list)
+                                          : take_plugin_mesh(geometry->coarse_mesh(), dimension);
+    find_parts(mesh);
+    choose_cell_shapes(mesh, top_level.subsection("Mesh"));
+    check_cells(mesh);
+    mend_bare_faces(mesh);
+    return mesh;
+  } catch (const MeshError &error) {
+    settings.fail("Model name", error.what());
+  }
 }
 
 std::vector<bool> vertices_in_part(const SplitMesh &mesh, unsigned part) {

@@ -6,6 +6,7 @@
 #include "mesh/coarse_mesh.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace faultnet {
 
@@ -38,7 +39,10 @@ Grading::Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, u
                                 mesh.choice("Fault refinement") == "0.1.0"),
       settings(mesh), dimension(coarse.dimension),
       cost_per_cell(std::pow(degree << n_global_refinements, dimension)),
-      facets(std::make_shared<const std::vector<Corners>>(fault_facets(coarse, part))) {
+      facets(std::make_shared<const std::vector<Corners>>(fault_facets(coarse, part))),
+      bare_faces(degree == 1 && n_global_refinements == 0 && !coarse.bare_faces.empty()
+                     ? &coarse.bare_faces
+                     : nullptr) {
   for (const SplitMesh::Body &body : coarse.bodies)
     if (body.part == part)
       check_size(static_cast<double>(body.cells.size()));
@@ -77,7 +81,18 @@ double Grading::estimate_n_cells() const {
   return n_cells;
 }
 
+bool Grading::has_bare_face(const Corners &cell) const {
+  VertexList vertices(cell.size());
+  std::iota(vertices.begin(), vertices.end(), 0);
+  const std::vector<VertexList> faces = faces_of(vertices, dimension);
+  return std::any_of(faces.begin(), faces.end(), [&](const VertexList &face) {
+    return bare_faces->count(sorted(corners_of(cell, face))) > 0;
+  });
+}
+
 bool Grading::is_too_coarse(const Corners &cell) const {
+  if (bare_faces != nullptr && has_bare_face(cell))
+    return true;
   if (!size_at_faults)
     return false;
   const double size = diameter(cell);

@@ -26,6 +26,7 @@ public:
   bool refines_faults_as_a_whole;
 
 private:
+  bool has_bare_face(const Corners &cell) const;
   Point nearest_on_fault(const Point &point) const;
   double estimate_n_cells() const;
 
@@ -38,6 +39,8 @@ private:
   /// The bodies of a part share them.
   std::shared_ptr<const std::vector<Corners>> facets;
   std::optional<BoxTree> tree;
+  /// Null if every face has a node inside it anyway.
+  const std::set<Corners> *bare_faces;
 };
 
 } // namespace faultnet

@@ -2,6 +2,7 @@
 
 #include "base/format.h"
 #include "base/point_arithmetic.h"
+#include "mesh/mesh_error.h"
 
 #include <algorithm>
 #include <utility>
@@ -11,11 +12,10 @@ namespace {
 
 class Importer {
 public:
-  Importer(const CoarseMesh &given, unsigned dimension, const Settings &geometry)
-      : given(given), dimension(dimension), geometry(geometry) {
+  Importer(const CoarseMesh &given, unsigned dimension) : given(given), dimension(dimension) {
     mesh.dimension = dimension;
     if (given.faults.empty())
-      fail("The geometry has no fault.");
+      throw MeshError("The geometry has no fault.");
     for (const BodyMesh &body : given.bodies)
       add_body(body);
     for (const FaultMesh &fault : given.faults)
@@ -32,24 +32,23 @@ private:
     bool is_on_fault = false;
   };
 
-  [[noreturn]] void fail(const std::string &problem) const { geometry.fail("Model name", problem); }
-
   void check_cell(const BodyMesh &body, const VertexList &cell) const {
     if ((cell.size() != dimension + 1 && cell.size() != 1U << dimension) ||
         *std::max_element(cell.begin(), cell.end()) >= body.vertices.size())
-      fail("Body '" + body.name +
-           "' has a cell with the wrong number of vertices, or a vertex that does not exist.");
+      throw MeshError(
+          "Body '" + body.name +
+          "' has a cell with the wrong number of vertices, or a vertex that does not exist.");
     const Corners corners = corners_of(body.vertices, cell);
     if (dimension == 3 && cell.size() != body.cells[0].size())
-      fail("Body '" + body.name + "' mixes two cell shapes, for instance at " +
-           format(centre(corners), dimension) + ". Mesh it with one shape.");
+      throw MeshError("Body '" + body.name + "' mixes two cell shapes, for instance at " +
+                      format(centre(corners), dimension) + ". Mesh it with one shape.");
     if (is_inverted(corners, dimension))
-      fail(describe_inverted(body.name, corners, dimension));
+      throw MeshError(describe_inverted(body.name, corners, dimension));
   }
 
   void add_body(const BodyMesh &body) {
     if (body.cells.empty())
-      fail("Body '" + body.name + "' has no cells.");
+      throw MeshError("Body '" + body.name + "' has no cells.");
     const auto renumbered = [first = mesh.vertices.size()](VertexList list) {
       for (unsigned &vertex : list)
         vertex += first;
@@ -77,11 +76,11 @@ private:
   OuterFace &find(std::size_t b, const VertexList &face, const std::string &owner) {
     const BodyMesh &body = given.bodies[b];
     if (face.empty() || sorted(face).back() >= body.vertices.size())
-      fail("Body '" + body.name + "' has a face with a vertex that does not exist.");
+      throw MeshError("Body '" + body.name + "' has a face with a vertex that does not exist.");
     const auto found = surfaces[b].find(sorted(face));
     if (found == surfaces[b].end())
-      fail("The face at " + format(centre(corners_of(body.vertices, face)), dimension) + " of " +
-           owner + " does not lie on the surface of body '" + body.name + "'.");
+      throw MeshError("The face at " + format(centre(corners_of(body.vertices, face)), dimension) +
+                      " of " + owner + " does not lie on the surface of body '" + body.name + "'.");
     return found->second;
   }
 
@@ -89,14 +88,14 @@ private:
   Point add_side(const std::string &name, const FaultMesh::Side &side,
                  std::vector<SplitMesh::FaultFace> &faces) {
     if (side.body >= given.bodies.size() || side.faces.empty())
-      fail("Each side of fault '" + name + "' must have faces, on a body that exists.");
+      throw MeshError("Each side of fault '" + name + "' must have faces, on a body that exists.");
     Point sum{};
     for (const VertexList &face : side.faces) {
       OuterFace &found = find(side.body, face, "fault '" + name + "'");
       if (std::exchange(found.is_on_fault, true))
-        fail("The face at " + format(centre(mesh.corners(found.vertices)), dimension) +
-             " of fault '" + name + "' is on the side of a fault already.");
-      faces.push_back({found.vertices, 0});
+        throw MeshError("The face at " + format(centre(mesh.corners(found.vertices)), dimension) +
+                        " of fault '" + name + "' is on the side of a fault already.");
+      faces.push_back({found.vertices, 0, found.area_vector});
       sum = sum + found.area_vector;
     }
     return sum;
@@ -118,15 +117,15 @@ private:
 
   const CoarseMesh &given;
   unsigned dimension;
-  const Settings &geometry;
+
   /// By body and sorted vertices, in the body's own numbers.
   std::vector<std::map<VertexList, OuterFace>> surfaces;
 };
 
 } // namespace
 
-SplitMesh take_plugin_mesh(const CoarseMesh &given, unsigned dimension, const Settings &geometry) {
-  return std::move(Importer(given, dimension, geometry).mesh);
+SplitMesh take_plugin_mesh(const CoarseMesh &given, unsigned dimension) {
+  return std::move(Importer(given, dimension).mesh);
 }
 
 } // namespace faultnet

@@ -4,8 +4,8 @@
 
 namespace faultnet {
 
-/// Checks the mesh that a geometry plugin has given, and numbers its vertices through. Errors are
-/// laid at the `geometry` subsection.
-SplitMesh take_plugin_mesh(const CoarseMesh &given, unsigned dimension, const Settings &geometry);
+/// Checks the mesh that a geometry plugin has given, and numbers its vertices through. Throws a
+/// MeshError.
+SplitMesh take_plugin_mesh(const CoarseMesh &given, unsigned dimension);
 
 } // namespace faultnet

@@ -117,4 +117,9 @@ VertexList sorted(VertexList face) {
   return face;
 }
 
+Corners sorted(Corners face) {
+  std::sort(face.begin(), face.end());
+  return face;
+}
+
 } // namespace faultnet

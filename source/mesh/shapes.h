@@ -40,5 +40,6 @@ double measure(const Corners &simplex);
 
 /// A face as a key: its vertices, sorted.
 VertexList sorted(VertexList face);
+Corners sorted(Corners face);
 
 } // namespace faultnet

@@ -3,6 +3,8 @@
 #include "mesh/quadratic_map.h"
 #include "mesh/slip_convention.h"
 
+#include <set>
+
 namespace faultnet {
 
 /// The coarse mesh of the whole model, split along its faults. Cells that share a face are welded,
@@ -22,6 +24,8 @@ struct SplitMesh {
     /// A *sheet* is a stretch of a fault that no junction cuts. Where there are several, each is in
     /// contact with itself alone. Sides that were meshed apart are one sheet.
     unsigned sheet;
+    /// Out of its cell, and of any length.
+    Point normal;
   };
 
   struct Fault {
@@ -44,6 +48,8 @@ struct SplitMesh {
   std::vector<Body> bodies;
   std::vector<Fault> faults;
   std::map<std::string, std::vector<VertexList>> boundaries;
+  /// The sorted corners of the faces that need a node inside them. See mend_bare_faces().
+  std::set<Corners> bare_faces;
   /// The outer surface without the faults, where it may stand in for a curved one.
   std::vector<VertexList> outer_faces;
   /// Notes and warnings for the log.

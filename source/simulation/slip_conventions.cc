@@ -90,11 +90,6 @@ std::vector<std::string> describe_slip_conventions(const ContactMap &undeformed)
       lines.push_back("Warning: turned by a few degrees, fault " + fault.name +
                       " would have the other lower side, and slip of the other sign. Name that "
                       "side's body or direction in Geometry/Gmsh/Lower sides.");
-    if (fault.stranded)
-      lines.push_back("Warning: at " + format(*fault.stranded, network.dimension) + ", fault " +
-                      fault.name +
-                      " has no node between a junction and the next junction or tip, so its slip "
-                      "is not resolved there. Mesh it more finely.");
   }
   return lines;
 }

@@ -1,9 +1,12 @@
-// A libFuzzer target for Gmsh files, from their bytes to the split mesh. contrib/fuzz builds and runs it.
+// A libFuzzer target for Gmsh files, from their bytes to the split mesh. contrib/fuzz builds and
+// runs it.
 
+#include "mesh/bare_faces.h"
 #include "mesh/gmsh/side_rule.h"
 #include "mesh/gmsh/splitting.h"
 #include "mesh/outer_surface.h"
 
+#include <algorithm>
 #include <cstdint>
 #include <fstream>
 
@@ -41,13 +44,22 @@ SplitMesh split(const GroupedMesh &mesh) {
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size) {
   using namespace faultnet;
-  std::ofstream("fuzz.msh", std::ios::binary) << std::string(reinterpret_cast<const char *>(data), size);
+  std::ofstream("fuzz.msh", std::ios::binary)
+      << std::string(reinterpret_cast<const char *>(data), size);
   try {
     MshFile file("fuzz.msh");
     unsigned dimension = 2;
     for (const MshFile::Element &element : file.elements)
       dimension = std::max(dimension, element.dimension);
-    const SplitMesh mesh = split(GroupedMesh(std::move(file), dimension, 1));
+    SplitMesh mesh = split(GroupedMesh(std::move(file), dimension, 1));
+    // The program cuts mixed cells first.
+    const auto is_like_first = [&](const SplitMesh::Body &body) {
+      return std::all_of(body.cells.begin(), body.cells.end(), [&](const VertexList &cell) {
+        return cell.size() == mesh.bodies[0].cells[0].size();
+      });
+    };
+    if (std::all_of(mesh.bodies.begin(), mesh.bodies.end(), is_like_first))
+      mend_bare_faces(mesh);
     for (const SplitMesh::Body &body : mesh.bodies)
       for (const VertexList &cell : body.cells)
         QuadraticMap(mesh.corners(cell), dimension, mesh.middles).smallest_jacobian();

@@ -37,6 +37,33 @@ def square(faults, half_width, near, far):
     return "\n".join(text) + "\n"
 
 
+def random_network(random, dimension):
+    """Lines or discs of about 1 km that cut each other anyhow, all in the group `faults`."""
+    text = 'SetFactory("OpenCASCADE"); Mesh.MeshSizeMax = 1500;\n'
+    n = 6 if dimension == 2 else 3
+    for k in range(101, 101 + n):
+        x, y, z = random.uniform(-400, 400, 3)
+        u, v, w = random.normal(size=3)
+        if dimension == 2:
+            u, v = 900 * np.array([u, v]) / np.hypot(u, v)
+            text += f"Point({k}) = {{{x - u}, {y - v}, 0}}; Point({k + n}) = {{{x + u}, {y + v}, 0}};"
+            text += f"Line({k}) = {{{k}, {k + n}}};\n"
+        else:
+            text += f"Disk({k}) = {{{x}, {y}, {z}, 900}};"
+            text += f"Rotate {{{{{u}, {v}, {w}}}, {{{x}, {y}, {z}}}, {random.uniform(1, 2)}}} {{Surface{{{k}}};}}\n"
+    cells, faces = ("Surface", "Curve") if dimension == 2 else ("Volume", "Surface")
+    shape = (
+        "Rectangle(1) = {-2e3, -2e3, 0, 4e3, 4e3};" if dimension == 2 else "Box(1) = {-2e3, -2e3, -2e3, 4e3, 4e3, 4e3};"
+    )
+    return f"""{text}{shape}
+        BooleanFragments{{{cells}{{1}}; Delete;}}{{{faces}{{101:{100 + n}}}; Delete;}}
+        inner[] = {faces} In BoundingBox{{-1900, -1900, -1900, 1900, 1900, 1900}};
+        outer[] = {faces}{{:}}; outer[] -= inner[];
+        MeshSize{{Point In BoundingBox{{-1900, -1900, -1900, 1900, 1900, 1900}}}} = 300;
+        Physical {cells}("rock") = {cells}{{:}};
+        Physical {faces}("faults") = {{inner[]}}; Physical {faces}("outside") = {{outer[]}};"""
+
+
 def probes(**places):
     return tuple(f"Postprocess/Probes/Probe {name}/Position=" + ", ".join(map(str, at)) for name, at in places.items())
 

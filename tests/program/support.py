@@ -16,6 +16,8 @@ ALGEBRAIC_MULTIGRIDS = ("ml",) if os.environ.get("FAULTNET_WITH_MUELU") == "0" e
 
 sys.path.insert(0, str(ROOT / "contrib" / "python"))
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+# A rank that waits leaves its core to the tests that run beside it.
+os.environ.update(OMPI_MCA_mpi_yield_when_idle="1")
 
 
 def command(input_file, *settings, output="out", ranks=1, program=PROGRAM):

@@ -19,6 +19,16 @@ Physical Curve("outside") = {Curve In BoundingBox{-1, -2.1, -1, 3, -1.9, 1},
                              Curve In BoundingBox{-1, 0.9, -1, 3, 1.1, 1}};
 Physical Point("corner") = {1};
 """
+GRID = """SetFactory("OpenCASCADE");
+For i In {0:8}
+  Rectangle(1 + i) = {1000 * (i % 3), 1000 * Floor(i / 3), 0, 1000, 1000};
+EndFor
+BooleanFragments{Surface{:}; Delete;}{}
+Transfinite Curve{:} = 2; Transfinite Surface{:}; Recombine Surface{:};
+Physical Surface("rock") = Surface{:}; Physical Curve("outside") = Curve In BoundingBox{-1, -1, -1, 3001, 1, 1};
+Physical Curve("across") = Curve In BoundingBox{-1, 999, -1, 3001, 1001, 1};
+Physical Curve("branch") = Curve In BoundingBox{999, 999, -1, 1001, 2001, 1};
+"""
 KILOMETRES = "Geometry/Gmsh/Length unit=1000"
 PLACE = r"at \(-?[\d.e]+, -?[\d.e]+\)"
 
@@ -112,7 +122,6 @@ class MeshGroups(NetworkTest):
         )
         self.mesh(square(faults, 2000, 250, 1000) + loose + 'Physical Curve("rim") = {1}; Physical Curve("RIM") = {2};')
         for names, settings, pattern in [
-            ("short", [], f"'short' cannot slip {PLACE}"),
             ("loose", [], f"'loose' {PLACE} is no face of a cell"),
             ("long, l*g", [], "'long' is listed twice"),
             ("long", ["Boundary ring/Velocity=0; 0"], f"'ring' has faces inside body 'rock', for instance {PLACE}"),
@@ -124,9 +133,26 @@ class MeshGroups(NetworkTest):
             with self.subTest(pattern):
                 self.assertRegex(self.model(names, *settings, status=2).stderr, pattern)
         log = self.model("long, cross, ring, near", "--validate").stdout
-        self.assertRegex(log, r"Warning: at \(0, (0|100)\), fault cross has no node between a junction and the next")
         self.assertRegex(log, r"Warning: fault near ends at \(500, -1\), only 1 m from a face of fault long")
         self.assertIn("lower side of fault ring is the rock inside", log)
+
+    def test_a_face_between_tips_or_junctions_gets_a_node(self):
+        faults = [("long", [(-1000, 0), (0, 0), (1000, 0)]), ("cross", [(0, -600), (0, 0), (0, 100)])]
+        faults += [("short", [(500, 900), (600, 900)])]
+        stubs = probes(cross=(0, 50), short=(550, 900))
+        self.mesh(square(faults, 2000, 250, 1000))
+        self.assertIn("Tips: DOUBTFUL. Fault short", self.model("long, cross, short", *stubs, antiplane=True).stdout)
+        self.assertGreater(self.last("cross"), 0)
+        fine = ("Mesh/Polynomial degree=2", "Mesh/Cell size at faults=8", "Mesh/Grading=0.1")
+        self.assertNotIn("Tips:", self.model("short", *stubs, *fine, antiplane=True).stdout)
+        np.testing.assert_allclose(self.last("short"), 0.1 * UNIT_SLIP, rtol=0.02)
+        # Nine quadrilaterals, with a fault across and a branch of one face.
+        self.mesh(GRID)
+        self.model(
+            "across, branch", *probes(p=(1000, 1500)), "Faults/Prescribed segments=1", "Faults/Prescribed slip rate=1"
+        )
+        self.assertAlmostEqual(self.last("p"), 2000)
+        self.assertRegex(self.model("branch", status=2).stderr, f"'branch' cannot slip {PLACE}")
 
 
 if __name__ == "__main__":

@@ -1,10 +1,11 @@
 """Junctions, welds and half models, in every regime and with both solvers."""
+import os
 import unittest
 
 import h5py
 import numpy as np
 
-from networks import QUADRILATERALS, QUASI_DYNAMIC, UNIT_SLIP, NetworkTest, probes, square
+from networks import QUADRILATERALS, QUASI_DYNAMIC, UNIT_SLIP, NetworkTest, probes, random_network, square
 
 # A fault with a bend, a branch on either side, a fault that crosses it, and a piece that stands alone.
 NETWORK = [
@@ -108,6 +109,28 @@ class Networks(NetworkTest):
                 for fault, stress in self.history("shear_stress").items():
                     self.assertLess(np.abs(stress).max(), 30, fault)
                     np.testing.assert_allclose(self.history("normal_stress")[fault], 50e6, atol=30, err_msg=fault)
+
+    def test_a_uniform_stress_crosses_random_networks(self):
+        first = int(os.environ.get("FIRST_SEED", 0))
+        for seed in range(first, first + int(os.environ.get("SWEEP_SIZE", 2))):
+            random = np.random.default_rng(seed)
+            dimension = 2 + seed % 2
+            self.mesh(random_network(random, dimension), dimension=dimension)
+            # The boundary strains the rock uniformly, and a background stress takes that stress off the faults.
+            strain = random.uniform(-5e-5, 5e-5, (dimension, dimension))
+            strain += strain.T
+            stress = 30e9 * (np.trace(strain) * np.eye(dimension) + 2 * strain)
+            pairs = [(0, 0), (1, 1), (0, 1)] if dimension == 2 else [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)]
+            velocity = "; ".join(" + ".join(f"({e / 1000}) * {x}" for e, x in zip(row, "xyz")) for row in strain)
+            settings = [f"Boundary outside/Velocity={velocity}", "End time=1000", "Solver/Tolerance=1e-8"]
+            settings += ["Faults/Background stress=" + "; ".join(f"{-stress[pair]} * t / 1000" for pair in pairs)]
+            settings += ["Faults/Shear prestress=", "Faults/Normal stress=coupled", "Faults/Normal prestress=50e6"]
+            settings += [f"Mesh/Cell size at faults={150 * dimension} * (1.5 + x / 2000)", "Mesh/Grading=5e-3"]
+            settings += [f"Solver/Model name={random.choice(['condensed', 'tnnmg'])}"]
+            with self.subTest(seed):
+                self.model("faults", *settings, ranks=random.integers(1, 3))
+                self.assertLess(np.abs(self.history("shear_stress")["faults"]).max(), 300)
+                np.testing.assert_allclose(self.history("normal_stress")["faults"], 50e6, atol=300)
 
     def test_a_level_fault_slips_through_others_in_three_dimensions(self):
         settings = ("Faults/Shear prestress=0; 0", "Fault level/Shear prestress=33e6; 0", "End time=1000")

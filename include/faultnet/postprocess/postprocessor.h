@@ -18,7 +18,8 @@ struct FaultView {
   /// The name of the fault.
   std::string name;
   /// The positions of the nodes in the undeformed model, in m. In two dimensions they are ordered
-  /// along the fault, with the upper side on the left.
+  /// along the fault, with the upper side on the left; #facets shows where it has gaps. Each arm of
+  /// a junction has a node of its own there.
   std::vector<Point> points;
   /// The pieces of the fault, as indices into #points. They are segments in two dimensions. In
   /// three they are triangles that turn anticlockwise as seen from the upper side.

@@ -15,10 +15,8 @@ struct FaultFaces {
   SlipConvention convention{};
 };
 
-/// The ends of a segment or the edges of a polygon, each with its vertices sorted.
-std::vector<VertexList> ridges_of(const VertexList &face);
-
-/// By ridge: which of some faces have it, as places in `faces`.
+/// A *ridge* is an end of a segment or an edge of a polygon. For each, by its sorted vertices:
+/// which of some faces have it, as places in `faces`.
 std::map<VertexList, std::vector<unsigned>> faces_by_ridge(const GroupedMesh &mesh,
                                                            const std::vector<unsigned> &faces);
 

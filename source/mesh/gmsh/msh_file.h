@@ -1,15 +1,10 @@
 #pragma once
 
+#include "mesh/mesh_error.h"
+
 #include <faultnet/mesh/geometry.h>
 
-#include <stdexcept>
-
 namespace faultnet {
-
-/// What is wrong with a mesh file, and what to do about it.
-struct MeshError : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
 
 /// The contents of a Gmsh file in format 2 or 4.1, text or binary.
 struct MshFile {

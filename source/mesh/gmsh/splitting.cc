@@ -125,40 +125,25 @@ private:
         SplitMesh::Fault{fault.name, {}, {}, fault.other_side, fault.convention});
     std::array<std::set<unsigned>, 2> bodies;
     std::set<std::pair<unsigned, bool>> sides_of_sheets;
-    std::vector<unsigned> sealed;
+
     for (unsigned i = 0; i < fault.faces.size(); ++i) {
       const unsigned f = fault.faces[i];
-      // With all its vertices on a buried edge, a face cannot be told from a welded one.
-      if (!mesh.faces[f].is_outer() && side_of(f, 0) == side_of(f, 1)) {
-        sealed.push_back(i);
-        continue;
-      }
-
       for (unsigned which = 0; which < (mesh.faces[f].is_outer() ? 1 : 2); ++which) {
         const bool is_below = fault.starts_below[i] == (which == 0);
-        (is_below ? added.lower : added.upper).push_back({side_of(f, which), sheets[i]});
+        (is_below ? added.lower : added.upper)
+            .push_back(
+                {side_of(f, which), sheets[i], (which == 0 ? 1. : -1.) * mesh.area_vector(f)});
         sides_of_sheets.emplace(sheets[i], is_below);
         bodies[is_below ? 0 : 1].insert(use.body_of[mesh.faces[f].cells[which]]);
       }
     }
-    for (unsigned i = 0; i < fault.faces.size(); ++i) {
-      const auto n_sides =
-          sides_of_sheets.count({sheets[i], false}) + sides_of_sheets.count({sheets[i], true});
-      if (n_sides == 0)
-        throw MeshError("Fault '" + fault.name + "' cannot slip" + mesh.at(fault.faces[i]) +
-                        ", where all its vertices are tips. Mesh it at least two faces across.");
-      if (n_sides == 1 && fault.other_side == OtherSide::meshed)
+    for (unsigned i = 0; i < fault.faces.size() && fault.other_side == OtherSide::meshed; ++i)
+      if (sides_of_sheets.count({sheets[i], false}) == 0 ||
+          sides_of_sheets.count({sheets[i], true}) == 0)
         throw MeshError(
             "Fault '" + fault.name + "' has two sides in places, but only one" +
             mesh.at(fault.faces[i]) +
             ". Make a fault of its own of the part on the outer surface, or a Boundary.");
-    }
-    if (!sealed.empty())
-      result.remarks.push_back("Note: on fault " + fault.name + ", " +
-                               std::to_string(sealed.size()) +
-                               " of the faces have all their vertices on a buried edge, and so do "
-                               "not slip. One is" +
-                               mesh.at(fault.faces[sealed[0]]) + ".");
     if (bodies[0].size() == 1 && bodies[1].size() == 1 && bodies[0] != bodies[1]) {
       added.convention.lower_body = use.bodies[*bodies[0].begin()].name;
       added.convention.upper_body = use.bodies[*bodies[1].begin()].name;
