@@ -15,19 +15,33 @@
 namespace faultnet {
 namespace {
 
-void check_cells(const SplitMesh &mesh) {
-  for (const SplitMesh::Body &body : mesh.bodies) {
+void check_sizes(const SplitMesh &mesh) {
+  for (const SplitMesh::Body &body : mesh.bodies)
     if (static_cast<double>(body.cells.size()) > limits::cells)
       throw MeshError("Body '" + body.name + "' has more than the limit of " +
                       format(limits::cells) + " cells.");
-    for (const VertexList &cell : body.cells)
-      if (const QuadraticMap map(mesh.corners(cell), mesh.dimension, mesh.middles);
-          map.is_curved() && !(map.smallest_jacobian() > 0))
-        throw MeshError("The cell of body '" + body.name + "' at " +
-                        format(centre(mesh.corners(cell)), mesh.dimension) +
-                        " is curved so much that it is inverted. Mesh the curve more finely, "
-                        "or set Mesh.HighOrderOptimize = 2 in Gmsh.");
-  }
+}
+
+/// Gmsh bends a cell's edges with no regard to its thickness. To straighten one cell may in turn
+/// invert a neighbour.
+void straighten_inverted_cells(SplitMesh &mesh) {
+  std::vector<std::string> places;
+  for (bool has_changed = !mesh.middles.empty(); std::exchange(has_changed, false);)
+    for (const SplitMesh::Body &body : mesh.bodies)
+      for (const VertexList &cell : body.cells)
+        if (const QuadraticMap map(mesh.corners(cell), mesh.dimension, mesh.middles);
+            map.is_curved() && !(map.smallest_jacobian() > 0)) {
+          mesh.middles.remove_within(mesh.corners(cell));
+          places.push_back("body '" + body.name + "' at " +
+                           format(centre(mesh.corners(cell)), mesh.dimension));
+          has_changed = true;
+        }
+  if (!places.empty())
+    mesh.remarks.push_back(
+        "Warning: " + std::to_string(places.size()) +
+        " of the cells are made straight, since their curves would invert them. One is in " +
+        places[0] +
+        ". Mesh the curve more finely there, or set Mesh.HighOrderOptimize = 2 in Gmsh.");
 }
 
 void find_parts(SplitMesh &mesh) {
@@ -89,7 +103,8 @@ SplitMesh make_coarse_mesh(const Settings &top_level, const GroupListener &list)
                                           : take_plugin_mesh(geometry->coarse_mesh(), dimension);
     find_parts(mesh);
     choose_cell_shapes(mesh, top_level.subsection("Mesh"));
-    check_cells(mesh);
+    check_sizes(mesh);
+    straighten_inverted_cells(mesh);
     mend_bare_faces(mesh);
     return mesh;
   } catch (const MeshError &error) {

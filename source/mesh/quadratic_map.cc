@@ -20,6 +20,17 @@ const Point *Middles::find(Corners corners) const {
   return found == points.end() ? nullptr : &found->second;
 }
 
+void Middles::remove_within(const Corners &cell) {
+  const Corners corners = sorted(cell);
+  for (const Point &first : corners)
+    for (auto entry = points.lower_bound({first});
+         entry != points.end() && entry->first[0] == first;)
+      entry =
+          std::includes(corners.begin(), corners.end(), entry->first.begin(), entry->first.end())
+              ? points.erase(entry)
+              : std::next(entry);
+}
+
 // Each bulge adds what the ones on its rim leave to be done. So a face or cell without a middle of
 // its own blends those of its edges.
 QuadraticMap::QuadraticMap(Corners cell, unsigned dimension, const Middles &middles)

@@ -13,6 +13,9 @@ public:
   /// Null if it was left out.
   const Point *find(Corners corners) const;
 
+  /// Straightens every edge and face of a cell.
+  void remove_within(const Corners &cell);
+
   bool empty() const { return points.empty(); }
 
 private:

@@ -80,7 +80,7 @@ void Mortar::map_fault(std::size_t fault, Rows &weights, ContactMap &map) const 
     (network.dimension == 2 ? integrate_in_2d : integrate_in_3d)(geometry, integrals);
   else
     integrate_at_wall(sides, network.points, integrals);
-  integrals.resolve_hanging_nodes(sides.lower, network.supporting_areas);
+  integrals.resolve_hanging_nodes(sides.lower, network);
   if (is_meshed)
     cross_points[fault].amend(geometry, integrals);
   if (sides.has_tips || sides.has_junctions)

@@ -68,21 +68,30 @@ void WeakValues::sum(unsigned n_places, Rows &rows, double *areas) {
 //   (m_i + sum_h c_hi m_h) x_i = m_i z_i + sum_h c_hi m_h (z_h + z_i - sum_j c_hj z_j).
 // This reproduces the lower side's own fields and keeps the moments of the mortar space, without
 // extrapolating from a small face to the nodes of a large one. The last two terms move no net
-// force, and vanish as a parent leaves the contact.
-void WeakValues::resolve_hanging_nodes(const FaultSide &side, const Vector &supporting_areas) {
+// force, and vanish as a parent leaves the contact. Along a buried edge or a junction, a parent may
+// have no area but that of hanging nodes. Having no rows, those parents can stand for their z.
+void WeakValues::resolve_hanging_nodes(const FaultSide &side, const FaultNetwork &network) {
   if (hanging.empty())
     return;
   Vector m;
   const Rows z = so_far(side, m);
   for (const auto &[first, end, area] : hanging) {
+    const bool has_rows = std::any_of(first, end, [&](const TraceFace::Term &parent) {
+      return network.kinds[parent.node] == NodeKind::plain;
+    });
+    const auto add_value = [&](const TraceFace::Term &to, double factor,
+                               const TraceFace::Term &of) {
+      has_rows ? add(to.place, factor, z, of.place)
+               : of_free_nodes.push_back({to.place, of.node, factor});
+    };
     double support = 1;
-    for (const TraceFace::Term *parent = first; parent != end; ++parent)
-      support = std::min(support, m[parent->place] / supporting_areas[parent->node]);
+    for (const TraceFace::Term *parent = first; parent != end && has_rows; ++parent)
+      support = std::min(support, m[parent->place] / network.supporting_areas[parent->node]);
     for (const TraceFace::Term *i = first; i != end && support > 0; ++i) {
       const double share = support * i->weight * area;
-      add(i->place, share, z, i->place);
+      add_value(*i, share, *i);
       for (const TraceFace::Term *j = first; j != end; ++j)
-        add(i->place, -share * j->weight, z, j->place);
+        add_value(*i, -share * j->weight, *j);
     }
   }
   of_free_nodes.insert(of_free_nodes.end(), of_hanging_nodes.begin(), of_hanging_nodes.end());

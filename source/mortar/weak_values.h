@@ -31,7 +31,7 @@ public:
   void add(unsigned place, double factor, const Rows &weights, unsigned row);
 
   /// Hands what hanging nodes have collected to their parents, once all faces are in.
-  void resolve_hanging_nodes(const FaultSide &side, const Vector &supporting_areas);
+  void resolve_hanging_nodes(const FaultSide &side, const FaultNetwork &network);
 
   /// Takes the rows from tips and junctions, and widens their heirs' dual functions by theirs. A
   /// uniform traction then still crosses the fault undisturbed. `network` has the side.
