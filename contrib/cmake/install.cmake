@@ -29,7 +29,7 @@ configure_file(contrib/cmake/faultnetConfig.cmake.in faultnetConfig.cmake @ONLY)
 install(PROGRAMS contrib/plot TYPE BIN RENAME faultnet-plot)
 install(DIRECTORY contrib/python prm plugins/examples DESTINATION ${data_dir}
         PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE PATTERN output EXCLUDE)
-install(DIRECTORY benchmarks DESTINATION ${data_dir} FILES_MATCHING PATTERN *.prm
+install(DIRECTORY benchmarks DESTINATION ${data_dir} FILES_MATCHING PATTERN *.prm PATTERN *.msh PATTERN *.geo
         PATTERN harness EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY doc TYPE DOC)
 install(FILES README.md TYPE DOC)

@@ -35,7 +35,6 @@ void unless_refused(const Work &work) {
   try {
     work();
   } catch (const InputError &) {
-  
   }
 }
 

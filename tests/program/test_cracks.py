@@ -65,6 +65,7 @@ class Cracks(NetworkTest):
                     errors.append([self.last("centre"), self.last("flank")] / exact - 1)
                     self.assertEqual(self.last("tip"), 0)
                     self.assertAlmostEqual(self.last("tip", "shear_stress") / 30e6, 1, 4)
+                self.assert_converges(errors)
 
     def test_a_penny_in_graded_tetrahedra(self):
         self.mesh(PENNY, dimension=3)

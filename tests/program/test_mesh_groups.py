@@ -29,6 +29,16 @@ Physical Surface("rock") = Surface{:}; Physical Curve("outside") = Curve In Boun
 Physical Curve("across") = Curve In BoundingBox{-1, 999, -1, 3001, 1001, 1};
 Physical Curve("branch") = Curve In BoundingBox{999, 999, -1, 1001, 2001, 1};
 """
+# The bottom is an arc that rises above the third corner of its triangle.
+THIN_CELL = """Point(1) = {0, 0, 0}; Point(2) = {2000, 0, 0}; Point(3) = {2000, 1000, 0}; Point(4) = {0, 1000, 0};
+Point(5) = {2000, 2000, 0}; Point(6) = {0, 2000, 0}; Point(7) = {1000, -2000, 0}; Point(8) = {1000, 300, 0};
+Circle(1) = {1, 7, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1}; Line(5) = {3, 5}; Line(6) = {5, 6};
+Line(7) = {6, 4}; Line(8) = {2, 8}; Line(9) = {8, 1};
+Curve Loop(1) = {1, 8, 9}; Curve Loop(2) = {-9, -8, 2:4}; Curve Loop(3) = {5:7, -3};
+Plane Surface(1) = {1}; Plane Surface(2) = {2}; Plane Surface(3) = {3};
+Transfinite Curve{:} = 2; Transfinite Surface{1};
+Physical Surface("rock") = {1:3}; Physical Curve("fault") = {3}; Physical Curve("outside") = {1, 6};
+"""
 KILOMETRES = "Geometry/Gmsh/Length unit=1000"
 PLACE = r"at \(-?[\d.e]+, -?[\d.e]+\)"
 
@@ -135,6 +145,12 @@ class MeshGroups(NetworkTest):
         log = self.model("long, cross, ring, near", "--validate").stdout
         self.assertRegex(log, r"Warning: fault near ends at \(500, -1\), only 1 m from a face of fault long")
         self.assertIn("lower side of fault ring is the rock inside", log)
+
+    def test_a_cell_that_its_curve_would_invert_is_made_straight(self):
+        self.mesh(THIN_CELL, "-order", "2")
+        log = self.model("fault", *probes(p=(1000, 1000)), antiplane=True).stdout
+        self.assertRegex(log, "Warning: 1 of the cells are made straight.* One is in body 'rock' " + PLACE)
+        self.assertGreater(self.last("p"), UNIT_SLIP / 2)
 
     def test_a_face_between_tips_or_junctions_gets_a_node(self):
         faults = [("long", [(-1000, 0), (0, 0), (1000, 0)]), ("cross", [(0, -600), (0, 0), (0, 100)])]

@@ -71,6 +71,24 @@ Curve Loop(1) = {1, 2}; Plane Surface(1) = {1}; Curve Loop(2) = {1, 3:5}; Plane 
 Physical Surface("rock") = {1, 2}; Physical Curve("bowl") = {1}; Physical Curve("top") = {2};
 Physical Curve("outside") = {4};
 """
+# Two layers of skewed hexahedra, with a fault between the middle ones. The cells beyond its rim are smaller.
+PATCH = """x[] = {-1300, -900, 0, 1000, 1300};
+For i In {0:24}
+  Point(1 + i) = {x[i % 5] + 50 * Sin(i * i), x[Floor(i / 5)] + 50 * Cos(3 * i), 0};
+EndFor
+For i In {0:19}
+  Line(1 + i) = {1 + i, 6 + i}; Line(21 + i) = {1 + i + Floor(i / 4), 2 + i + Floor(i / 4)};
+EndFor
+For i In {0:15}
+  k = 1 + i + Floor(i / 4);
+  Curve Loop(1 + i) = {21 + i, k + 1, -(25 + i), -k}; Plane Surface(1 + i) = {1 + i};
+EndFor
+Transfinite Curve{:} = 2; Transfinite Surface{:}; Recombine Surface{:};
+Extrude {0, 0, 300} {Surface{1:16}; Layers{1}; Recombine;}
+Extrude {0, 0, -300} {Surface{1:16}; Layers{1}; Recombine;}
+Physical Volume("rock") = Volume{:}; Physical Surface("patch") = {6, 7, 10, 11};
+Physical Surface("outside") = CombinedBoundary{Volume{:};};
+"""
 RUPTURE = (
     "Faults/Slip weakening/Dynamic friction=0.5",
     "Faults/Slip weakening/Weakening distance=0.05",
@@ -131,6 +149,13 @@ class Networks(NetworkTest):
                 self.model("faults", *settings, ranks=random.integers(1, 3))
                 self.assertLess(np.abs(self.history("shear_stress")["faults"]).max(), 300)
                 np.testing.assert_allclose(self.history("normal_stress")["faults"], 50e6, atol=300)
+
+    def test_a_uniform_stress_crosses_nodes_that_hang_on_a_buried_edge(self):
+        self.mesh(PATCH, dimension=3)
+        strain = ("Boundary outside/Velocity=1e-7 * z; 2e-7 * x; 0", "End time=1000", "Solver/Tolerance=1e-8")
+        strain += ("Faults/Shear prestress=", "Faults/Background stress=0; 0; 0; 0; 0; -3e3 * t")
+        self.model("patch", *strain, "Mesh/Polynomial degree=2", "Mesh/Cell size at faults=1300", "Mesh/Grading=1")
+        self.assertLess(np.abs(self.history("shear_stress")["patch"]).max(), 30)
 
     def test_a_level_fault_slips_through_others_in_three_dimensions(self):
         settings = ("Faults/Shear prestress=0; 0", "Fault level/Shear prestress=33e6; 0", "End time=1000")
