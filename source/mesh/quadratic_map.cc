@@ -33,15 +33,15 @@ void Middles::remove_within(const Corners &cell) {
 
 // Each bulge adds what the ones on its rim leave to be done. So a face or cell without a middle of
 // its own blends those of its edges.
-QuadraticMap::QuadraticMap(Corners cell, unsigned dimension, const Middles &middles)
-    : corners(std::move(cell)), dimension(dimension) {
+QuadraticMap::QuadraticMap(Corners corners, unsigned dimension, const Middles &middles)
+    : corners(std::move(corners)), dimension(dimension) {
   if (middles.empty())
     return;
   for (const Point &node : nodes()) {
     Corners around;
-    for (unsigned v = 0; v < corners.size(); ++v)
+    for (unsigned v = 0; v < this->corners.size(); ++v)
       if (corner_weight(v, node) > 0)
-        around.push_back(corners[v]);
+        around.push_back(this->corners[v]);
     if (const Point *middle = middles.find(around))
       bulges.push_back({node, *middle - position(node)});
   }
