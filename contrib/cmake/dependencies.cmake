@@ -79,6 +79,7 @@ require(Eigen3_FOUND "Eigen 3.4" libeigen3-dev Eigen3_ROOT)
 
 find_plain_library(CHOLMOD cholmod.h cholmod libsuitesparse-dev)
 find_plain_library(METIS metis.h metis libmetis-dev)
+find_plain_library(HWY hwy/highway.h hwy libhwy-dev)
 
 # deal.II's bundled muParser installs no headers, and its symbols would clash with another copy's.
 # Version 9.4 does not say so, but then links no muParser.
@@ -141,7 +142,7 @@ endif()
 # by its Fortran names, which GSL does not define.
 add_library(faultnet_dependencies INTERFACE)
 target_link_libraries(faultnet_dependencies INTERFACE
-  faultnet_deal_ii faultnet_trilinos faultnet_CHOLMOD faultnet_METIS faultnet_MUPARSER
+  faultnet_deal_ii faultnet_trilinos faultnet_CHOLMOD faultnet_METIS faultnet_HWY faultnet_MUPARSER
   LAPACK::LAPACK BLAS::BLAS Eigen3::Eigen OpenMP::OpenMP_CXX faultnet_plugin_dependencies
   ${CMAKE_DL_LIBS})
 if(FAULTNET_WITH_MUELU)

@@ -1,9 +1,10 @@
 #include "algebra/cholesky_pattern.h"
 
-#include "algebra/cholmod_factor.h"
+#include "algebra/fill_reducing_order.h"
+#include "algebra/separator.h"
 
 #include <algorithm>
-#include <metis.h>
+
 #include <utility>
 
 namespace faultnet {
@@ -11,22 +12,11 @@ namespace {
 
 /// For each node 0 or 1 for its half of the graph, or 2 for the separator.
 std::vector<int> bisect(const Rows &graph) {
-  idx_t n = graph.size();
   // Smaller factors are solved faster than they are handed to a thread.
-  if (n < 1500)
-    return std::vector<int>(n);
-  std::array<idx_t, METIS_NOPTIONS> options{};
-  METIS_SetDefaultOptions(options.data());
+  if (graph.size() < 1500)
+    return std::vector<int>(graph.size());
   // The larger half sets the time, so they may differ by 2%, not by the usual 20%.
-  options[METIS_OPTION_UFACTOR] = 20;
-  std::vector<idx_t> starts(graph.starts.begin(), graph.starts.end());
-  std::vector<idx_t> neighbours(graph.columns.begin(), graph.columns.end());
-  std::vector<idx_t> parts(n);
-  idx_t n_separating = 0;
-  if (METIS_ComputeVertexSeparator(&n, starts.data(), neighbours.data(), nullptr, options.data(),
-                                   &n_separating, parts.data()) != METIS_OK)
-    throw std::bad_alloc();
-  return {parts.begin(), parts.end()};
+  return separate(graph, 0.02);
 }
 
 } // namespace
@@ -34,7 +24,7 @@ std::vector<int> bisect(const Rows &graph) {
 CholeskyPattern::CholeskyPattern(const Rows &graph, int block_size)
     : size(block_size), places(graph.size()) {
   const std::vector<int> parts = bisect(graph);
-  for (const int node : CholmodFactor(graph).order(parts, size == 3)) {
+  for (const int node : fill_reducing_order(graph, parts, size == 3)) {
     places[node] = part_starts[3];
     for (int c = 0; c < size; ++c)
       order.push_back(node * size + c);

@@ -1,5 +1,6 @@
 #include "bulk/bodies.h"
 
+#include "base/memory.h"
 #include "bulk/discretization.h"
 #include "input/no_effect.h"
 #include "mesh/coarse_mesh.h"
@@ -45,6 +46,17 @@ std::uint64_t mix(std::uint64_t hash, const Point &position) {
     hash = (hash ^ hash >> 29U) * 0xbf58476d1ce4e5b9;
   }
   return hash ^ hash >> 32U;
+}
+
+void require_memory(const SplitMesh &mesh, const std::vector<Grading> &gradings,
+                    const Communicator &ranks) {
+  double needed = 0;
+  for (unsigned b = 0; b < mesh.bodies.size(); ++b)
+    needed += mesh.bodies[b].part == b ? gradings[b].memory() : 0;
+  if (const double available = memory_per_rank(ranks) * ranks.size(); needed > available)
+    gradings[0].fail_as_too_large("The model would need " + format_bytes(needed) +
+                                  " of memory or more, and the run has " + format_bytes(available) +
+                                  ".");
 }
 
 /// Whether a node is known by its body and its position. If not, its key needs more.
@@ -108,7 +120,7 @@ Bodies::Bodies(const Settings &top_level, const SplitMesh &coarse_mesh, const Co
       mesh.fail("Polynomial degree",
                 "Body '" + body.name +
                     "' has triangles or tetrahedra, which take a degree of 1 or 2.");
-    gradings.push_back(body.part == b ? Grading(mesh, coarse_mesh, b, degree)
+    gradings.push_back(body.part == b ? Grading(mesh, coarse_mesh, b, degree, n_components)
                                       : gradings[body.part]);
     list.push_back({body.name, body.groups,
                     Material(own_settings(top_level, body.groups), top_level.subsection("Material"),
@@ -116,6 +128,7 @@ Bodies::Bodies(const Settings &top_level, const SplitMesh &coarse_mesh, const Co
     is_bisected = is_bisected || (dimension == 3 && coarse_mesh.has_simplices(b) &&
                                   mesh.is_set("Cell size at faults"));
   }
+  require_memory(coarse_mesh, gradings, ranks);
   for (const auto &[name, faces] : coarse_mesh.boundaries)
     boundary_names.push_back(name);
   for (const Point &vertex : coarse_mesh.vertices)

@@ -17,6 +17,12 @@ class Evolution {
 public:
   virtual ~Evolution() = default;
 
+  /// Does the long part of the set-up, which a step would else begin with.
+  virtual void prepare() {}
+
+  /// Says what that would do and checks what it quickly can, in place of it.
+  virtual void rehearse() {}
+
   /// Takes a step that ends no later than the end time. Throws a StepFailure if there is none to
   /// take.
   virtual void step() = 0;

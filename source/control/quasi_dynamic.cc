@@ -1,6 +1,7 @@
 #include "control/quasi_dynamic.h"
 
 #include "base/format.h"
+#include "stepping/quasi_dynamic_archive.h"
 #include "stepping/quasi_dynamic_implicit.h"
 #include "stepping/quasi_dynamic_jacobian.h"
 
@@ -9,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace faultnet {
 namespace {
@@ -17,13 +19,14 @@ namespace {
 /// where friction has little direct effect, and only the radiation damping resists the slip rate.
 class QuasiDynamic : public Evolution {
 public:
-  QuasiDynamic(const QuasiDynamicIntegrator &integrator, QuasiDynamicEquation condensed,
-               const StepLimits &limits, const EnergyCheck &energy_check, State settled)
+  QuasiDynamic(const QuasiDynamicIntegrator &integrator,
+               std::unique_ptr<QuasiDynamicEquation> of_model, const StepLimits &limits,
+               const EnergyCheck &energy_check, State settled)
       : tableau(integrator.tableau()), order(integrator.order()), limits(limits),
-        energy_check(energy_check), equation(std::move(condensed)),
+        energy_check(energy_check), owned_equation(std::move(of_model)), equation(*owned_equation),
         settled_displacement(std::move(settled.bulk.displacement)),
         y(equation.first_vector(settled)), rates(tableau.error.size()), duration(limits.first),
-        implicit_cost(4 + 2 * std::sqrt(equation.friction_nodes.size())), patience(implicit_cost),
+        implicit_cost(4 + 2 * std::sqrt(equation.n_friction_nodes)), patience(implicit_cost),
         steps_to_wait(patience) {
     settled.bulk = {};
     settled.load = {};
@@ -35,7 +38,15 @@ public:
     current = std::make_shared<State>(std::move(settled));
   }
 
+  void prepare() override {
+    if (!std::exchange(is_prepared, true))
+      equation.prepare();
+  }
+
+  void rehearse() override { equation.statics.rehearse(); }
+
   void step() override {
+    prepare();
     n_rejected = 0;
     if (is_implicit ? step_implicitly() : --steps_to_wait <= 0 && turn_implicit())
       return;
@@ -55,11 +66,15 @@ public:
   }
 
   void serialize(Archives archives) override {
-    const std::vector<std::size_t> surplus = equation.statics.serialize(archives.shared);
+    QuasiDynamicArchive vectors(equation, archives.shared);
     const std::shared_ptr<const ContactMap> map = current->map;
     serialize_state(archives.section("state"), limits.conditions, limits.scales, current);
-    archives.shared.keep("vector", y);
-    archives.shared.keep("rate", rates[0]);
+    vectors.keep("vector", y);
+    vectors.keep("rate", rates[0]);
+    if (!archives.is_loading() || archives.shared.contains("given start"))
+      vectors.keep("given start", equation.given_start);
+    else
+      equation.restart_given_motion(y, current->time);
     archives.shared.keep("next step", duration);
     archives.shared.keep("last error", last_error);
     if (!archives.shared.is_loading() || archives.shared.contains("implicit")) {
@@ -70,17 +85,23 @@ public:
       archives.shared.keep("stalled since", stalled_since);
     }
     motion = {};
-    if (surplus.empty())
+    is_prepared = is_prepared && !archives.is_loading();
+    prepare();
+    equation.statics.stiffness().serialize(archives.section("static bodies"));
+    if (!vectors.has_surplus())
       return;
-    for (const std::size_t j : surplus)
-      y.erase(y.begin() + j);
     State state = *current;
     state.map = map;
     equation.evaluate(y, state, rates[0]);
     current = std::make_shared<State>(std::move(state));
   }
 
-  void adapt_to_changed_model() override { turn_explicit(); }
+  void adapt_to_changed_model() override {
+    equation.restart_given_motion(y, current->time);
+    equation.prepare();
+    equation.statics.stiffness().forget();
+    turn_explicit();
+  }
 
 private:
   StepTolerances tolerances() const {
@@ -89,6 +110,13 @@ private:
     // An implicit step's errors in stress go with the square of those in the slip rate.
     return {limits.tolerance * scale, std::sqrt(limits.tolerance) / 4,
             1e-3 * limits.tolerance * scale / limits.longest, 10 * scale};
+  }
+
+  /// It takes many products, and most runs never need it.
+  double softest() {
+    if (!least)
+      least = least_stiffness(equation);
+    return *least;
   }
 
   /// Tries a step and takes it if its error is at most 1. `length` becomes that of the step.
@@ -146,7 +174,7 @@ private:
     const QuasiDynamicJacobian jacobian(equation, *current);
     const double relaxation = jacobian.relaxation_rate(*current, tolerances().stress).value;
     // A longer step would damp an instability that is still too small for the error to show.
-    duration = std::min({duration, limits.longest, 1 / jacobian.growth_rate(softest).value});
+    duration = std::min({duration, limits.longest, 1 / jacobian.growth_rate(softest()).value});
     for (bool is_retry = false; duration * relaxation > implicit_cost; is_retry = true) {
       const double error = attempt(true, duration).error.value;
       duration *=
@@ -173,7 +201,7 @@ private:
       wait_afresh();
       return false;
     }
-    const bool could_grow = length * jacobian.growth_rate(softest).value > 1;
+    const bool could_grow = length * jacobian.growth_rate(softest()).value > 1;
     const TrialStep trial = could_grow ? TrialStep{{}, {}, {1e300}, "the fault weakens too fast"}
                                        : attempt(true, length);
     if (trial.error.value <= 1) {
@@ -205,9 +233,9 @@ private:
   void check_progress(unsigned node, const std::string &reason) {
     const double negligible = tolerances().stress;
     const auto &nodes = equation.friction_nodes;
-    if (std::any_of(nodes.begin(), nodes.end(), [&](const auto &at) {
+    if (limits.network.ranks().any(std::any_of(nodes.begin(), nodes.end(), [&](const auto &at) {
           return at.damping * current->slip_rate[at.node] > negligible;
-        })) {
+        }))) {
       n_stalled_steps = 0;
       stalled_since = current->time;
       return;
@@ -220,7 +248,7 @@ private:
         "The run has stalled at t = " + format(current->time, 10) + " s, with steps of " +
         format(mean_step, 3) + " s and over a billion to go.\n  On " +
         limits.network.describe(node) + ", under an effective normal stress of " +
-        format(current->normal_stress[node], 3) +
+        format(limits.network.value_at(node, current->normal_stress), 3) +
         " Pa, friction has too little direct effect for longer explicit steps. Implicit ones "
         "failed because " +
         reason +
@@ -264,7 +292,9 @@ private:
   unsigned order;
   StepLimits limits;
   EnergyCheck energy_check;
-  QuasiDynamicEquation equation;
+  std::unique_ptr<QuasiDynamicEquation> owned_equation;
+  QuasiDynamicEquation &equation;
+  bool is_prepared = false;
   Vector settled_displacement;
   StatePointer current;
   Vector y;
@@ -272,7 +302,7 @@ private:
   double duration;
   double last_error = 1;
   double first_scale = 0;
-  double softest = least_stiffness(equation);
+  std::optional<double> least;
   /// The work of an implicit step in explicit ones. Most is in the iterations of linear solves.
   double implicit_cost;
   bool is_implicit = false;
@@ -286,7 +316,7 @@ private:
 } // namespace
 
 std::unique_ptr<Evolution> make_quasi_dynamic(const QuasiDynamicIntegrator &integrator,
-                                              QuasiDynamicEquation equation,
+                                              std::unique_ptr<QuasiDynamicEquation> equation,
                                               const StepLimits &limits,
                                               const EnergyCheck &energy_check, State settled) {
   return std::make_unique<QuasiDynamic>(integrator, std::move(equation), limits, energy_check,

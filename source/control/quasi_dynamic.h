@@ -7,7 +7,7 @@
 namespace faultnet {
 
 std::unique_ptr<Evolution> make_quasi_dynamic(const QuasiDynamicIntegrator &integrator,
-                                              QuasiDynamicEquation equation,
+                                              std::unique_ptr<QuasiDynamicEquation> equation,
                                               const StepLimits &limits,
                                               const EnergyCheck &energy_check, State settled);
 

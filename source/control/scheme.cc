@@ -1,39 +1,21 @@
 #include "control/scheme.h"
 
-#include "algebra/dense.h"
 #include "base/format.h"
 #include "control/quasi_dynamic.h"
 #include "control/step_controls.h"
 #include "input/no_effect.h"
 #include "plugin/catalogue.h"
+#include "solver/direct_size.h"
 #include "stepping/initial_friction.h"
 #include "stepping/initial_state.h"
 
 #include <cmath>
-#include <unistd.h>
 
 namespace faultnet {
 namespace {
 
 constexpr double default_tolerance = 4e-3;
 constexpr double quasi_dynamic_tolerance = 2e-3;
-
-/// Says why a factorization would be the worse choice, or nothing if it is the better one.
-std::string reason_against_condensed(const Bodies &bodies) {
-  const double n = bodies.dofs.size();
-  const int n_ranks = bodies.dofs.communicator().size();
-  // The fill of nested dissection.
-  const double n_bytes =
-      12 * (bodies.dimension == 2 ? 5 * n * std::log2(n) : 12 * std::pow(n, 4. / 3));
-  const double memory = -bodies.dofs.communicator().max(
-      -static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE)));
-  if (n_bytes > memory / 4)
-    return "a factorization would not fit the memory";
-  if (n * n_ranks > (bodies.dimension == 2 ? 1e6 : 2e4))
-    return format(n) + " unknowns on " + std::to_string(n_ranks) +
-           " ranks are too many to factorize";
-  return "";
-}
 
 void check_integrator(const Settings &time, const TimeIntegrator &integrator) {
   bool is_valid = integrator.order() > 0;
@@ -89,6 +71,16 @@ void report_superseded_keys(const Settings &top_level, const StepLimits &limits,
                      "This has no effect, since no fault has large sliding. Remove it.");
 }
 
+/// On the low side: friction takes a thousand steps or more for each event.
+double expected_stages(const QuasiDynamicIntegrator &integrator, const StepLimits &limits) {
+  const std::vector<FaultConditions::Options> &faults = limits.conditions.options;
+  const bool can_rupture =
+      limits.end_time > 0 && std::any_of(faults.begin(), faults.end(),
+                                         [](const auto &fault) { return fault.has_friction; });
+  return static_cast<double>(integrator.tableau().rows.size()) *
+         std::max(limits.end_time / limits.longest, can_rupture ? 1000. : 0.);
+}
+
 void check_quasi_dynamic(const Settings &top_level, const Bulk &bulk, const Faults &faults) {
   const FaultConditions &conditions = faults.conditions;
   const Settings time = top_level.subsection("Time integration");
@@ -109,23 +101,21 @@ void check_quasi_dynamic(const Settings &top_level, const Bulk &bulk, const Faul
       fault.fail("Opening", "A quasi-dynamic model keeps its faults closed. Remove this key, or "
                             "use a dynamic integrator.");
   }
-  if (bulk.matrices.damping.n_entries() > 0)
+  if (bulk.ranks().any(bulk.matrices.damping.n_entries() > 0))
     time.fail("Model name", "The bodies of a quasi-dynamic model are elastic and carry no waves. "
                             "Remove Viscous time and Absorbing.");
-  if (std::any_of(bulk.initial_velocity.begin(), bulk.initial_velocity.end(),
-                  [](double speed) { return speed != 0; }))
+  if (bulk.ranks().any(std::any_of(bulk.initial_velocity.begin(), bulk.initial_velocity.end(),
+                                   [](double speed) { return speed != 0; })))
     time.fail("Model name",
               "The bodies of a quasi-dynamic model have no inertia. Remove Initial velocity.");
   if (bulk.boundary.has_changing_tractions())
     time.fail(
         "Model name",
         "A quasi-dynamic model takes no Traction that changes in time. Drive it by a Velocity.");
-  if (faults.network.n_rows() + bulk.boundary.dirichlet_dofs.size() > 20000)
-    time.fail("Model name", "The limit for a quasi-dynamic model is 20000 unknowns on faults and "
-                            "held boundaries. Use larger cells there.");
-  std::vector<char> is_held(bulk.bodies.n_components);
+  Vector is_held(bulk.bodies.n_components);
   for (const int dof : bulk.boundary.dirichlet_dofs)
     is_held[dof % is_held.size()] = 1;
+  bulk.ranks().max(is_held.data(), is_held.size());
   // A wall holds the bodies through the slip, but a mirror image follows them across the fault.
   for (const Fault &fault : faults.network.faults)
     for (std::size_t c = 0; c < is_held.size(); ++c)
@@ -172,6 +162,7 @@ void Scheme::declare_parameters(Declarations &top_level) {
                 "`automatic` chooses by the size of the problem, the ranks and the memory.", names,
                 "automatic");
   CoupledSolve::declare_parameters(solver);
+  StaticMethod::declare_parameters(solver);
   declare_plugins(RateSolver::kind, solver);
 }
 
@@ -179,28 +170,30 @@ Scheme::Scheme(const Settings &top_level, const Bodies &bodies)
     : integrator(Registry<TimeIntegrator>::create(top_level.subsection("Time integration"),
                                                   "Model name", {})),
       quasi_dynamic(dynamic_cast<const QuasiDynamicIntegrator *>(integrator.get())),
-      solver_name(top_level.subsection("Solver").choice("Model name")) {
+      solver_name(top_level.subsection("Solver").choice("Model name")),
+      is_solver_named(solver_name != "automatic") {
   const Settings time = top_level.subsection("Time integration");
   check_integrator(time, *integrator);
   if (quasi_dynamic == nullptr)
     dynamic.emplace(dynamic_cast<const DynamicIntegrator &>(*integrator));
   if (quasi_dynamic != nullptr && solver_name == "tnnmg")
-    top_level.subsection("Solver").fail("Model name",
-                                        "A quasi-dynamic model has no implicit step to solve: it "
-                                        "works on the condensed operator. Remove this key.");
+    top_level.subsection("Solver").fail(
+        "Model name",
+        "A quasi-dynamic model has no implicit step to solve. Remove this key. For a multigrid "
+        "solve of its bodies, set Solver/Static bodies/Method = multigrid.");
   std::string reason;
-  if (solver_name == "automatic") {
-    reason = quasi_dynamic != nullptr ? "" : reason_against_condensed(bodies);
-    solver_name = reason.empty() ? "condensed" : "tnnmg";
+  if (!is_solver_named) {
+    reason = reason_against_factorizing(bodies);
+    solver_name = reason.empty() && (dynamic || bodies.ranks().size() == 1) ? "condensed" : "tnnmg";
   }
   description = "Time integrator " + time.choice("Model name") +
-                (dynamic ? dynamic->description() : "") + ", solver " + solver_name +
-                (reason.empty() ? "" : " (" + reason + ")") +
-                (quasi_dynamic != nullptr ? ", small sliding." : ".");
+                (dynamic ? dynamic->description() + ", solver " + solver_name +
+                               (reason.empty() ? "." : " (" + reason + ").")
+                         : ", small sliding.");
 }
 
 void Scheme::start(const Settings &top_level, const Bulk &bulk, const Faults &faults,
-                   const Scales &scales, Mortar &mortar) {
+                   const Scales &scales, Mortar &mortar, const SetUpLog &log) {
   const Settings time = top_level.subsection("Time integration");
   const Settings solver = top_level.subsection("Solver");
   const SolverFactory make_solver = [&](const SolverContext &context) {
@@ -228,15 +221,12 @@ void Scheme::start(const Settings &top_level, const Bulk &bulk, const Faults &fa
   const EnergyCheck energy_check{bulk.bodies, scales};
 
   if (!dynamic) {
-    try {
-      State settled = initial_state();
-      QuasiDynamicEquation equation(bulk, faults, scales, *mortar.undeformed, *rules, settled);
-      run = make_quasi_dynamic(*quasi_dynamic, std::move(equation), limits, energy_check,
-                               std::move(settled));
-    } catch (const NotPositiveDefinite &) {
-      time.fail("Model name", "Nothing holds one of the bodies, and static ones must be held. "
-                              "Prescribe a Velocity on a boundary.");
-    }
+    State settled = initial_state();
+    auto equation = std::make_unique<QuasiDynamicEquation>(
+        top_level, bulk, faults, scales, *mortar.undeformed, rules->normal_stress(), settled,
+        expected_stages(*quasi_dynamic, limits), log);
+    run = make_quasi_dynamic(*quasi_dynamic, std::move(equation), limits, energy_check,
+                             std::move(settled));
     return;
   }
 

@@ -2,6 +2,7 @@
 
 #include "bulk/bulk.h"
 #include "control/evolution.h"
+#include "statics/set_up_log.h"
 #include "stepping/automatic.h"
 #include "stepping/contact_rules.h"
 
@@ -16,7 +17,7 @@ public:
   Scheme(const Settings &top_level, const Bodies &bodies);
 
   /// Whether the method needs the whole model on one rank.
-  bool is_serial() const { return solver_name == "condensed"; }
+  bool is_serial() const { return solver_name == "condensed" && (dynamic || is_solver_named); }
 
   /// Whether the method wants a viscous layer along the faults.
   bool has_viscous_layer() const { return dynamic && dynamic->has_viscous_layer(); }
@@ -25,7 +26,7 @@ public:
 
   /// Finds the initial state. The arguments must outlive this object. Collective.
   void start(const Settings &top_level, const Bulk &bulk, const Faults &faults,
-             const Scales &scales, Mortar &mortar);
+             const Scales &scales, Mortar &mortar, const SetUpLog &log = {});
 
   Evolution &evolution() { return *run; }
   const NormalStress &normal_stress() const { return rules->normal_stress(); }
@@ -34,7 +35,9 @@ private:
   std::unique_ptr<TimeIntegrator> integrator;
   const QuasiDynamicIntegrator *quasi_dynamic;
   std::optional<DynamicMethod> dynamic;
+  /// In a quasi-dynamic model, for the settling only.
   std::string solver_name;
+  bool is_solver_named;
   std::string description;
   std::unique_ptr<ContactRules> rules;
   std::unique_ptr<Evolution> run;

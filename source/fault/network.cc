@@ -272,10 +272,14 @@ std::optional<unsigned> FaultNetwork::local_node(unsigned global_node) const {
 }
 
 unsigned FaultNetwork::locate(const NodalMaximum &maximum) const {
+  return over_ranks(maximum).node;
+}
+
+NodalMaximum FaultNetwork::over_ranks(const NodalMaximum &maximum) const {
   const bool has_nodes = maximum.node < n_nodes;
   const double largest = ranks().max(has_nodes ? maximum.value : -1);
-  return static_cast<unsigned>(
-      ranks().min(has_nodes && maximum.value == largest ? global_nodes[maximum.node] : ~0U));
+  return {largest, static_cast<unsigned>(ranks().min(
+                       has_nodes && maximum.value == largest ? global_nodes[maximum.node] : ~0U))};
 }
 
 double FaultNetwork::value_at(unsigned global_node, const Vector &field) const {

@@ -87,6 +87,8 @@ public:
 
   /// The global number of the fault node with the largest value of all ranks. Collective.
   unsigned locate(const NodalMaximum &maximum) const;
+  /// That value and that number. Collective.
+  NodalMaximum over_ranks(const NodalMaximum &maximum) const;
   /// The value of a field at a fault node that is given by its global number. Collective.
   double value_at(unsigned global_node, const Vector &field) const;
   /// "fault 1 at (0.5, 0)", for a global number.

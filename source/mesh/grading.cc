@@ -2,13 +2,30 @@
 
 #include "base/format.h"
 #include "base/limits.h"
+#include "base/memory.h"
 #include "base/point_arithmetic.h"
 #include "mesh/coarse_mesh.h"
 
 #include <algorithm>
 #include <numeric>
+#include <random>
 
 namespace faultnet {
+
+namespace {
+
+const std::string remedy = "Use larger cells, a stronger grading or fewer global refinements.";
+
+/// The assembly holds each entry of the stiffness matrix twice, and a solver needs as much.
+double memory_of_cell(const SplitMesh &coarse, unsigned part, unsigned degree,
+                      unsigned n_components) {
+  constexpr double bytes_per_entry = 24;
+  const double of_hypercube = std::pow(degree * (degree + 2), coarse.dimension);
+  const double share = !coarse.has_simplices(part) ? 1 : coarse.dimension == 2 ? 0.36 : 0.075;
+  return bytes_per_entry * n_components * n_components * share * of_hypercube;
+}
+
+} // namespace
 
 void Grading::declare_parameters(Declarations &mesh) {
   mesh.field("Cell size at faults",
@@ -33,16 +50,21 @@ void Grading::declare_parameters(Declarations &mesh) {
                Range::closed(1, 4));
 }
 
-Grading::Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, unsigned degree)
+Grading::Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, unsigned degree,
+                 unsigned n_components)
     : n_global_refinements(mesh.integer("Global refinements")),
       refines_faults_as_a_whole(coarse.dimension == 3 && mesh.is_set("Cell size at faults") &&
                                 mesh.choice("Fault refinement") == "0.1.0"),
       settings(mesh), dimension(coarse.dimension),
       cost_per_cell(std::pow(degree << n_global_refinements, dimension)),
+      memory_per_cell(std::pow(1U << n_global_refinements, dimension) *
+                      memory_of_cell(coarse, part, degree, n_components)),
       facets(std::make_shared<const std::vector<Corners>>(fault_facets(coarse, part))),
       bare_faces(degree == 1 && n_global_refinements == 0 && !coarse.bare_faces.empty()
                      ? &coarse.bare_faces
                      : nullptr) {
+  for (const SplitMesh::Body &body : coarse.bodies)
+    n_expected_cells += body.part == part ? static_cast<double>(body.cells.size()) : 0;
   for (const SplitMesh::Body &body : coarse.bodies)
     if (body.part == part)
       check_size(static_cast<double>(body.cells.size()));
@@ -58,7 +80,8 @@ Grading::Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, u
     if (is_in_part[v])
       thickness =
           std::max(thickness, norm(coarse.vertices[v] - nearest_on_fault(coarse.vertices[v])));
-  check_size(estimate_n_cells());
+  n_expected_cells = sample_n_cells(coarse, part);
+  check_size(fewest_cells());
 }
 
 Point Grading::nearest_on_fault(const Point &point) const {
@@ -69,7 +92,7 @@ Point Grading::nearest_on_fault(const Point &point) const {
 }
 
 // Low on purpose, so that only hopeless meshes are refused before any cell is split.
-double Grading::estimate_n_cells() const {
+double Grading::fewest_cells() const {
   double n_cells = 0;
   for (const Corners &facet : *facets) {
     double size = (*size_at_faults)(centre(facet));
@@ -79,6 +102,43 @@ double Grading::estimate_n_cells() const {
     n_cells += measure(facet) * depth / std::pow(size, dimension);
   }
   return n_cells;
+}
+
+// The grading is followed in a sample of the cells, each of which stands for many. A cell's
+// children are taken to be its copies, shrunk toward each of its corners.
+double Grading::sample_n_cells(const SplitMesh &coarse, unsigned part) const {
+  constexpr std::size_t sample_size = 2048;
+  constexpr unsigned most_halvings = 30;
+  // Tetrahedra are bisected, which takes three passes to halve their size.
+  const unsigned n_passes = dimension == 3 && coarse.has_simplices(part) ? 3 : 1;
+  const double shrinkage = std::exp2(-1. / n_passes);
+  std::vector<Corners> cells;
+  for (const SplitMesh::Body &body : coarse.bodies)
+    for (std::size_t c = 0; c < body.cells.size() && body.part == part; ++c)
+      cells.push_back(corners_of(coarse.vertices, body.cells[c]));
+  std::mt19937 random; // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  double weight = 1;
+  double n_cells = 0;
+  for (unsigned pass = 0; pass < most_halvings * n_passes && !cells.empty(); ++pass) {
+    const std::size_t stride = (cells.size() + sample_size - 1) / sample_size;
+    weight *= static_cast<double>(stride);
+    std::vector<Corners> children;
+    for (std::size_t first = 0; first < cells.size(); first += stride) {
+      const std::size_t c = first + random() % stride;
+      if (c >= cells.size())
+        continue;
+      if (!is_too_coarse(cells[c])) {
+        n_cells += weight;
+        continue;
+      }
+      for (const Point &corner : cells[c])
+        for (Point &point : children.emplace_back(cells[c]))
+          point = corner + shrinkage * (point - corner);
+    }
+    weight /= std::pow(shrinkage, dimension) * static_cast<double>(cells[0].size());
+    cells = std::move(children);
+  }
+  return n_cells + weight * static_cast<double>(cells.size());
 }
 
 bool Grading::has_bare_face(const Corners &cell) const {
@@ -117,7 +177,16 @@ void Grading::check_size(double n_cells) const {
                                              : "Polynomial degree",
                   "A body would have " + format(n_cells * cost_per_cell, 2) +
                       " cells or more, and the limit is " + format(limits::cells) +
-                      ". Use larger cells, a stronger grading or fewer global refinements.");
+                      ". That would need " +
+                      format_bytes(std::max(n_cells, n_expected_cells) * memory_per_cell) +
+                      " of memory or more. " + remedy);
+}
+
+void Grading::fail_as_too_large(const std::string &problem) const {
+  settings.fail(n_global_refinements > 0 ? "Global refinements"
+                : size_at_faults         ? "Cell size at faults"
+                                         : "Polynomial degree",
+                problem + " " + remedy);
 }
 
 void Grading::check_depth(unsigned n_passes) const {

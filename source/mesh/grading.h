@@ -8,7 +8,14 @@ namespace faultnet {
 class Grading {
 public:
   static void declare_parameters(Declarations &mesh);
-  Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, unsigned degree);
+  Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, unsigned degree,
+          unsigned n_components);
+
+  /// The bytes that the part will take until its matrices are assembled, on the low side.
+  double memory() const { return n_expected_cells * memory_per_cell; }
+
+  /// Throws an InputError at the key that makes the mesh large.
+  [[noreturn]] void fail_as_too_large(const std::string &problem) const;
 
   bool is_too_coarse(const Corners &cell) const;
   bool touches_fault(const Corners &cell) const;
@@ -28,14 +35,17 @@ public:
 private:
   bool has_bare_face(const Corners &cell) const;
   Point nearest_on_fault(const Point &point) const;
-  double estimate_n_cells() const;
+  double fewest_cells() const;
+  double sample_n_cells(const SplitMesh &coarse, unsigned part) const;
 
   Settings settings;
   unsigned dimension;
   std::optional<Field> size_at_faults;
   double growth = 0;
   double thickness = 0;
-  double cost_per_cell;
+  /// For each cell that the grading leaves: the cells of degree 1 that it is worth, and its bytes.
+  double cost_per_cell, memory_per_cell;
+  double n_expected_cells = 0;
   /// The bodies of a part share them.
   std::shared_ptr<const std::vector<Corners>> facets;
   std::optional<BoxTree> tree;

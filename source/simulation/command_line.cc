@@ -130,6 +130,8 @@ void execute(const Options &options, const Communicator &ranks) {
     defer_stop_signals();
   if (simulation && options.action.empty())
     return simulation->run();
+  if (simulation && options.action == "--validate")
+    simulation->rehearse();
   if (simulation && options.action == "--check-law")
     simulation->check_laws();
   print("The input is valid.\n");

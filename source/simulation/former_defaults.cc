@@ -3,6 +3,7 @@
 #include "postprocess/output_directory.h"
 #include "simulation/checkpoint_store.h"
 #include "simulation/model_record.h"
+#include "stepping/quasi_dynamic_archive.h"
 
 namespace faultnet {
 namespace {
@@ -27,20 +28,34 @@ std::vector<std::string> overrides_for(const ModelRecord &record, const Settings
   return overrides;
 }
 
+/// The shared part of the checkpoint that the run will resume from, if any.
+std::optional<Archive::Records> newest_checkpoint(const Settings &top_level,
+                                                  const Communicator &ranks) {
+  if (top_level.choice("Resume computation") == "false")
+    return std::nullopt;
+  const CheckpointStore store(OutputDirectory::locate(top_level) / "restart", ranks);
+  for (const std::size_t step : store.steps())
+    if (std::optional<Archive::Records> shared = store.read_shared(step))
+      return shared;
+  return std::nullopt;
+}
+
 } // namespace
 
 std::vector<std::string> former_defaults(const Document &document, const Communicator &ranks) {
   const Settings top_level(document);
-  if (top_level.choice("Resume computation") == "false")
+  std::optional<Archive::Records> shared = newest_checkpoint(top_level, ranks);
+  if (!shared)
     return {};
-  const CheckpointStore store(OutputDirectory::locate(top_level) / "restart", ranks);
-  for (const std::size_t step : store.steps())
-    if (std::optional<Archive::Records> shared = store.read_shared(step)) {
-      ModelRecord record;
-      record.serialize({*shared, Archive::Direction::load});
-      return overrides_for(record, top_level);
-    }
-  return {};
+  ModelRecord record;
+  record.serialize({*shared, Archive::Direction::load});
+  return overrides_for(record, top_level);
+}
+
+bool resumes_on_one_rank(const Settings &top_level, const Communicator &ranks) {
+  std::optional<Archive::Records> shared = newest_checkpoint(top_level, ranks);
+  return shared && QuasiDynamicArchive::needs_one_rank(
+                       Archive(*shared, Archive::Direction::load).section("evolution"));
 }
 
 } // namespace faultnet

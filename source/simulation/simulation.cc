@@ -5,6 +5,7 @@
 #include "base/profile.h"
 #include "base/signals.h"
 #include "input/listing.h"
+#include "simulation/former_defaults.h"
 #include "simulation/input_warnings.h"
 #include "simulation/law_report.h"
 #include "simulation/parallel_report.h"
@@ -60,19 +61,28 @@ std::unique_ptr<Simulation> Simulation::create(const Document &document, const C
   const SplitMesh mesh = make_coarse_mesh(top_level, list_groups);
   auto bodies = std::make_unique<const Bodies>(top_level, mesh, ranks);
   Scheme scheme(top_level, *bodies);
-  const int n_idle_ranks = scheme.is_serial() ? ranks.size() - 1 : 0;
-  if (n_idle_ranks > 0) {
+  const std::string why_serial =
+      ranks.size() == 1 ? ""
+      : scheme.is_serial()
+          ? "This solver runs on one rank, so the others stay idle. A dynamic model uses them all "
+            "with Solver/Model name = tnnmg, and a quasi-dynamic one without that key."
+      : resumes_on_one_rank(top_level, ranks)
+          ? "An earlier release wrote this checkpoint for one rank, so the others stay idle. The "
+            "next one will suit any number."
+          : "";
+  if (!why_serial.empty()) {
     bodies.reset();
     if (!ranks.is_root())
       return nullptr;
     bodies = std::make_unique<const Bodies>(top_level, mesh, Communicator(MPI_COMM_SELF));
   }
   return std::unique_ptr<Simulation>(
-      new Simulation(document, mesh, std::move(bodies), std::move(scheme), n_idle_ranks));
+      new Simulation(document, mesh, std::move(bodies), std::move(scheme), why_serial));
 }
 
 Simulation::Simulation(const Document &document, const SplitMesh &mesh,
-                       std::unique_ptr<const Bodies> meshed, Scheme chosen, int n_idle_ranks)
+                       std::unique_ptr<const Bodies> meshed, Scheme chosen,
+                       const std::string &why_serial)
     : document(document), settings(document), output(settings, meshed->ranks()),
       bodies(std::move(meshed)), boundary(settings, mesh, *bodies),
       gravity(settings, bodies->dimension), faults(settings, mesh, *bodies, boundary, gravity),
@@ -90,20 +100,29 @@ Simulation::Simulation(const Document &document, const SplitMesh &mesh,
   if (resumes == "true" && store.steps().empty())
     settings.fail("Resume computation", "There is no checkpoint in " + output.path("restart") +
                                             ". Use 'auto' to start afresh in that case.");
-  scheme.start(settings, bulk, faults, scales, mortar);
+  scheme.start(settings, bulk, faults, scales, mortar, set_up_log());
   verdict.emplace(faults, scales, scheme.normal_stress(), scheme.evolution().state(),
                   settings.subsection("Time integration").choice("Step control") != "fixed");
   postprocessors = std::make_unique<Postprocessors>(settings, *bodies, boundary, faults, scales,
                                                     scheme.evolution(), output);
-  describe_set_up(mesh, n_idle_ranks);
+  describe_set_up(mesh, why_serial);
 }
 
-void Simulation::describe_set_up(const SplitMesh &mesh, int n_idle_ranks) {
+SetUpLog Simulation::set_up_log() {
+  return {[this](const std::string &line) { output.say(line); },
+          [this, last = Clock::now()](const std::string &line) mutable {
+            if (seconds_since(last) < (output.is_on_terminal() ? 0.25 : 2))
+              return;
+            output.show_progress(line);
+            last = Clock::now();
+          }};
+}
+
+void Simulation::describe_set_up(const SplitMesh &mesh, const std::string &why_serial) {
   output.say("faultnet " FAULTNET_VERSION " on " + std::to_string(ranks().size()) +
              (ranks().size() == 1 ? " rank. " : " ranks. ") + scheme.describe());
-  if (n_idle_ranks > 0)
-    output.say("This solver runs on one rank, so the others stay idle. A dynamic model uses them "
-               "all with Solver/Model name = tnnmg.");
+  if (!why_serial.empty())
+    output.say(why_serial);
   for (const std::string &message : input_warnings(document, ranks()))
     output.say(message);
   for (const std::string &remark : mesh.remarks)
@@ -199,10 +218,12 @@ bool Simulation::resume() {
 }
 
 void Simulation::run() {
-  defer_stop_signals();
   const RollCall roll_call(ranks());
   output.lock();
   const bool is_resumed = resume();
+  scheme.evolution().prepare();
+  // Up to here a signal ends the run at once, since there is nothing to save.
+  defer_stop_signals();
   output.open(is_resumed);
   ranks().on_root([&] { write_atomically(output.path("parameters.prm"), to_prm(document)); });
 

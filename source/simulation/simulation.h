@@ -23,6 +23,9 @@ public:
   static std::unique_ptr<Simulation> create(const Document &document, const Communicator &ranks,
                                             const GroupListener &list_groups);
 
+  /// Says what is left of the set-up, and checks what of that is quick to check.
+  void rehearse() { scheme.evolution().rehearse(); }
+
   /// Throws an InputError that lists the flaws of the friction laws, if they have any.
   void check_laws();
 
@@ -35,9 +38,10 @@ private:
   using Clock = std::chrono::steady_clock;
 
   Simulation(const Document &document, const SplitMesh &mesh, std::unique_ptr<const Bodies> meshed,
-             Scheme chosen, int n_idle_ranks);
+             Scheme chosen, const std::string &why_serial);
 
-  void describe_set_up(const SplitMesh &mesh, int n_idle_ranks);
+  SetUpLog set_up_log();
+  void describe_set_up(const SplitMesh &mesh, const std::string &why_serial);
   bool resume();
   /// Returns whether the model has changed in a way that is allowed.
   bool check_changes(Archive archive);

@@ -1,46 +1,85 @@
 #include "stepping/quasi_dynamic_equation.h"
 
 #include "base/profile.h"
+#include "base/threads.h"
 
 #include <faultnet/base/vector_math.h>
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace faultnet {
 
-QuasiDynamicEquation::QuasiDynamicEquation(const Bulk &bulk, const Faults &faults,
-                                           const Scales &scales, const ContactMap &undeformed,
-                                           ContactRules &rules, const State &settled)
+namespace {
+
+constexpr std::size_t batch_size = 256;
+
+} // namespace
+
+QuasiDynamicEquation::QuasiDynamicEquation(const Settings &top_level, const Bulk &bulk,
+                                           const Faults &faults, const Scales &scales,
+                                           const ContactMap &undeformed,
+                                           const NormalStress &normal_stress, const State &settled,
+                                           double n_stages, const SetUpLog &log)
     : network(faults.network), conditions(faults.conditions),
-      statics(bulk, faults, undeformed, settled),
-      law(conditions.friction, network.n_nodes, network.n_components), boundary(bulk.boundary),
-      scales(scales), damping(faults.rock.radiation_damping), rules(rules),
-      nodal_compliances(network.n_nodes), trial(settled.force.size()),
-      response(network.n_nodes, network.n_components), velocity(settled.load.size()),
-      first_state(statics.n_controls()), first_work(first_state + settled.friction_state.size()) {
-  for (unsigned node = 0; node < network.n_nodes; ++node)
-    for (const StateVariable &variable : conditions.friction_at(node).variables)
-      logarithmic.push_back(variable.is_positive ? 1 : 0);
+      statics(top_level, bulk, faults, settled, n_stages, log), given_start(statics.n_controls()),
+      boundary(bulk.boundary), scales(scales), normal_stress(normal_stress),
+      given_rates(given_start), given_jump(network.n_rows()), first_state(statics.n_controls()),
+      first_work(first_state + settled.friction_state.size()) {
+  std::vector<char> has_friction(network.n_nodes);
   for (std::size_t j = 0; j < statics.slip_rows.size(); ++j) {
     const unsigned node = statics.slip_rows[j] / network.n_components;
     if (!conditions.is_frictional(node)) {
       given_slips.push_back(j);
       continue;
     }
-    law.kinds[statics.slip_rows[j]] = InterfaceLaw::Kind::friction;
-    if (nodes.empty() || nodes.back() != node) {
+    if (std::exchange(has_friction[node], 1) == 0) {
       const FaultFriction &fault = conditions.friction_at(node);
       const std::size_t first = first_state + fault.state_index(node);
-      nodes.push_back(node);
       friction_nodes.push_back({node, Span{j, j}, Span{first, first + fault.n_states()},
-                                settled.map->areas[node], damping[node], 0});
+                                settled.map->areas[node], faults.rock.radiation_damping[node], 0});
     }
-    FrictionNode &at = friction_nodes.back();
-    ++at.slips.end;
-    at.stiffness = std::max(at.stiffness, statics.diagonal_stiffness[j] / at.area);
+    ++friction_nodes.back().slips.end;
   }
+  n_friction_nodes =
+      static_cast<std::size_t>(network.ranks().sum(static_cast<double>(friction_nodes.size())));
+  for (unsigned node = 0; node < network.n_nodes; ++node) {
+    for (const StateVariable &variable : conditions.friction_at(node).variables)
+      logarithmic.push_back(variable.is_positive ? 1 : 0);
+    has_user_plugin = has_user_plugin || conditions.friction_at(node).has_user_plugin;
+    if (has_friction[node] == 0)
+      frictionless_nodes.push_back(node);
+    if (settled.map->areas[node] == 0 && undeformed.areas[node] > 0)
+      merged_nodes.push_back(network.bulk_nodes[node]);
+  }
+  for (std::size_t first = 0; first < friction_nodes.size(); first += batch_size) {
+    const Span nodes{first, std::min(first + batch_size, friction_nodes.size())};
+    FrictionCurves::Nodes list;
+    for (auto [i, end] = nodes; i < end; ++i)
+      list.push_back(friction_nodes[i].node);
+    batches.push_back({nodes, FrictionCurves(conditions.friction), {}, {}, -1, {}});
+    batches.back().problem.set_nodes(list);
+  }
+  if (!conditions.any_is_coupled() && !conditions.has_changing_loads())
+    constant_normal_stress = settled.normal_stress;
+  update_given_rates(0);
+}
+
+void QuasiDynamicEquation::prepare() {
+  statics.prepare();
+  for (FrictionNode &at : friction_nodes)
+    for (auto [j, end] = at.slips; j < end; ++j)
+      at.stiffness = std::max(at.stiffness, statics.stiffness().diagonal[j] / at.area);
+  if (has_steady_loading())
+    statics.assume_steady_loading(given_start, given_rates);
+}
+
+void QuasiDynamicEquation::restart_given_motion(const Vector &y, double time) {
+  for (std::size_t j = 0; j < given_start.size(); ++j)
+    if (statics.unknowns.kept[j].role == StaticUnknowns::Role::given)
+      given_start[j] = y[j] - time * given_rates[j];
 }
 
 Vector QuasiDynamicEquation::first_vector(const State &settled) const {
@@ -53,7 +92,7 @@ Vector QuasiDynamicEquation::first_vector(const State &settled) const {
 
 Vector QuasiDynamicEquation::friction_state(const Vector &y) const {
   Vector state(logarithmic.size());
-  exponentials(&y[first_state], state.data(), state.size());
+  exponentials(y.data() + first_state, state.data(), state.size());
   for (std::size_t i = 0; i < state.size(); ++i)
     state[i] = logarithmic[i] != 0 ? state[i] : y[first_state + i];
   return state;
@@ -66,52 +105,105 @@ int QuasiDynamicEquation::evaluate(const Vector &y, State &state, Vector &rate) 
 int QuasiDynamicEquation::evaluate_stage(const Vector &y, const Vector &guess, double duration,
                                          State &state, Vector &rate) {
   const Timed timed(Activity::friction);
-  forces = statics.forces(y.data());
+  statics.evaluate(y.data(), state.time, forces);
   std::copy_n(forces.begin(), state.force.size(), state.force.begin());
   state.loads = conditions.loads(state.time);
-  state.normal_stress = rules.normal_stress().find(*state.map, state.force, *state.loads);
+  if (constant_normal_stress)
+    state.normal_stress = *constant_normal_stress;
+  else
+    state.normal_stress = normal_stress.find(*state.map, state.force, *state.loads);
   state.friction_state = friction_state(y);
-  for (const FrictionNode &at : friction_nodes) {
-    nodal_compliances[at.node] = 1 / ((at.damping + duration * at.stiffness) * at.area);
-    law.strengths[at.node] = at.area * state.normal_stress[at.node];
-    for (auto [j, end] = at.slips; j < end; ++j) {
-      const unsigned row = statics.slip_rows[j];
-      const double released = duration > 0 ? duration * at.stiffness * at.area * guess[j] : 0;
-      trial[row] =
-          nodal_compliances[at.node] * (state.force[row] + prestress_force(state, row) + released);
-    }
-  }
-  law.curves.set_normal_stress(state.normal_stress);
-  law.curves.freeze(state.friction_state);
-  response.slip_rate.swap(state.slip_rate);
-  const int failed = law.project_friction(nodes, nodal_compliances, trial, response);
-  response.slip_rate.swap(state.slip_rate);
-  if (failed >= 0)
-    return failed;
   rate.assign(y.size(), 0);
   write_given_rates(state.time, rate);
-  state.jump.velocity = response.jump;
-  write_slip_rates(state, rate);
-  write_state_rates(state, rate);
-  return -1;
+  state.jump.velocity = given_jump;
+
+  const auto solve = [&](std::size_t b) {
+    solve_friction(batches[b], guess, duration, state, rate);
+  };
+  network.ranks().agree_on_errors([&] {
+    // A user's law may count on the main thread.
+    if (!has_user_plugin)
+      return run_in_parallel(batches.size(), solve);
+    for (std::size_t b = 0; b < batches.size(); ++b)
+      solve(b);
+  });
+  const std::array<double, 3> given = given_powers(y, state);
+  std::array<double, 4> sums = {given[0], given[1], given[2], 0};
+  NodalMaximum failure;
+  for (const Batch &batch : batches) {
+    for (std::size_t k = 0; k < batch.powers.size(); ++k)
+      sums[k] += batch.powers[k];
+    if (batch.failed >= 0)
+      failure.include(1, batch.failed);
+  }
+  sums.back() = failure.value;
+  network.ranks().sum(sums.data(), sums.size());
+  std::copy_n(sums.begin(), given.size(), &rate[first_work]);
+  return sums.back() > 0 ? static_cast<int>(network.locate(failure)) : -1;
 }
 
-void QuasiDynamicEquation::complete(const Vector &y, State &state) const {
+void QuasiDynamicEquation::solve_friction(Batch &batch, const Vector &guess, double duration,
+                                          State &state, Vector &rate) const {
+  ReturnMapping::Problem &problem = batch.problem;
+  const FrictionNode *nodes = &friction_nodes[batch.nodes.first];
+  // The slips first get the rates that they would have without friction.
+  for (std::size_t i = 0; i < batch.nodes.size(); ++i) {
+    const FrictionNode &at = nodes[i];
+    const double mobility = 1 / (at.damping + duration * at.stiffness);
+    double square = 0;
+    for (auto [j, end] = at.slips; j < end; ++j) {
+      const unsigned row = statics.slip_rows[j];
+      const double released = duration > 0 ? duration * at.stiffness * guess[j] : 0;
+      rate[j] = mobility * (forces[row] / at.area + state.loads->prestress[row] + released);
+      square += rate[j] * rate[j];
+    }
+    problem.trial_rate[i] = std::sqrt(square);
+    problem.resistance[i] = mobility * state.normal_stress[at.node];
+    problem.slip_rate[i] = state.slip_rate[at.node];
+  }
+  batch.curves.set_normal_stress(state.normal_stress);
+  batch.curves.freeze(state.friction_state);
+  batch.failed = batch.mapping.solve(batch.curves, problem);
+  if (batch.failed >= 0)
+    return;
+
+  std::array<double, 3> powers{};
+  for (std::size_t i = 0; i < batch.nodes.size(); ++i) {
+    const FrictionNode &at = nodes[i];
+    const double slip_rate = state.slip_rate[at.node] = problem.slip_rate[i];
+    const double sliding = slip_rate / std::max(problem.trial_rate[i], slip_rate);
+    for (auto [j, end] = at.slips; j < end; ++j) {
+      const unsigned row = statics.slip_rows[j];
+      const double jump = state.jump.velocity[row] = rate[j] *= sliding;
+      const double radiated = at.damping * at.area * jump * jump;
+      const double of_prestress = at.area * state.loads->prestress[row] * jump;
+      powers = {powers[0] + of_prestress, powers[1] + forces[row] * jump + of_prestress - radiated,
+                powers[2] + radiated};
+    }
+  }
+  batch.powers = powers;
+  write_state_rates(batch, state, rate);
+}
+
+void QuasiDynamicEquation::complete(const Vector &y, State &state) {
+  statics.complete(y.data(), forces);
+  std::copy_n(forces.begin(), state.force.size(), state.force.begin());
   double strain = 0;
   for (std::size_t j = 0; j < statics.n_controls(); ++j) {
-    strain -= y[j] * (statics.first_forces[place_of(j)] + forces[place_of(j)]) / 2;
+    strain -= y[j] * (statics.first_forces[statics.place_of(j)] + forces[statics.place_of(j)]) / 2;
     if (j < statics.slip_rows.size())
       state.jump.displacement[statics.slip_rows[j]] = y[j];
   }
-  for (unsigned node = 0; node < network.n_nodes; ++node)
-    if (const double *jump = &state.jump.velocity[std::size_t{node} * network.n_components];
-        !law.has_friction(node))
-      state.slip_rate[node] = std::hypot(jump[0], network.n_tangents == 2 ? jump[1] : 0);
+  for (const unsigned node : frictionless_nodes) {
+    const double *jump = &state.jump.velocity[std::size_t{node} * network.n_components];
+    state.slip_rate[node] = std::hypot(jump[0], network.n_tangents == 2 ? jump[1] : 0);
+  }
   for (const FrictionNode &at : friction_nodes)
     for (auto [j, end] = at.slips; j < end; ++j)
       state.force[statics.slip_rows[j]] -=
           at.damping * at.area * state.jump.velocity[statics.slip_rows[j]];
-  state.energy = {0, strain, y[first_work], y[first_work + 1], y[first_work + 2]};
+  state.energy = {0, network.ranks().sum(strain), y[first_work], y[first_work + 1],
+                  y[first_work + 2]};
   state.close_budget(scales);
 }
 
@@ -129,6 +221,7 @@ Vector QuasiDynamicEquation::round_off(const Vector &y, const State &state) cons
   double displacement = 0;
   for (std::size_t j = 0; j < statics.n_controls(); ++j)
     displacement = std::max(displacement, std::abs(y[j]));
+  displacement = network.ranks().max(displacement);
   Vector errors;
   errors.reserve(friction_nodes.size());
   for (const FrictionNode &at : friction_nodes) {
@@ -142,18 +235,22 @@ Vector QuasiDynamicEquation::round_off(const Vector &y, const State &state) cons
 
 Vector QuasiDynamicEquation::friction_differences(const State &state, const Vector &other_y) {
   const Vector other_state = friction_state(other_y);
-  Vector rates(nodes.size());
-  for (std::size_t i = 0; i < nodes.size(); ++i)
-    rates[i] = std::max(state.slip_rate[nodes[i]], smallest_slip_rate);
-  Vector coefficients(nodes.size());
-  Vector others(nodes.size());
-  slopes.resize(nodes.size());
-  law.curves.set_normal_stress(state.normal_stress);
-  law.curves.freeze(other_state);
-  law.curves.evaluate(nodes, rates.data(), others.data(), slopes.data());
-  law.curves.freeze(state.friction_state);
-  law.curves.evaluate(nodes, rates.data(), coefficients.data(), slopes.data());
-  for (std::size_t i = 0; i < nodes.size(); ++i)
+  Vector coefficients(friction_nodes.size());
+  Vector others(friction_nodes.size());
+  slopes.resize(friction_nodes.size());
+  for (Batch &batch : batches) {
+    const FrictionCurves::Nodes &nodes = batch.problem.nodes;
+    Vector &rates = batch.problem.slip_rate;
+    for (std::size_t i = 0; i < nodes.size(); ++i)
+      rates[i] = std::max(state.slip_rate[nodes[i]], smallest_slip_rate);
+    const std::size_t first = batch.nodes.first;
+    batch.curves.set_normal_stress(state.normal_stress);
+    batch.curves.freeze(other_state);
+    batch.curves.evaluate(nodes, rates.data(), &others[first], &slopes[first]);
+    batch.curves.freeze(state.friction_state);
+    batch.curves.evaluate(nodes, rates.data(), &coefficients[first], &slopes[first]);
+  }
+  for (std::size_t i = 0; i < coefficients.size(); ++i)
     coefficients[i] = std::abs(coefficients[i] - others[i]);
   return coefficients;
 }
@@ -161,8 +258,9 @@ Vector QuasiDynamicEquation::friction_differences(const State &state, const Vect
 NodalMaximum QuasiDynamicEquation::measure(const State &state, const Vector &embedded,
                                            const Vector &y, const StepTolerances &tolerances,
                                            const State *before) {
+  const Vector &diagonal = statics.stiffness().diagonal;
   const auto traction_error = [&](std::size_t j, unsigned node) {
-    return std::abs(y[j] - embedded[j]) * statics.diagonal_stiffness[j] / network.areas[node];
+    return std::abs(y[j] - embedded[j]) * diagonal[j] / network.areas[node];
   };
   NodalMaximum worst;
   for (std::size_t j = 0; j < statics.slip_rows.size(); ++j) {
@@ -170,24 +268,24 @@ NodalMaximum QuasiDynamicEquation::measure(const State &state, const Vector &emb
     worst.include(traction_error(j, node), node);
   }
   const Vector differences = friction_differences(state, embedded);
-  for (std::size_t i = 0; i < nodes.size(); ++i)
-    worst.include(differences[i] *
-                      std::max(state.normal_stress[nodes[i]], tolerances.least_normal_stress),
-                  nodes[i]);
+  for (std::size_t i = 0; i < friction_nodes.size(); ++i) {
+    const unsigned node = friction_nodes[i].node;
+    worst.include(
+        differences[i] * std::max(state.normal_stress[node], tolerances.least_normal_stress), node);
+  }
   if (before == nullptr)
-    return worst;
+    return network.over_ranks(worst);
 
   // Without a direct effect, the slip rate is a small difference of stresses over the damping.
-  Vector noise;
-  for (std::size_t i = 0; i < nodes.size(); ++i) {
+  const Vector noise = round_off(y, state);
+  for (std::size_t i = 0; i < friction_nodes.size(); ++i) {
     const FrictionNode &at = friction_nodes[i];
     const double stress = state.normal_stress[at.node];
     const double rate = std::max(state.slip_rate[at.node], before->slip_rate[at.node]);
     const double direct_effect = stress * slopes[i];
     if (tolerances.slip_rate * direct_effect >= tolerances.stress)
       continue;
-    if (noise.empty())
-      noise = round_off(y, state);
+
     const double radiated = at.damping * (rate + tolerances.negligible_stress_rate / at.stiffness);
     const double weight =
         tolerances.stress / (tolerances.slip_rate * (direct_effect + radiated) + noise[i]);
@@ -196,50 +294,51 @@ NodalMaximum QuasiDynamicEquation::measure(const State &state, const Vector &emb
     if (rate > smallest_slip_rate)
       worst.include(weight * differences[i] * stress, at.node);
   }
-  return worst;
-}
-
-std::size_t QuasiDynamicEquation::place_of(std::size_t control) const {
-  return control < statics.slip_rows.size() ? statics.slip_rows[control]
-                                            : trial.size() + control - statics.slip_rows.size();
+  return network.over_ranks(worst);
 }
 
 double QuasiDynamicEquation::prestress_force(const State &state, std::size_t row) const {
   return state.map->areas[row / network.n_components] * state.loads->prestress[row];
 }
 
-void QuasiDynamicEquation::write_given_rates(double time, Vector &rate) {
-  if (dirichlet_rates.empty() || boundary.has_changing_velocities() ||
-      conditions.has_changing_slip_rates()) {
-    conditions.set_imposed_jump(time, response.jump);
-    boundary.set_velocities(time, velocity);
-    dirichlet_rates.resize(statics.n_controls() - statics.slip_rows.size());
-    statics.restrict_dirichlet(velocity, dirichlet_rates.data());
-  }
+bool QuasiDynamicEquation::has_steady_loading() const {
+  return !boundary.has_changing_velocities() && !conditions.has_changing_slip_rates();
+}
+
+void QuasiDynamicEquation::update_given_rates(double time) {
+  conditions.set_imposed_jump(time, given_jump);
   for (const std::size_t j : given_slips)
-    rate[j] = response.jump[statics.slip_rows[j]];
-  std::copy(dirichlet_rates.begin(), dirichlet_rates.end(), &rate[statics.slip_rows.size()]);
+    given_rates[j] = given_jump[statics.slip_rows[j]];
+  Vector velocity(boundary.is_dirichlet.size());
+  boundary.set_velocities(time, velocity);
+  statics.restrict_dirichlet(std::move(velocity), given_rates.data() + statics.slip_rows.size());
 }
 
-void QuasiDynamicEquation::write_slip_rates(const State &state, Vector &rate) const {
-  std::array<double, 3> powers{};
-  for (std::size_t j = 0; j < statics.slip_rows.size(); ++j) {
-    const unsigned row = statics.slip_rows[j];
-    const unsigned node = row / network.n_components;
-    const double jump = rate[j] = response.jump[row];
-    const double radiated =
-        law.has_friction(node) ? damping[node] * state.map->areas[node] * jump * jump : 0;
-    const double of_prestress = prestress_force(state, row) * jump;
-    powers = {powers[0] + of_prestress, powers[1] + forces[row] * jump + of_prestress - radiated,
-              powers[2] + radiated};
+void QuasiDynamicEquation::write_given_rates(double time, Vector &rate) {
+  if (!has_steady_loading())
+    update_given_rates(time);
+  for (const std::size_t j : given_slips)
+    rate[j] = given_rates[j];
+  Span{statics.slip_rows.size(), given_rates.size()}.copy(given_rates, rate);
+}
+
+std::array<double, 3> QuasiDynamicEquation::given_powers(const Vector &y,
+                                                         const State &state) const {
+  auto [on_slips, on_boundaries] = statics.missing_powers(y.data());
+  double of_prestress = 0;
+  for (const std::size_t j : given_slips) {
+    on_slips += forces[statics.slip_rows[j]] * given_rates[j];
+    of_prestress += prestress_force(state, statics.slip_rows[j]) * given_rates[j];
   }
-  powers[0] -=
-      local_dot(dirichlet_rates.data(), forces.data() + trial.size(), dirichlet_rates.size());
-  std::copy(powers.begin(), powers.end(), &rate[first_work]);
+  const std::size_t n_slips = statics.slip_rows.size();
+  on_boundaries += local_dot(given_rates.data() + n_slips, forces.data() + network.n_rows(),
+                             given_rates.size() - n_slips);
+  return {of_prestress - on_boundaries, on_slips + of_prestress, 0};
 }
 
-void QuasiDynamicEquation::write_state_rates(const State &state, Vector &rate) const {
-  for (const unsigned node : nodes) {
+void QuasiDynamicEquation::write_state_rates(const Batch &batch, const State &state,
+                                             Vector &rate) const {
+  for (const unsigned node : batch.problem.nodes) {
     const FaultFriction &fault = conditions.friction_at(node);
     const std::size_t first = fault.state_index(node);
     fault.law->state_rate({fault.law_node(node), state.slip_rate[node], state.normal_stress[node],

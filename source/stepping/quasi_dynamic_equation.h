@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stepping/contact_rules.h"
+#include "stepping/normal_stress.h"
 #include "stepping/static_response.h"
 
 namespace faultnet {
@@ -17,9 +17,10 @@ struct StepTolerances {
   double least_normal_stress;
 };
 
-/// The model as an ordinary differential equation. Its vector holds the controls of the static
-/// response, the friction state (positive variables by their logarithm), and three works. On one
-/// rank.
+/// The model as an ordinary differential equation. Its vector holds this rank's controls of the
+/// static response and friction state (positive variables by their logarithm), and three works of
+/// the whole model. The functions that return a node give its global number. They are collective,
+/// and so are all that change the equation or a state.
 class QuasiDynamicEquation {
 public:
   /// A fault node whose slip follows from friction.
@@ -33,8 +34,19 @@ public:
     double damping, stiffness;
   };
 
-  QuasiDynamicEquation(const Bulk &bulk, const Faults &faults, const Scales &scales,
-                       const ContactMap &undeformed, ContactRules &rules, const State &settled);
+  /// The last two arguments are as for StaticMethod.
+  QuasiDynamicEquation(const Settings &top_level, const Bulk &bulk, const Faults &faults,
+                       const Scales &scales, const ContactMap &undeformed,
+                       const NormalStress &normal_stress, const State &settled, double n_stages,
+                       const SetUpLog &log);
+
+  /// Must come before any evaluation but that of the first vector, and after a change of
+  /// `given_start`.
+  void prepare();
+
+  /// Sets `given_start` for a run that has reached y at this time under other loading rates.
+  void restart_given_motion(const Vector &y, double time);
+
   Vector first_vector(const State &settled) const;
   Vector friction_state(const Vector &y) const;
   bool is_logarithmic(std::size_t place) const { return logarithmic[place - first_state] != 0; }
@@ -52,12 +64,12 @@ public:
   void write_given_rates(double time, Vector &rate);
 
   /// Fills in what only the output needs, after an evaluation.
-  void complete(const Vector &y, State &state) const;
+  void complete(const Vector &y, State &state);
 
   /// The magnitude of the traction that friction bears, in a completed state.
   double shear_stress(const FrictionNode &at, const State &state) const;
 
-  /// By friction node: how much round-off there is in its traction, in Pa.
+  /// By friction node: how much round-off there is in its traction, in Pa. Collective.
   Vector round_off(const Vector &y, const State &state) const;
 
   /// By friction node: how much the coefficient would differ with the friction state of `other_y`.
@@ -72,26 +84,48 @@ public:
   const FaultConditions &conditions;
   StaticResponse statics;
   std::vector<FrictionNode> friction_nodes;
+  /// On all ranks.
+  std::size_t n_friction_nodes = 0;
+  /// By control: where the given ones would have been at t = 0, had their rates always been these.
+  Vector given_start;
+  /// The nodes that have been merged with their neighbours, by their numbers in the bulk.
+  std::vector<int> merged_nodes;
 
 private:
-  std::size_t place_of(std::size_t control) const;
-  double prestress_force(const State &state, std::size_t row) const;
-  void write_slip_rates(const State &state, Vector &rate) const;
-  void write_state_rates(const State &state, Vector &rate) const;
+  /// Some friction nodes, for one thread to work on while they are in its cache.
+  struct Batch {
+    Span nodes;
+    FrictionCurves curves;
+    ReturnMapping mapping;
+    ReturnMapping::Problem problem;
+    /// The outcome: a local node that failed or -1, and the rates of the three works.
+    int failed;
+    std::array<double, 3> powers;
+  };
 
-  InterfaceLaw law;
+  double prestress_force(const State &state, std::size_t row) const;
+  bool has_steady_loading() const;
+  void update_given_rates(double time);
+  void solve_friction(Batch &batch, const Vector &guess, double duration, State &state,
+                      Vector &rate) const;
+  void write_state_rates(const Batch &batch, const State &state, Vector &rate) const;
+  std::array<double, 3> given_powers(const Vector &y, const State &state) const;
+
   const BoundaryConditions &boundary;
   const Scales &scales;
-  const Vector &damping;
-  ContactRules &rules;
-  Vector nodal_compliances, trial;
-  Response response;
+  const NormalStress &normal_stress;
+  /// The normal stress, if it cannot change.
+  std::optional<Vector> constant_normal_stress;
+  std::vector<Batch> batches;
+  bool has_user_plugin = false;
 
-  Vector velocity, dirichlet_rates, forces;
+  /// By control, and zero for the frictional ones; the same by fault row.
+  Vector given_rates, given_jump;
+  Vector forces;
   /// By friction node: the coefficient's derivative by log V, from friction_differences().
   Vector slopes;
-  FrictionCurves::Nodes nodes;
   std::vector<std::size_t> given_slips;
+  std::vector<unsigned> frictionless_nodes;
   std::vector<char> logarithmic;
   std::size_t first_state, first_work;
 };

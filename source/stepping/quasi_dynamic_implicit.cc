@@ -28,8 +28,8 @@ double magnitude(const Vector &vector, Span span) {
 class ImplicitStep {
 public:
   ImplicitStep(QuasiDynamicEquation &equation, const StepTolerances &tolerances, State &next)
-      : equation(equation), nodes(equation.friction_nodes), tolerances(tolerances), next(next),
-        stage_duration(g * next.time_step) {}
+      : equation(equation), network(equation.network), nodes(equation.friction_nodes),
+        tolerances(tolerances), next(next), stage_duration(g * next.time_step) {}
 
   TrialStep take(const Vector &y, const Vector &first_guess) {
     const double end = next.time;
@@ -115,11 +115,12 @@ private:
       flux += at.area * next.slip_rate[at.node];
       area += at.area;
     }
+    const double mean_rate = network.ranks().sum(flux) / network.ranks().sum(area);
     NodalMaximum worst;
     for (std::size_t i = 0; i < nodes.size(); ++i) {
       const auto &at = nodes[i];
       worst.include(magnitude(correction, at.slips) /
-                        (accuracy * (next.slip_rate[at.node] + flux / area) + negligible[i]),
+                        (accuracy * (next.slip_rate[at.node] + mean_rate) + negligible[i]),
                     at.node);
       for (std::size_t k = 0, j = at.states.first; j < at.states.end; ++k, ++j) {
         // A hundredth of friction is about what a factor of e in theta makes.
@@ -128,7 +129,7 @@ private:
         worst.include(std::abs(unit * stage_duration * correction[j]) / accuracy, at.node);
       }
     }
-    return worst;
+    return network.over_ranks(worst);
   }
 
   /// Compares with the step of order 1 that has the first stage's rate in place of the last one's.
@@ -163,23 +164,29 @@ private:
       lag += at.area * of_node;
       allowed += at.area * (tolerances.slip_rate * next.slip_rate[at.node] + negligible[i]);
     }
+    lag = network.ranks().sum(lag);
     if (lag > 0)
-      trial.error.include(std::pow(lag / allowed, implicit_error_order), largest.node);
+      trial.error.include(std::pow(lag / network.ranks().sum(allowed), implicit_error_order),
+                          network.locate(largest));
   }
 
   /// A step that took a patch through all its weakening would pass over its rupture unseen.
   void measure_weakening(const Vector &old_y) {
     const Vector changes = equation.friction_differences(next, old_y);
+    NodalMaximum worst;
     for (std::size_t i = 0; i < nodes.size(); ++i) {
       const double share =
           std::min(next.normal_stress[nodes[i].node] / tolerances.least_normal_stress, 1.);
-      trial.error.include(
+      worst.include(
           std::pow(share * changes[i] / (0.4 * tolerances.slip_rate), implicit_error_order),
           nodes[i].node);
     }
+    worst = network.over_ranks(worst);
+    trial.error.include(worst.value, worst.node);
   }
 
   QuasiDynamicEquation &equation;
+  const FaultNetwork &network;
   const std::vector<QuasiDynamicEquation::FrictionNode> &nodes;
   const StepTolerances &tolerances;
   State &next;

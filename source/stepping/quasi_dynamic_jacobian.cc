@@ -14,8 +14,9 @@ namespace {
 constexpr double nudge = 1e-6;
 
 /// The condition of a fault's stiffness grows at most as its number of unknowns.
-std::size_t max_products(std::size_t n_unknowns) {
-  return 20 + static_cast<std::size_t>(10 * std::sqrt(n_unknowns));
+std::size_t max_products(const QuasiDynamicEquation &equation) {
+  const auto n_slips = static_cast<double>(equation.statics.slip_rows.size());
+  return 20 + static_cast<std::size_t>(10 * std::sqrt(equation.network.ranks().sum(n_slips)));
 }
 
 /// Replaces a small matrix by its inverse. Returns false at a pivot that is not positive.
@@ -40,28 +41,32 @@ bool invert(Vector &matrix, std::size_t n) {
 // By inverse iteration, from a pattern that shares no symmetry with the model.
 double least_stiffness(const QuasiDynamicEquation &equation) {
   const StaticResponse &statics = equation.statics;
+  const Communicator &ranks = equation.network.ranks();
+  const Vector &diagonal = statics.stiffness().diagonal;
   const std::size_t n = statics.n_controls();
   Vector areas(n);
   Vector slip(n);
   for (const auto &at : equation.friction_nodes)
     for (auto [j, end] = at.slips; j < end; ++j) {
       areas[j] = at.area;
-      slip[j] = 1 + std::sin(static_cast<double>(j * j));
+      const double row =
+          equation.network.global_nodes[at.node] * 2. + static_cast<double>(j - at.slips.first);
+      slip[j] = 1 + std::sin(row * row);
     }
   const auto scaled_forces = [&](const Vector &slips) {
     const Vector forces = statics.force_changes(slips.data());
     Vector scaled(n);
     for (std::size_t j = 0; j < n; ++j)
-      scaled[j] = areas[j] > 0 ? -forces[statics.slip_rows[j]] / statics.diagonal_stiffness[j] : 0;
+      scaled[j] = areas[j] > 0 ? -forces[statics.slip_rows[j]] / diagonal[j] : 0;
     return scaled;
   };
   double stiffness = 0;
   for (unsigned iteration = 0; iteration < 6; ++iteration) {
     Vector load(n);
     for (std::size_t j = 0; j < n; ++j)
-      load[j] = areas[j] * slip[j] / statics.diagonal_stiffness[j];
+      load[j] = areas[j] * slip[j] / diagonal[j];
     const std::optional<Vector> answer =
-        solve_by_gmres(scaled_forces, load, 1e-3, max_products(statics.slip_rows.size()));
+        solve_by_gmres(ranks, scaled_forces, load, 1e-3, max_products(equation));
     if (!answer)
       return 0;
     double work = 0;
@@ -70,9 +75,10 @@ double least_stiffness(const QuasiDynamicEquation &equation) {
       work += areas[j] * slip[j] * (*answer)[j];
       square += areas[j] * (*answer)[j] * (*answer)[j];
     }
+    work = ranks.sum(work);
     if (!(work > 0))
       return 0;
-    stiffness = work / square;
+    stiffness = work / ranks.sum(square);
     for (std::size_t j = 0; j < n; ++j)
       slip[j] = stiffness * (*answer)[j];
   }
@@ -162,7 +168,7 @@ NodalMaximum QuasiDynamicJacobian::relaxation_rate(const State &completed, doubl
           at.stiffness / (at.damping + node.normal_stress * node.by_log_slip_rate / node.slip_rate),
           at.node);
   }
-  return fastest;
+  return equation.network.over_ranks(fastest);
 }
 
 NodalMaximum QuasiDynamicJacobian::growth_rate(double least_stiffness) const {
@@ -183,34 +189,38 @@ NodalMaximum QuasiDynamicJacobian::growth_rate(double least_stiffness) const {
     if ((weakening - least_stiffness) * rate_per_traction > healing)
       fastest.include(weakening * rate_per_traction - healing, at.node);
   }
-  return fastest;
+  return equation.network.over_ranks(fastest);
 }
 
 int QuasiDynamicJacobian::set_stage(double stage_duration) {
   duration = stage_duration;
-  for (std::size_t i = 0; i < nodes.size(); ++i) {
-    const auto &at = equation.friction_nodes[i];
-    Node &node = nodes[i];
-    const std::size_t n = node.by_state.size();
-    node.inverse.resize(n * n);
-    for (std::size_t k = 0; k < n * n; ++k)
-      node.inverse[k] = (k % (n + 1) == 0 ? 1 : 0) - duration * node.rate_by_state[k];
-    if (!invert(node.inverse, n))
-      return static_cast<int>(at.node);
-    node.state_response.resize(n);
-    for (std::size_t k = 0; k < n; ++k)
-      node.state_response[k] = local_dot(&node.inverse[k * n], node.rate_by_slip_rate.data(), n);
+  NodalMaximum unstable;
+  for (std::size_t i = 0; i < nodes.size() && unstable.value == 0; ++i)
+    if (!set_stage(equation.friction_nodes[i], nodes[i]))
+      unstable = {1, equation.friction_nodes[i].node};
+  unstable = equation.network.over_ranks(unstable);
+  return unstable.value > 0 ? static_cast<int>(unstable.node) : -1;
+}
 
-    const double resistance = at.damping + duration * at.stiffness;
-    const double frozen = mobility(node, resistance);
-    const double stability = 1 + frozen * node.normal_stress * duration *
-                                     local_dot(node.by_state.data(), node.state_response.data(), n);
-    if (!(stability > 0))
-      return static_cast<int>(at.node);
-    node.along = frozen / stability;
-    node.across = 1 / (resistance + node.normal_stress * node.coefficient / node.slip_rate);
-  }
-  return -1;
+bool QuasiDynamicJacobian::set_stage(const QuasiDynamicEquation::FrictionNode &at,
+                                     Node &node) const {
+  const std::size_t n = node.by_state.size();
+  node.inverse.resize(n * n);
+  for (std::size_t k = 0; k < n * n; ++k)
+    node.inverse[k] = (k % (n + 1) == 0 ? 1 : 0) - duration * node.rate_by_state[k];
+  if (!invert(node.inverse, n))
+    return false;
+  node.state_response.resize(n);
+  for (std::size_t k = 0; k < n; ++k)
+    node.state_response[k] = local_dot(&node.inverse[k * n], node.rate_by_slip_rate.data(), n);
+
+  const double resistance = at.damping + duration * at.stiffness;
+  const double frozen = mobility(node, resistance);
+  const double stability = 1 + frozen * node.normal_stress * duration *
+                                   local_dot(node.by_state.data(), node.state_response.data(), n);
+  node.along = frozen / stability;
+  node.across = 1 / (resistance + node.normal_stress * node.coefficient / node.slip_rate);
+  return stability > 0;
 }
 
 void QuasiDynamicJacobian::respond(std::size_t i, const std::array<double, 2> &traction,
@@ -278,7 +288,8 @@ std::optional<Vector> QuasiDynamicJacobian::couple(Vector correction, double tol
   };
   const std::size_t n = equation.statics.slip_rows.size();
   const std::optional<Vector> slip_rates = solve_by_gmres(
-      product, Vector(correction.data(), correction.data() + n), tolerance, max_products(n));
+      equation.network.ranks(), product, Vector(correction.data(), correction.data() + n),
+      tolerance, max_products(equation));
   if (!slip_rates)
     return std::nullopt;
   respond_to_slip(*slip_rates, correction);

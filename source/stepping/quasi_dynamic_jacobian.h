@@ -7,10 +7,12 @@
 namespace faultnet {
 
 /// The traction per slip of the softest pattern in which the friction nodes can slip, on the low
-/// side. Zero if some pattern meets no resistance.
+/// side. Zero if some pattern meets no resistance. Collective.
 double least_stiffness(const QuasiDynamicEquation &equation);
 
 /// The derivatives of a QuasiDynamicEquation at one state. Its vectors are rates of the equation's.
+/// Nodes go by their global numbers, and the functions that return one are collective, as is
+/// couple().
 class QuasiDynamicJacobian {
 public:
   QuasiDynamicJacobian(const QuasiDynamicEquation &equation, const State &state);
@@ -56,6 +58,8 @@ private:
   };
 
   Node linearize(const QuasiDynamicEquation::FrictionNode &at, const State &state) const;
+  /// Returns whether the node is stable.
+  bool set_stage(const QuasiDynamicEquation::FrictionNode &at, Node &node) const;
   /// The slip rate per traction with the state frozen, against a `resistance` in Pa s/m.
   static double mobility(const Node &node, double resistance);
   /// Adds a node's answer to a change of its traction and strength, to its slip and state rates.

@@ -1,132 +1,117 @@
 #include "stepping/static_response.h"
 
-#include "algebra/cholmod_factor.h"
-#include "base/profile.h"
-
-#include <faultnet/base/error.h>
-
-#include <deal.II/base/exceptions.h>
-
-#include <algorithm>
-#include <cmath>
-
 namespace faultnet {
+namespace {
 
-StaticResponse::StaticResponse(const Bulk &bulk, const Faults &faults, const ContactMap &undeformed,
-                               const State &settled)
-    : n_components(bulk.bodies.n_components), to_nodal(bulk.matrices.mass), from_nodal(to_nodal),
-      stiffness(to_nodal) {
-  const FaultNetwork &network = faults.network;
-  AssertDimension(network.ranks().size(), 1);
-  const MortarBasis basis(SolverContext(bulk, faults), settled.map);
-  to_nodal = basis.to_nodal();
-  from_nodal = to_nodal.transposed();
-  stiffness = from_nodal * (bulk.matrices.stiffness * to_nodal);
-  choose_unknowns(faults, basis);
-  for (unsigned node = 0; node < network.n_nodes; ++node)
-    if (settled.map->areas[node] == 0 && undeformed.areas[node] > 0)
-      edge_nodes.push_back(network.bulk_nodes[node]);
+using Role = StaticUnknowns::Role;
 
-  const DenseMatrix whole = schur_complement(rows_of(stiffness), retained);
-  const Vector diagonal = stiffness.diagonal();
-  for (const int dof : retained)
-    scales.push_back(diagonal[dof]);
-  // Rows are scaled, so that small cells get as exact a force as large ones.
-  DenseMatrix part(static_cast<int>(retained.size()), static_cast<int>(controls.size()));
-  for (int j = 0, source = 0; j < part.n_columns(); ++j) {
-    while (retained[source] != controls[j])
-      ++source;
-    diagonal_stiffness.push_back(whole(source, source));
-    for (int i = 0; i < part.n_rows(); ++i)
-      part(i, j) = whole(i, source) / scales[i];
+/// For the output's displacements, which feed nothing back.
+constexpr double extension_accuracy = 1e-10;
+
+} // namespace
+
+StaticResponse::StaticResponse(const Settings &top_level, const Bulk &bulk, const Faults &faults,
+                               const State &settled, double n_stages, const SetUpLog &log)
+    : unknowns(bulk, faults, settled.map), slip_rows(unknowns.slip_rows),
+      first_forces(settled.force), method(top_level, unknowns, n_stages, log),
+      places(slip_rows.begin(), slip_rows.end()) {
+  while (places.size() < n_controls()) {
+    places.push_back(first_forces.size());
+    first_forces.push_back(0);
   }
-  condensed = CompressedMatrix(part, 1e-9);
+  places.insert(places.end(), unknowns.normal_rows.begin(), unknowns.normal_rows.end());
 
   Vector residual = settled.load;
   bulk.matrices.stiffness.apply_add(-1, settled.bulk.displacement.data(), residual.data());
   settled.map->add_force(settled.force, residual);
-  first_forces = settled.force;
-  for (std::size_t j = slip_rows.size(); j < controls.size(); ++j)
-    first_forces.push_back(from_nodal.rows().dot(controls[j], residual.data()));
+  restrict_dirichlet(residual, first_forces.data() + settled.force.size());
 }
 
-void StaticResponse::choose_unknowns(const Faults &faults, const MortarBasis &basis) {
-  const FaultNetwork &network = faults.network;
-  const unsigned n = network.n_components;
-  const Vector is_free = basis.free_mask();
-  is_inner = is_free;
-  for (const auto &[node, first] : basis.nodes)
-    for (unsigned k = 0; k < n; ++k)
-      if (const int dof = first + static_cast<int>(k);
-          faults.frames.is_passive[node * n + k] == 0) {
-        is_inner[dof] = 0;
-        retained.push_back(dof);
-        places.push_back(node * n + k);
-        if (k < network.n_tangents) {
-          controls.push_back(dof);
-          slip_rows.push_back(node * n + k);
-        }
-      }
-  for (int dof = 0; dof < static_cast<int>(is_free.size()); ++dof)
-    if (is_free[dof] == 0) {
-      retained.push_back(dof);
-      places.push_back(network.n_rows() + controls.size() - slip_rows.size());
-      controls.push_back(dof);
-    }
+void StaticResponse::prepare() {
+  if (!prepared)
+    prepared = method.make_stiffness(false);
 }
 
-std::vector<std::size_t> StaticResponse::serialize(Archive archive) const {
-  std::vector<int> stored = controls;
-  archive.keep("drivers", stored);
-  std::vector<std::size_t> surplus;
-  for (std::size_t j = stored.size(); j-- > 0 && stored.size() > controls.size();)
-    if (std::count(edge_nodes.begin(), edge_nodes.end(), stored[j] / n_components) > 0 &&
-        std::count(controls.begin(), controls.end(), stored[j]) == 0) {
-      surplus.push_back(j);
-      stored.erase(stored.begin() + j);
-    }
-  if (stored != controls)
-    throw InputError("A quasi-dynamic run cannot resume with other boundaries or components held. "
-                     "Undo that change, or start afresh.");
-  return surplus;
+void StaticResponse::assume_steady_loading(const Vector &start, const Vector &rates) {
+  if (!prepared->has_parts())
+    return;
+  const auto product_of = [&](Vector controls, Span nonzero) {
+    controls.resize(unknowns.kept.size());
+    Span{0, nonzero.first}.clear(controls);
+    Span{nonzero.end, controls.size()}.clear(controls);
+    return prepared->times(controls, Part::all);
+  };
+  steady = SteadyLoading{first_forces, Vector(first_forces.size()), {}};
+  subtract(product_of(start, {0, n_controls()}), steady->forces);
+  const std::array<Span, 2> parts = {Span{0, slip_rows.size()},
+                                     Span{slip_rows.size(), n_controls()}};
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    const Vector product = product_of(rates, parts[k]);
+    subtract(product, steady->rates);
+    steady->rates_on_slips[k] = frictional_part(product.data());
+  }
 }
 
-Vector StaticResponse::add_forces(const double *control_values, Vector sum) const {
-  const Timed timed(Activity::products);
-  Vector change(retained.size());
-  condensed.apply_add(-1, control_values, change.data());
-  for (std::size_t i = 0; i < retained.size(); ++i)
-    sum[places[i]] += scales[i] * change[i];
-  return sum;
+Vector StaticResponse::frictional_part(const double *controls) const {
+  Vector part(unknowns.kept.size());
+  for (std::size_t j = 0; j < slip_rows.size(); ++j)
+    part[j] = unknowns.kept[j].role == Role::frictional ? controls[j] : 0;
+  return part;
 }
 
-Vector StaticResponse::forces(const double *control_values) const {
-  return add_forces(control_values, first_forces);
+void StaticResponse::subtract(const Vector &of_kept, Vector &forces) const {
+  for (std::size_t i = 0; i < of_kept.size(); ++i)
+    forces[places[i]] -= of_kept[i];
 }
 
-Vector StaticResponse::force_changes(const double *control_values) const {
-  return add_forces(control_values, Vector(first_forces.size()));
+void StaticResponse::evaluate(const double *controls, double time, Vector &forces) {
+  if (steady) {
+    forces.resize(first_forces.size());
+    for (std::size_t i = 0; i < forces.size(); ++i)
+      forces[i] = steady->forces[i] + time * steady->rates[i];
+    return subtract(prepared->times(frictional_part(controls), Part::within_friction), forces);
+  }
+  forces = first_forces;
+  Vector all(controls, controls + n_controls());
+  all.resize(unknowns.kept.size());
+  if (prepared)
+    subtract(prepared->follow(all), forces);
+}
+
+void StaticResponse::complete(const double *controls, Vector &forces) {
+  if (steady)
+    subtract(prepared->times(frictional_part(controls), Part::onto_given), forces);
+}
+
+// The stiffness is symmetric.
+std::array<double, 2> StaticResponse::missing_powers(const double *controls) const {
+  if (!steady)
+    return {};
+  return {-local_dot(steady->rates_on_slips[0].data(), controls, slip_rows.size()),
+          -local_dot(steady->rates_on_slips[1].data(), controls, slip_rows.size())};
+}
+
+Vector StaticResponse::force_changes(const double *controls) const {
+  Vector forces(first_forces.size());
+  subtract(prepared->times(frictional_part(controls), Part::within_friction), forces);
+  return forces;
 }
 
 // A Dirichlet unknown of a fault node is the nodal one along an axis, which is its column of T.
-void StaticResponse::restrict_dirichlet(const Vector &nodal, double *dirichlet_values) const {
-  for (std::size_t j = slip_rows.size(); j < controls.size(); ++j)
-    *dirichlet_values++ = from_nodal.rows().dot(controls[j], nodal.data());
+void StaticResponse::restrict_dirichlet(Vector nodal, double *dirichlet_values) const {
+  unknowns.basis.transpose_in_place(nodal);
+  for (std::size_t j = slip_rows.size(); j < n_controls(); ++j)
+    *dirichlet_values++ = nodal[unknowns.kept[j].dof];
 }
 
-Vector StaticResponse::extend(const double *control_values) {
-  if (!inner)
-    inner = std::make_unique<Cholesky>(rows_of(constrained(stiffness, is_inner)), n_components);
-  Vector given(is_inner.size());
-  for (std::size_t j = 0; j < controls.size(); ++j)
-    given[controls[j]] = control_values[j];
-  Vector rest(given.size());
-  stiffness.apply_add(-1, given.data(), rest.data());
-  for (std::size_t i = 0; i < rest.size(); ++i)
-    rest[i] = is_inner[i] != 0 ? rest[i] : given[i];
-  inner->solve(rest.data());
-  to_nodal.apply(rest.data(), given.data());
-  return given;
+Vector StaticResponse::extend(const double *controls) {
+  Vector whole(unknowns.is_inner.size());
+  for (std::size_t j = 0; j < n_controls(); ++j)
+    whole[unknowns.kept[j].dof] = controls[j];
+  const Vector inner = method.solver().solve(unknowns.stiffness_times(whole), extension_accuracy);
+  for (std::size_t i = 0; i < whole.size(); ++i)
+    whole[i] -= inner[i];
+  return unknowns.basis.to_nodal(whole);
 }
 
 } // namespace faultnet

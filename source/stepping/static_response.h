@@ -1,62 +1,77 @@
 #pragma once
 
-#include "algebra/cholesky.h"
-#include "algebra/compressed.h"
-#include "solver/mortar_basis.h"
+#include "statics/static_method.h"
 #include "stepping/state.h"
 
 namespace faultnet {
 
-/// The static bodies, condensed onto what determines them: the slip on the faults and the
-/// displacement of the Dirichlet unknowns. Those are the *controls*, the slip first. On one rank.
+/// The forces that the static bodies exert for given values of the controls. They are those on all
+/// fault rows, followed by the Dirichlet unknowns' reactions with their signs reversed. Rows that
+/// are not kept go on bearing what they settled with. Collective throughout.
 class StaticResponse {
 public:
-  /// Throws NotPositiveDefinite if the controls leave a body free to move.
-  StaticResponse(const Bulk &bulk, const Faults &faults, const ContactMap &undeformed,
-                 const State &settled);
+  /// The last two arguments are as for StaticMethod.
+  StaticResponse(const Settings &top_level, const Bulk &bulk, const Faults &faults,
+                 const State &settled, double n_stages, const SetUpLog &log);
+  StaticResponse(const StaticResponse &) = delete;
+  StaticResponse &operator=(const StaticResponse &) = delete;
 
-  std::size_t n_controls() const { return controls.size(); }
+  std::size_t n_controls() const { return unknowns.n_controls; }
 
-  /// Throws an InputError if a checkpoint has other controls. One of faultnet 0.1.0 also has the
-  /// slip at the edges of contact; this returns the places of those controls, the last first.
-  std::vector<std::size_t> serialize(Archive archive) const;
+  /// The place of a kept unknown's force.
+  std::size_t place_of(std::size_t kept) const { return places[kept]; }
 
-  /// The forces on all fault rows, followed by the Dirichlet unknowns' reactions with their signs
-  /// reversed.
-  Vector forces(const double *control_values) const;
+  /// The long part of the set-up, if it is still to do. Until then, all controls must be zero.
+  void prepare();
+  StaticStiffness &stiffness() const { return *prepared; }
+  void rehearse() { method.make_stiffness(true); }
 
-  /// What the controls add to the `first_forces`.
-  Vector force_changes(const double *control_values) const;
+  /// Promises that the given controls are `start` + t `rates`. They then act as one load, and the
+  /// stages of a step need only the stiffness among the frictional slips.
+  void assume_steady_loading(const Vector &start, const Vector &rates);
+
+  /// Under steady loading, the forces on the given controls lack the frictional slips' part.
+  void evaluate(const double *controls, double time, Vector &forces);
+
+  /// Adds that part.
+  void complete(const double *controls, Vector &forces);
+
+  /// The power of that part, on the given slips and on the Dirichlet unknowns. The sums over all
+  /// ranks are right.
+  std::array<double, 2> missing_powers(const double *controls) const;
+
+  /// What these frictional slips add to the forces on the nodes with friction.
+  Vector force_changes(const double *controls) const;
 
   /// The Dirichlet controls' part of a nodal vector.
-  void restrict_dirichlet(const Vector &nodal, double *dirichlet_values) const;
+  void restrict_dirichlet(Vector nodal, double *dirichlet_values) const;
 
   /// The nodal vector that goes with the controls' values or rates.
-  Vector extend(const double *control_values);
+  Vector extend(const double *controls);
 
+  const StaticUnknowns unknowns;
   /// The fault row of each control that is a slip.
-  std::vector<unsigned> slip_rows;
-  /// Each control's force for a unit value of its own.
-  Vector diagonal_stiffness;
+  const std::vector<unsigned> &slip_rows;
   Vector first_forces;
 
 private:
-  void choose_unknowns(const Faults &faults, const MortarBasis &basis);
-  Vector add_forces(const double *control_values, Vector sum) const;
+  using Part = StaticStiffness::Part;
 
-  unsigned n_components;
-  /// T and its transpose.
-  Matrix to_nodal, from_nodal;
-  Matrix stiffness;
-  Vector is_inner;
-  /// Unknowns of the mortar basis, and each retained one's place in the forces.
-  std::vector<int> retained, controls;
-  /// The nodes that have been merged with their neighbours, by their numbers in the bulk.
-  std::vector<int> edge_nodes;
+  struct SteadyLoading {
+    /// At t = 0, and their change per second.
+    Vector forces, rates;
+    /// By slip, zero unless frictional: the two parts of that change, as for missing_powers().
+    std::array<Vector, 2> rates_on_slips;
+  };
+
+  /// A vector over the kept unknowns, with the frictional slips and nothing else.
+  Vector frictional_part(const double *controls) const;
+  void subtract(const Vector &of_kept, Vector &forces) const;
+
+  StaticMethod method;
+  std::unique_ptr<StaticStiffness> prepared;
   std::vector<std::size_t> places;
-  Vector scales;
-  CompressedMatrix condensed;
-  std::unique_ptr<Cholesky> inner;
+  std::optional<SteadyLoading> steady;
 };
 
 } // namespace faultnet

@@ -34,6 +34,7 @@ class ProgramTest(unittest.TestCase):
         directory = tempfile.TemporaryDirectory()
         self.addCleanup(directory.cleanup)
         self.folder = Path(directory.name)
+        os.environ["XDG_CACHE_HOME"] = str(self.folder / "cache")
 
     def execute(self, words, status=0, **options):
         result = subprocess.run(

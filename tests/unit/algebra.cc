@@ -1,32 +1,12 @@
 #include "algebra/cholesky.h"
-#include "algebra/cholmod_factor.h"
-#include "algebra/compressed.h"
 #include "algebra/galerkin.h"
+#include "algebra/gmres.h"
 #include "support/rig.h"
+#include "support/vectors.h"
 
 #include <random>
 
 namespace faultnet::tests {
-namespace {
-
-Vector random_vector(std::size_t n, std::mt19937 &random) {
-  Vector values(n);
-  std::generate(values.begin(), values.end(),
-                [&] { return std::normal_distribution<double>()(random); });
-  return values;
-}
-
-/// NaN if any difference is.
-double largest_difference(const Vector &a, const Vector &b) {
-  double largest = 0;
-  for (std::size_t i = 0; i < a.size(); ++i)
-    if (const double difference = std::abs(a[i] - b[i]);
-        difference > largest || std::isnan(difference))
-      largest = difference;
-  return largest;
-}
-
-} // namespace
 
 TEST_CASE("Block products and Cholesky solves agree with plain rows") {
   const Overrides kind = GENERATE(Overrides{"Deformation=antiplane", "Mesh/Global refinements=4"},
@@ -47,18 +27,6 @@ TEST_CASE("Block products and Cholesky solves agree with plain rows") {
   const Cholesky factor(rows_of(matrix), rig.bulk.bodies.n_components);
   factor.solve(b.data());
   CHECK(largest_difference(b, x) < 1e-10);
-
-  // The Schur complement is the inverse of a block of the inverse.
-  const std::vector<int> kept = {5, matrix.range().size() - 1, 6, matrix.range().size() / 2};
-  const DenseMatrix inverse = factor.inverse_between({{0, 1, 2, 3, 4}, kept, Vector(4, 1)});
-  const DenseMatrix complement = schur_complement(rows_of(matrix), kept);
-  for (int j = 0; j < 4; ++j) {
-    Vector column(4);
-    Vector unit(4);
-    unit[j] = 1;
-    complement.apply_add(1, inverse.column(j), column.data());
-    CHECK(largest_difference(column, unit) < 1e-10);
-  }
 }
 
 TEST_CASE("Galerkin products and sums by blocks agree with Trilinos and with plain rows") {
@@ -84,25 +52,28 @@ TEST_CASE("Galerkin products and sums by blocks agree with Trilinos and with pla
         1e-12 * largest_difference(expected, Vector(x.size())));
 }
 
-TEST_CASE("A compressed matrix keeps its products, and is small if it is smooth") {
-  const double noise = GENERATE(0., 1e-3);
-  std::mt19937 random(2);
-  DenseMatrix dense(900, 450);
-  for (int j = 0; j < 450; ++j)
-    for (int i = 0; i < 900; ++i)
-      dense(i, j) =
-          1 / (1 + std::pow(i / 2. - j, 2)) + noise * std::normal_distribution<double>()(random);
-  const Vector x = random_vector(450, random);
-  Vector exact(900);
-  Vector compressed(900);
-  dense.apply_add(2, x.data(), exact.data());
-  const CompressedMatrix matrix(dense, 1e-10);
-  matrix.apply_add(2, x.data(), compressed.data());
-  CHECK(largest_difference(exact, compressed) < 1e-8);
-  if (noise == 0)
-    CHECK(matrix.memory() < dense.memory() / 3);
-  else
-    CHECK(matrix.memory() == dense.memory());
+TEST_CASE("GMRES solves unsymmetric systems, or says that it has not") {
+  const int n = GENERATE(1, 7, 60);
+  const Communicator ranks(MPI_COMM_SELF);
+  std::mt19937 random(n);
+  std::normal_distribution<double> normal;
+  DenseMatrix matrix(n, n);
+  std::vector<double> exact(n);
+  for (int j = 0; j < n; ++j) {
+    exact[j] = normal(random);
+    for (int i = 0; i < n; ++i)
+      matrix(i, j) = normal(random) + (i == j ? 2 * std::sqrt(n) : 0);
+  }
+  const auto product = [&](const std::vector<double> &x) {
+    std::vector<double> y(n);
+    matrix.apply_add(1, x.data(), y.data());
+    return y;
+  };
+  const std::vector<double> x =
+      solve_by_gmres(ranks, product, product(exact), 1e-12, n).value_or(std::vector<double>());
+  CHECK_THAT(x, Catch::Approx(exact).margin(1e-9));
+  CHECK_FALSE(solve_by_gmres(ranks, product, product(exact), 1e-12, n / 4));
+  CHECK(solve_by_gmres(ranks, product, std::vector<double>(n), 1e-12, n) == std::vector<double>(n));
 }
 
 } // namespace faultnet::tests

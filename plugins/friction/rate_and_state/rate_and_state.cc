@@ -2,6 +2,7 @@
 
 #include <faultnet/base/vector_math.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace faultnet::plugins {
@@ -30,7 +31,7 @@ RateAndState::RateAndState(const Settings &settings, const FaultNodes &fault)
   const auto slip = read("Characteristic slip");
   for (std::size_t i = 0; i < fault.points.size(); ++i)
     parameters.push_back(
-        {a[i], b[i], 1 / slip[i],
+        {a[i], 1 / a[i], b[i], 1 / slip[i],
          friction[i] - a[i] * std::log(velocity[i]) + b[i] * std::log(velocity[i] / slip[i])});
 }
 
@@ -49,19 +50,51 @@ void RateAndState::linearize(const FrictionBatch &batch, double *coefficients,
   logarithms(batch.state, by_state, batch.size);
   for (std::size_t i = 0; i < batch.size; ++i) {
     const Parameters &p = parameters[batch.node[i]];
-    double value = p.offset + p.a * coefficients[i] + p.b * by_state[i];
-    double share = 1;
-    // Above 18 a, the asinh equals the logarithm to round-off.
-    if (uses_asinh && value < 18 * p.a) {
-      const double argument = std::exp(value / p.a) / 2;
-      value = p.a * std::asinh(argument);
-      share = argument / std::sqrt(1 + argument * argument);
-    } else if (value < 0) {
-      value = share = 0;
+    coefficients[i] = p.offset + p.a * coefficients[i] + p.b * by_state[i];
+  }
+  double *const shares = by_log_slip_rate;
+  regularize(batch, coefficients, shares);
+  for (std::size_t i = 0; i < batch.size; ++i) {
+    const Parameters &p = parameters[batch.node[i]];
+    by_state[i] = shares[i] * p.b / batch.state[i];
+    by_log_slip_rate[i] = shares[i] * p.a;
+  }
+}
+
+// A share is the new coefficient's derivative by the old one.
+void RateAndState::regularize(const FrictionBatch &batch, double *coefficients,
+                              double *shares) const {
+  // With f = a u and w = exp(-2 u), a asinh(exp(u) / 2) is f + a (w - 3 w^2 / 2 + 10 w^3 / 3 -
+  // ...). Those terms give it to round-off above the first of these u, and f alone above the
+  // second.
+  constexpr double series_from = 5;
+  constexpr double series_to = 18;
+  bool needs_series = false;
+  for (std::size_t i = 0; i < batch.size && uses_asinh; ++i) {
+    const double u = coefficients[i] * parameters[batch.node[i]].inverse_a;
+    needs_series = needs_series || u < series_to;
+    shares[i] = -2 * std::clamp(u, series_from, series_to);
+  }
+  if (!needs_series) {
+    for (std::size_t i = 0; i < batch.size; ++i) {
+      shares[i] = coefficients[i] < 0 ? 0 : 1;
+      coefficients[i] = coefficients[i] < 0 ? 0 : coefficients[i];
     }
-    coefficients[i] = value;
-    by_log_slip_rate[i] = share * p.a;
-    by_state[i] = share * p.b / batch.state[i];
+    return;
+  }
+  exponentials(shares, shares, batch.size);
+  for (std::size_t i = 0; i < batch.size; ++i) {
+    const Parameters &p = parameters[batch.node[i]];
+    const double u = coefficients[i] * p.inverse_a;
+    if (u < series_from) {
+      const double argument = std::exp(u) / 2;
+      coefficients[i] = p.a * std::asinh(argument);
+      shares[i] = argument / std::sqrt(1 + argument * argument);
+    } else {
+      const double w = u < series_to ? shares[i] : 0;
+      coefficients[i] += p.a * w * (1 - w * (1.5 - w * (10. / 3)));
+      shares[i] = 1 - w * (2 - w * (6 - w * 20));
+    }
   }
 }
 

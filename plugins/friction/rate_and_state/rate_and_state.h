@@ -20,11 +20,14 @@ protected:
 private:
   struct Parameters {
     double a;
+    double inverse_a;
     double b;
     double inverse_slip;
     /// The coefficient at V = 1 m/s and theta = 1 s.
     double offset;
   };
+
+  void regularize(const FrictionBatch &batch, double *coefficients, double *shares) const;
 
   bool uses_asinh;
   std::vector<Parameters> parameters;

@@ -32,6 +32,12 @@ struct CorrectionInput {
   bool is_single;
 };
 
+/// Whether every rank can afford to factorize the coarsest level.
+inline bool has_small_coarsest_level(const Bodies &bodies,
+                                     const std::vector<Coarsening> &sequence) {
+  return (sequence.empty() ? bodies.dofs : sequence.back().prolongation.domain()).size() <= 20000;
+}
+
 std::unique_ptr<Correction> make_geometric_multigrid(const CorrectionInput &input,
                                                      const std::vector<Coarsening> &sequence);
 

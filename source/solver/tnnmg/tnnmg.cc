@@ -9,9 +9,6 @@
 namespace faultnet {
 namespace {
 
-/// A coarsest level beyond this size is too much for every rank to factorize.
-constexpr int largest_coarse_level = 20000;
-
 class Tnnmg : public RateSolver {
 public:
   static void declare_parameters(Declarations &declarations) {
@@ -57,9 +54,7 @@ public:
     if (is_algebraic())
       return;
     sequence = coarsening_sequence(context.bodies, settings.integer("Coarsest level"));
-    const Layout &coarsest =
-        sequence.empty() ? context.bodies.dofs : sequence.back().prolongation.domain();
-    if (method == "automatic" && coarsest.size() > largest_coarse_level)
+    if (method == "automatic" && !has_small_coarsest_level(context.bodies, sequence))
       method = "ml";
   }
 

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "statics/inner_solver.h"
+#include "statics/set_up_log.h"
+#include "statics/static_stiffness.h"
+
+#include <filesystem>
+
+namespace faultnet {
+
+/// Chooses between a condensed operator, stored or new, and a multigrid solve in each stage.
+/// Collective throughout.
+class StaticMethod {
+public:
+  static void declare_parameters(Declarations &solver);
+
+  /// `n_stages` is about the number that the run will take. `unknowns` must outlive this object.
+  StaticMethod(const Settings &top_level, const StaticUnknowns &unknowns, double n_stages,
+               SetUpLog log);
+
+  /// Throws an InputError if the method that the input names does not fit the memory, or if a body
+  /// is free to move. A `rehearsal` says what it would do, writes nothing, and returns null in
+  /// place of what would take long.
+  std::unique_ptr<StaticStiffness> make_stiffness(bool is_rehearsal);
+
+  /// It is set up at the first call. Throws like make_stiffness().
+  InnerSolver &solver();
+
+private:
+  std::unique_ptr<StaticStiffness> condense(bool is_rehearsal, std::string &objection);
+  std::string objection_to(double n_flops, double n_bytes) const;
+  [[noreturn]] void fail_as_loose() const;
+
+  Settings settings, time_settings;
+  const StaticUnknowns &unknowns;
+  double n_stages;
+  SetUpLog log;
+  std::string method;
+  double accuracy;
+  /// Empty for no store.
+  std::filesystem::path folder;
+  bool uses_multigrid = false;
+  std::unique_ptr<InnerSolver> inner;
+};
+
+} // namespace faultnet

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "solver/mortar_basis.h"
+
+namespace faultnet {
+
+/// The unknowns of the static bodies in the mortar basis, sorted by what determines them. The
+/// *controls* are the slips and the Dirichlet unknowns. The *inner* ones follow from those by
+/// equilibrium, and the normal jumps are zero.
+struct StaticUnknowns {
+  enum class Role : unsigned {
+    /// A slip that friction determines.
+    frictional,
+    /// A slip or a displacement whose rate the input gives.
+    given,
+    /// A normal jump whose force the friction feels.
+    normal
+  };
+  static constexpr unsigned n_roles = 3;
+
+  /// One whose force is of interest.
+  struct Kept {
+    int dof;
+    Role role;
+    /// The same for the unknowns that can move far together without straining the bodies: one
+    /// component of a fault without tips, or of a body's boundaries. Else -1.
+    int mode;
+  };
+
+  /// Collective.
+  StaticUnknowns(const Bulk &bulk, const Faults &faults, std::shared_ptr<const ContactMap> map);
+
+  /// T^T K T x, without that matrix. Collective.
+  Vector stiffness_times(const Vector &x) const;
+
+  /// Tells an unknown from all others, on any number of ranks.
+  std::uint64_t key_of(int dof) const;
+
+  const Communicator &ranks() const { return context.bodies.ranks(); }
+
+  SolverContext context;
+  std::shared_ptr<const ContactMap> map;
+  MortarBasis basis;
+  /// By unknown, 1 or 0.
+  Vector is_inner;
+  /// The slips, then the Dirichlet unknowns, then the normal jumps.
+  std::vector<Kept> kept;
+  std::size_t n_controls = 0;
+  /// The fault rows of the first and the last of those.
+  std::vector<unsigned> slip_rows, normal_rows;
+};
+
+/// A number whose bits all depend on all those of the arguments.
+std::uint64_t scramble(std::uint64_t key, std::uint64_t number);
+
+} // namespace faultnet
