@@ -51,7 +51,7 @@ foreach(file IN LISTS program_tests)
                                                  FAULTNET_WITH_MUELU=$<BOOL:${FAULTNET_WITH_MUELU}>)
 endforeach()
 # Beside a busy test, ranks that wait for each other take five times as long.
-set_tests_properties(program.ranks PROPERTIES PROCESSORS 2)
+set_tests_properties(program.ranks program.static_bodies PROPERTIES PROCESSORS 2)
 # The longest start first, so that no core idles at the end.
 set_tests_properties(program.bad_input program.resume program.output program.install program.ranks
                      PROPERTIES COST 100)

@@ -10,6 +10,7 @@ import numpy as np
 from faultnet_report.output import YEAR
 
 from .launch import ROOT, Measurement, measure
+from .static_bodies import bp5, bp5_nodes
 from .timing import Bench
 
 SLIDER = ROOT / "prm" / "spring-slider.prm"
@@ -266,6 +267,8 @@ COMPARISONS: dict[str, Callable[[Bench], None]] = {
         experiments,
         paper_algorithm,
         cycles,
+        bp5,
+        bp5_nodes,
         fault_nodes,
         many_faults,
         network,

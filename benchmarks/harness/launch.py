@@ -49,12 +49,12 @@ class Measurement:
         return "".join(re.findall(r"Time spent: (.*)\.", self.screen))
 
 
-def measure(command: Sequence[str]) -> Measurement:
+def measure(command: Sequence[str], **variables: str) -> Measurement:
     """The memory is the peak of the largest process."""
     environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMP_NUM_THREADS="1")
     with tempfile.TemporaryFile("w+", errors="replace") as screen:
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=screen, stderr=subprocess.STDOUT, env=environment)
+        process = subprocess.Popen(command, stdout=screen, stderr=subprocess.STDOUT, env=environment | variables)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
@@ -78,6 +78,11 @@ class Launcher:
             subprocess.run([ROOT / "contrib" / "build", "faultnet_program"], check=True)
         return Launcher((arguments.program or ROOT / "faultnet").absolute(), arguments.output)
 
+    @property
+    def cache(self) -> Path:
+        """In place of the user's, for the stored operators."""
+        return self.output.absolute() / "cache"
+
     def launch(
         self, name: str, input_file: Path, settings: Sequence[str] = (), threads: int = 1, ranks: int = 1
     ) -> Measurement:
@@ -88,7 +93,7 @@ class Launcher:
         command += [str(self.program), str(input_file), "-j", str(threads)]
         for setting in [*settings, f"Output directory={directory}"]:
             command += ["--set", setting]
-        result = measure(command)
+        result = measure(command, XDG_CACHE_HOME=str(self.cache))
         if result.status != 0:
             raise RunFailed(f"{name} ended with status {result.status}:\n{result.screen}")
         return result

@@ -17,6 +17,7 @@ def main() -> int:
     parser.add_argument(
         "--peer", metavar="COMMAND", help="a shell command that runs another code through 400 years of BP1-QD"
     )
+    parser.add_argument("--bp5-peer", metavar="COMMAND", help="the same for 1000 years of BP5-QD")
     parser.add_argument("--baseline", type=Path, metavar="PROGRAM", help="another faultnet, such as the last release")
     Launcher.add_arguments(parser)
     arguments = parser.parse_args()
@@ -27,7 +28,7 @@ def main() -> int:
     verdicts = Verdicts()
     launcher = Launcher.from_arguments(arguments)
     baseline = Launcher(arguments.baseline.absolute(), arguments.output) if arguments.baseline else None
-    bench = Bench(launcher, verdicts, arguments.repeats, arguments.peer, baseline)
+    bench = Bench(launcher, verdicts, arguments.repeats, arguments.peer, arguments.bp5_peer, baseline)
     for name in arguments.names or COMPARISONS:
         print(f"\n== {name}: {COMPARISONS[name].__doc__}", flush=True)
         try:

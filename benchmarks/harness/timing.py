@@ -18,6 +18,7 @@ class Bench:
     verdicts: Verdicts
     repeats: int
     peer: Optional[str]
+    bp5_peer: Optional[str]
     baseline: Optional[Launcher]
 
     def side(self, name: str, input_file: Path, settings: Sequence[str] = (), threads: int = 1, ranks: int = 1) -> Side:

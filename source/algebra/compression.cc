@@ -16,10 +16,10 @@ using packed::Place;
 using packed::Stream;
 
 /// Smaller blocks would store less, but take longer to multiply.
-const std::size_t largest_leaf = getenv("LEAF") ? atoi(getenv("LEAF")) : 96;
+constexpr std::size_t largest_leaf = 96;
 
 /// The quarters of a block of higher rank mostly take less room than it does.
-const int largest_rank = getenv("RANK") ? atoi(getenv("RANK")) : 48;
+constexpr int largest_rank = 48;
 
 /// Up to this size a block's entries cost no more than the samples for it and its parts.
 constexpr std::size_t largest_formed = 256;
@@ -214,17 +214,21 @@ void make_exact_on_modes(const SchurComplement &complement, const CompressionReq
       const Span columns = request.groups[h];
       const auto n = static_cast<int>(modes_of_group[h].size());
       const int rank = (n + packed::rank_unit - 1) / packed::rank_unit * packed::rank_unit;
-      LowRank factors{Vector(rank, 1),
+      LowRank factors{Vector(rank),
                       {static_cast<int>(rows.size()), rank},
                       {static_cast<int>(columns.size()), rank}};
       for (int k = 0; k < n; ++k) {
-        std::copy_n(errors.column(modes_of_group[h][k]) + rows.first, rows.size(),
-                    factors.left.column(k));
+        const double *error = errors.column(modes_of_group[h][k]) + rows.first;
+        const double size_of_error = std::sqrt(local_dot(error, error, rows.size()));
+        factors.weights[k] = size_of_error;
+        for (int i = 0; i < factors.left.n_rows() && size_of_error > 0; ++i)
+          factors.left(i, k) = error[i] / size_of_error;
         std::copy_n(modes.column(modes_of_group[h][k]) + columns.first, columns.size(),
                     factors.right.column(k));
       }
       if (rows.size() > 0)
-        packed::append({section_of(g, h), rows, columns, 0}, factors, stream);
+        packed::append({section_of(g, h), rows, columns, 1e-6 * request.tolerance}, factors,
+                       stream);
     }
 }
 

@@ -1,6 +1,7 @@
 #include "algebra/dense_view.h"
 
 #include <cmath>
+#include <mutex>
 
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
@@ -8,8 +9,7 @@ using Flag = const char *;
 using Size = const int *;
 using In = const double *;
 using Out = double *;
-void dgemm_(Flag, Flag, Size, Size, Size, In, In, Size, In, Size, In, Out, Size);
-void dtrsm_(Flag, Flag, Flag, Flag, Size, Size, In, In, Size, Out, Size);
+void dtrtri_(Flag, Flag, Size, Out, Size, int *);
 void dgeqrf_(Size, Size, Out, Size, Out, Out, Size, int *);
 void dorgqr_(Size, Size, Size, Out, Size, In, Out, Size, int *);
 void dgesvd_(Flag, Flag, Size, Size, Out, Size, Out, Out, Size, Out, Size, Out, Size, int *);
@@ -19,13 +19,27 @@ void dgesvd_(Flag, Flag, Size, Size, Out, Size, Out, Out, Size, Out, Size, Out, 
 namespace faultnet {
 namespace {
 
-const double one = 1;
+/// Not every LAPACK can be called by two threads at once, and none says so.
+std::mutex lapack;
 
-void divide(const char *side, const char *transposed, const DenseMatrix &lower, DenseView target) {
-  const int stride = lower.n_rows();
-  if (target.height > 0 && target.width > 0)
-    dtrsm_(side, "L", transposed, "N", &target.height, &target.width, &one, lower.column(0),
-           &stride, target.first, &target.stride);
+/// A triangle is multiplied in strips of so many rows, each as far as the diagonal.
+constexpr std::size_t strip_height = 96;
+
+/// Returns the entries, and leaves zeros.
+DenseMatrix take(DenseView entries) {
+  DenseMatrix copy(entries.height, entries.width);
+  for (int j = 0; j < entries.width && entries.height > 0; ++j)
+    std::swap_ranges(copy.column(j), copy.column(j + 1), &entries(0, j));
+  return copy;
+}
+
+template <typename Work>
+void for_each_strip(const DenseMatrix &triangle, const Work &work) {
+  const std::size_t n = triangle.n_rows();
+  for (std::size_t first = 0; first < n; first += strip_height) {
+    const Span rows{first, std::min(n, first + strip_height)};
+    work(rows, Span{0, rows.end}, ConstDenseView(triangle).rows(rows).columns({0, rows.end}));
+  }
 }
 
 /// Enough for LAPACK's blocked algorithms.
@@ -35,21 +49,31 @@ int workspace_for(const DenseMatrix &matrix) {
 
 } // namespace
 
-void add_product(double factor, ConstDenseView left, ConstDenseView right, Transposed transposed,
-                 DenseView target) {
-  const int depth = transposed == Transposed::left ? left.height : left.width;
-  if (target.height > 0 && target.width > 0 && depth > 0)
-    dgemm_(transposed == Transposed::left ? "T" : "N", transposed == Transposed::right ? "T" : "N",
-           &target.height, &target.width, &depth, &factor, left.first, &left.stride, right.first,
-           &right.stride, &one, target.first, &target.stride);
+InverseFactor::InverseFactor(DenseMatrix matrix) : inverse(std::move(matrix)) {
+  const int n = inverse.n_rows();
+  for (int j = 0; j < n; ++j)
+    std::fill_n(inverse.column(j), j, 0.);
+  const std::lock_guard lock(lapack);
+  inverse.factorize();
+  int status = 0;
+  if (n > 0)
+    dtrtri_("L", "N", &n, inverse.column(0), &n, &status);
 }
 
-void divide_from_left(const DenseMatrix &lower, DenseView target) {
-  divide("L", "N", lower, target);
+void InverseFactor::divide_from_left(DenseView target) const {
+  const DenseMatrix old = take(target);
+  for_each_strip(inverse, [&](Span rows, Span columns, ConstDenseView strip) {
+    add_product(1, strip, ConstDenseView(old).rows(columns), Transposed::neither,
+                target.rows(rows));
+  });
 }
 
-void divide_from_right(const DenseMatrix &lower, DenseView target) {
-  divide("R", "T", lower, target);
+void InverseFactor::divide_from_right(DenseView target) const {
+  const DenseMatrix old = take(target);
+  for_each_strip(inverse, [&](Span rows, Span columns, ConstDenseView strip) {
+    add_product(1, ConstDenseView(old).columns(columns), strip, Transposed::right,
+                target.columns(rows));
+  });
 }
 
 std::vector<double> orthonormalize(DenseMatrix &columns) {
@@ -59,6 +83,7 @@ std::vector<double> orthonormalize(DenseMatrix &columns) {
   std::vector<double> reflectors(width);
   std::vector<double> work(n_work);
   int status = 0;
+  const std::lock_guard lock(lapack);
   dgeqrf_(&height, &width, columns.column(0), &height, reflectors.data(), work.data(), &n_work,
           &status);
   std::vector<double> distances(width);
@@ -76,6 +101,7 @@ SingularValues::SingularValues(DenseMatrix &tall)
   const int n_work = workspace_for(tall);
   std::vector<double> work(n_work);
   int status = 0;
+  const std::lock_guard lock(lapack);
   dgesvd_("O", "S", &height, &width, tall.column(0), &height, values.data(), nullptr, &height,
           right_transposed.column(0), &width, work.data(), &n_work, &status);
   if (status != 0)

@@ -5,7 +5,8 @@
 
 namespace faultnet {
 
-/// Some rows and columns of a DenseMatrix, for BLAS and LAPACK to work on in place.
+/// Some rows and columns of a DenseMatrix, to be worked on in place. Unlike the members of
+/// DenseMatrix, the functions below may be called on several threads at once.
 template <typename Number>
 struct MatrixView {
   template <typename Dense>
@@ -40,9 +41,22 @@ enum class Transposed { neither, left, right };
 void add_product(double factor, ConstDenseView left, ConstDenseView right, Transposed transposed,
                  DenseView target);
 
-/// Replace `target` by L^-1 times it, and by it times L^-T. L is the lower triangle of `lower`.
-void divide_from_left(const DenseMatrix &lower, DenseView target);
-void divide_from_right(const DenseMatrix &lower, DenseView target);
+/// The Cholesky factor L of a matrix, kept as its inverse, so that all that follows is products.
+class InverseFactor {
+public:
+  /// Only the lower triangle is read. Throws NotPositiveDefinite.
+  explicit InverseFactor(DenseMatrix matrix);
+
+  /// The square of L's diagonal entry.
+  double pivot(int i) const { return 1 / (inverse(i, i) * inverse(i, i)); }
+
+  /// Replace `target` by L^-1 times it, and by it times L^-T.
+  void divide_from_left(DenseView target) const;
+  void divide_from_right(DenseView target) const;
+
+private:
+  DenseMatrix inverse;
+};
 
 /// Replaces the columns of a tall matrix by an orthonormal basis of theirs. Returns each one's
 /// distance from the span of those before it.

@@ -9,7 +9,7 @@
 namespace faultnet {
 namespace {
 
-/// Smaller fronts would save arithmetic, but BLAS would run the slower for it.
+/// Smaller fronts would save arithmetic, but their products would run the slower for it.
 constexpr std::size_t leaf_unknowns = 96;
 
 /// For each node of all ranks, the other nodes that it is coupled to.

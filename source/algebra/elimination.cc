@@ -13,8 +13,8 @@ using Front = Dissection::Front;
 /// A pivot that has lost this much of its diagonal entry is round-off.
 constexpr double least_pivot = 1e-12;
 
-/// Calls work(span) for the rows or columns of a front, in pieces that BLAS runs well on. The long
-/// and the short pieces of a triangle alternate.
+/// Calls work(span) for the rows or columns of a front, in pieces that products run well on. The
+/// long and the short pieces of a triangle alternate.
 template <typename Work>
 void for_each_strip(std::size_t n, const Work &work) {
   constexpr std::size_t width = 384;
@@ -88,13 +88,13 @@ public:
 
   /// Throws NotPositiveDefinite.
   void eliminate() {
-    square.factorize();
+    const InverseFactor lower(std::move(square));
     for (int j = 0; j < n_pivots; ++j)
-      if (!(square(j, j) * square(j, j) > least_pivot * diagonal[j]))
+      if (!(lower.pivot(j) > least_pivot * diagonal[j]))
         throw NotPositiveDefinite();
     const std::size_t n_rows = front.rows.size();
     for_each_strip(n_rows,
-                   [&](Span strip) { divide_from_right(square, DenseView(below).rows(strip)); });
+                   [&](Span strip) { lower.divide_from_right(DenseView(below).rows(strip)); });
     const ConstDenseView factor(below);
     for_each_strip(n_rows, [&](Span strip) {
       const Span rest{strip.first, n_rows};
@@ -103,7 +103,7 @@ public:
     });
     for_each_strip(front.columns.size(), [&](Span strip) {
       const DenseView part = DenseView(panel).columns(strip);
-      divide_from_left(square, part);
+      lower.divide_from_left(part);
       add_product(-1, factor, part.read_only(), Transposed::neither,
                   DenseView(update->kept).columns(strip));
     });

@@ -10,6 +10,11 @@ namespace {
 using View = dealii::ArrayView<double>;
 using ConstantView = dealii::ArrayView<const double>;
 
+// deal.II's Partitioner cannot be made for no indices at all.
+bool is_idle(const Layout &layout) {
+  return layout.communicator().size() == 1 || layout.size() == 0;
+}
+
 } // namespace
 
 GhostExchange::GhostExchange(Layout owners, std::vector<int> ghosts)
@@ -36,7 +41,7 @@ const dealii::Utilities::MPI::Partitioner &GhostExchange::partitioner(unsigned s
 }
 
 void GhostExchange::update(const double *owned, double *ghost_values, unsigned stride) const {
-  if (layout.communicator().size() == 1)
+  if (is_idle(layout))
     return;
   const auto &pattern = partitioner(stride);
   Vector sent(pattern.n_import_indices());
@@ -46,18 +51,20 @@ void GhostExchange::update(const double *owned, double *ghost_values, unsigned s
                                         View(sent), View(received), requests);
   pattern.export_to_ghosted_array_finish(View(received), requests);
   for (std::size_t k = 0; k < order.size(); ++k)
-    std::copy_n(&received[k * stride], stride, ghost_values + order[k] * stride);
+    for (unsigned c = 0; c < stride; ++c)
+      ghost_values[order[k] * stride + c] = received[k * stride + c];
   traffic().add_messages(pattern.import_targets().size(), sent.size() * sizeof(double));
 }
 
 void GhostExchange::compress(double *owned, double *ghost_values, unsigned stride) const {
-  if (layout.communicator().size() == 1)
+  if (is_idle(layout))
     return;
   const auto &pattern = partitioner(stride);
   Vector sent(pattern.n_ghost_indices());
   Vector received(pattern.n_import_indices());
   for (std::size_t k = 0; k < order.size(); ++k)
-    std::copy_n(ghost_values + order[k] * stride, stride, &sent[k * stride]);
+    for (unsigned c = 0; c < stride; ++c)
+      sent[k * stride + c] = ghost_values[order[k] * stride + c];
   std::fill_n(ghost_values, sent.size(), 0.);
   std::vector<MPI_Request> requests;
   pattern.import_from_ghosted_array_start(dealii::VectorOperation::add, 0, View(sent),

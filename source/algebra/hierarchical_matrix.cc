@@ -10,7 +10,7 @@ namespace {
 /// A rank cuts a section into no more shares than this, each of which has to clear and add up a
 /// vector of its own. Their number does not follow the threads, so neither does the result.
 constexpr std::size_t most_shares = 16;
-constexpr double least_share = 4e5;
+constexpr double least_share = 1.5e6;
 
 std::vector<int> all_others(const Layout &layout) {
   std::vector<int> indices(layout.size());
@@ -20,17 +20,12 @@ std::vector<int> all_others(const Layout &layout) {
   return indices;
 }
 
-template <typename Values>
-Values owned_first(Values values, const Layout &layout) {
-  const auto first = values.begin() + layout.first();
-  std::rotate(values.begin(), first, first + layout.n_owned());
-  return values;
-}
-
-/// The time that a block takes, in that of one dense entry.
+/// The time that a block takes, in that of one dense entry. A factor's entry is read more than
+/// once, and a strip has a cost of its own. Wide numbers wait for the memory.
 double cost_of(const packed::Header &block) {
-  return block.rank == 0 ? (block.height + 16.) * block.width
-                         : 1.3 * block.rank * (block.height + block.width + 32.);
+  const double n_entries = block.rank == 0 ? (block.height + 16.) * block.width
+                                           : 1.3 * block.rank * (block.height + block.width + 32.);
+  return n_entries * (0.75 + block.number_size / 8.);
 }
 
 double cost_of(const packed::Stream &blocks, Span lines) {
@@ -68,11 +63,11 @@ double *doubles(std::vector<packed::Line> &lines) {
 } // namespace
 
 HierarchicalMatrix::HierarchicalMatrix(const packed::Stream &blocks, const Layout &layout,
-                                       std::vector<int> all_numbers, Vector all_scales)
-    : layout(layout), exchange(layout, all_others(layout)),
-      numbers(owned_first(std::move(all_numbers), layout)),
-      scales(owned_first(std::move(all_scales), layout)), distributed(numbers.size()) {
-  const int size = numbers.empty() ? 0 : *std::max_element(numbers.begin(), numbers.end()) + 1;
+                                       std::vector<Index> all)
+    : layout(layout), indices(std::move(all)) {
+  int size = 0;
+  for (const Index &index : indices)
+    size = std::max(size, index.row + 1);
   ordered.resize(packed::n_lines_for(size * sizeof(double)));
   for (std::size_t first = 0, end = 0; first < blocks.size(); first = end) {
     const unsigned section = packed::header_of(blocks[first]).section;
@@ -113,30 +108,53 @@ void HierarchicalMatrix::take_section(const packed::Stream &blocks, Span section
   }
 }
 
-void HierarchicalMatrix::multiply_add(unsigned sections, const double *x, double *y) const {
-  const int n_owned = layout.n_owned();
-  const bool is_spread = layout.communicator().size() > 1;
-  std::copy_n(x, n_owned, distributed.begin());
-  if (is_spread)
-    exchange.update(x, distributed.data() + n_owned);
+HierarchicalMatrix::Route &HierarchicalMatrix::route_for(unsigned groups) {
+  if (const auto known = routes.find(groups); known != routes.end())
+    return known->second;
+  std::vector<int> owned;
+  std::vector<int> rows;
+  Vector scales;
+  for (const bool is_owned : {true, false})
+    for (int i = 0; i < layout.size(); ++i)
+      if (layout.owns(i) == is_owned && (groups >> indices[i].group & 1U) != 0) {
+        rows.push_back(indices[i].row);
+        scales.push_back(indices[i].scale);
+        if (is_owned)
+          owned.push_back(i - layout.first());
+      }
+  const Layout chosen(layout.communicator(), static_cast<int>(owned.size()));
+  return routes
+      .emplace(groups,
+               Route{owned, rows, scales, Vector(rows.size()), {chosen, all_others(chosen)}})
+      .first->second;
+}
+
+void HierarchicalMatrix::multiply_add(const Selection &selection, const double *x, double *y) {
+  Route &in = route_for(selection.of_x);
+  for (std::size_t i = 0; i < in.owned.size(); ++i)
+    in.values[i] = x[in.owned[i]];
+  in.exchange.update(in.values.data(), in.values.data() + in.owned.size());
+  std::fill(ordered.begin(), ordered.end(), packed::Line{});
   double *const vector = doubles(ordered);
-  for (std::size_t i = 0; i < numbers.size(); ++i)
-    vector[numbers[i]] = scales[i] * distributed[i];
+  for (std::size_t i = 0; i < in.rows.size(); ++i)
+    vector[in.rows[i]] = in.scales[i] * in.values[i];
 
   // Section by section, since the shares of different ones differ in cost.
-  const auto is_wanted = [&](const Share &share) { return (sections >> share.section & 1U) != 0; };
+  const auto is_wanted = [&](const Share &share) {
+    return (selection.sections >> share.section & 1U) != 0;
+  };
   for (auto first = shares.begin(), end = first; first != shares.end(); first = end) {
     end = std::find_if(first, shares.end(),
                        [&](const Share &share) { return share.section != first->section; });
     run_in_parallel(is_wanted(*first) ? end - first : 0, [&](std::ptrdiff_t i) {
-      const Share &share = first[i];
+      Share &share = first[i];
       packed::multiply_add(stream.data() + share.lines.first, stream.data() + share.lines.end,
                            vector, doubles(share.sums));
     });
   }
 
   std::fill(ordered.begin(), ordered.end(), packed::Line{});
-  for (const Share &share : shares)
+  for (Share &share : shares)
     for (const Span reach : share.reach) {
       double *const sums = doubles(share.sums);
       for (std::size_t i = reach.first, end = is_wanted(share) ? reach.end : 0; i < end; ++i) {
@@ -144,12 +162,12 @@ void HierarchicalMatrix::multiply_add(unsigned sections, const double *x, double
         sums[i] = 0;
       }
     }
-  for (std::size_t i = 0; i < numbers.size(); ++i)
-    distributed[i] = scales[i] * vector[numbers[i]];
-  if (is_spread)
-    exchange.compress(distributed.data(), distributed.data() + n_owned);
-  for (int i = 0; i < n_owned; ++i)
-    y[i] += distributed[i];
+  Route &out = route_for(selection.of_y);
+  for (std::size_t i = 0; i < out.rows.size(); ++i)
+    out.values[i] = out.scales[i] * vector[out.rows[i]];
+  out.exchange.compress(out.values.data(), out.values.data() + out.owned.size());
+  for (std::size_t i = 0; i < out.owned.size(); ++i)
+    y[out.owned[i]] += out.values[i];
 }
 
 } // namespace faultnet

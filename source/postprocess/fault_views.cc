@@ -11,21 +11,25 @@ void gather_fields(const FaultNetwork &network, const FaultSide &side, bool on_a
                    const std::vector<std::pair<Vector *, std::size_t>> &fields_and_widths) {
   if (network.ranks().size() == 1)
     return;
-  Vector records;
-  for (unsigned i = 0; i < side.n_nodes; ++i) {
+  // A rank's record is its number of nodes, their places on the fault, and its part of each field.
+  Vector records = {static_cast<double>(side.n_nodes)};
+  for (unsigned i = 0; i < side.n_nodes; ++i)
     records.push_back(network.global_nodes[side.first_node + i] - side.first_global_node);
-    for (const auto &[field, width] : fields_and_widths)
-      records.insert(records.end(), field->data() + i * width, field->data() + (i + 1) * width);
-  }
+  for (const auto &[field, width] : fields_and_widths)
+    records.insert(records.end(), field->begin(), field->end());
   records =
       on_all_ranks ? network.ranks().gather(records) : network.ranks().gather_on_root(records);
   for (const auto &[field, width] : fields_and_widths)
     field->resize(records.empty() ? 0 : side.n_global_nodes * width);
   for (const double *value = records.data(); value != records.data() + records.size();) {
-    const auto node = static_cast<std::size_t>(*value++);
+    const auto n_nodes = static_cast<unsigned>(*value++);
+    const std::vector<unsigned> nodes(value, value + n_nodes);
+    value += n_nodes;
     for (const auto &[field, width] : fields_and_widths) {
-      std::copy_n(value, width, field->data() + node * width);
-      value += width;
+      for (std::size_t k = 0; k < width; ++k)
+        for (std::size_t i = 0; i < n_nodes; ++i)
+          (*field)[nodes[i] * width + k] = value[i * width + k];
+      value += n_nodes * width;
     }
   }
 }

@@ -20,21 +20,30 @@ constexpr unsigned section_bit(Role role, Role other) {
   return 1U << section_of(static_cast<unsigned>(role), static_cast<unsigned>(other));
 }
 
+constexpr unsigned group_bit(Role role) {
+  return 1U << static_cast<unsigned>(role);
+}
+
+HierarchicalMatrix::Selection selection_for(StaticStiffness::Part part) {
+  constexpr Role frictional = Role::frictional;
+  if (part == StaticStiffness::Part::within_friction)
+    return {section_bit(frictional, frictional) | section_bit(Role::normal, frictional),
+            group_bit(frictional), group_bit(frictional) | group_bit(Role::normal)};
+  if (part == StaticStiffness::Part::onto_given)
+    return {section_bit(Role::given, frictional), group_bit(frictional), group_bit(Role::given)};
+  return {~0U, ~group_bit(Role::normal), ~0U};
+}
+
 class CondensedStiffness : public StaticStiffness {
 public:
   explicit CondensedStiffness(HierarchicalMatrix matrix) : matrix(std::move(matrix)) {}
 
   bool has_parts() const override { return true; }
 
-  Vector times(const Vector &x, Part part) override {
+  Vector times(const double *x, Part part) override {
     const Timed timed(Activity::products);
-    const unsigned sections = part == Part::all ? ~0U
-                              : part == Part::onto_given
-                                  ? section_bit(Role::given, Role::frictional)
-                                  : section_bit(Role::frictional, Role::frictional) |
-                                        section_bit(Role::normal, Role::frictional);
-    Vector product(x.size());
-    matrix.multiply_add(sections, x.data(), product.data());
+    Vector product(diagonal.size());
+    matrix.multiply_add(selection_for(part), x, product.data());
     return product;
   }
 
@@ -69,14 +78,14 @@ Clusters OperatorRows::cluster(const std::vector<Row> &rows) {
 
 std::unique_ptr<StaticStiffness>
 OperatorRows::stiffness_of(const CondensedOperator &condensed) const {
-  Vector factors;
-  for (const Row &row : all)
-    factors.push_back(1 / row.scale);
-  auto stiffness = std::make_unique<CondensedStiffness>(
-      HierarchicalMatrix(condensed.blocks, layout, clusters.numbers, factors));
+  std::vector<HierarchicalMatrix::Index> indices;
+  for (std::size_t i = 0; i < all.size(); ++i)
+    indices.push_back({clusters.numbers[i], all[i].member.group, 1 / all[i].scale});
+  auto stiffness =
+      std::make_unique<CondensedStiffness>(HierarchicalMatrix(condensed.blocks, layout, indices));
   for (int i = layout.first(); i < layout.first() + layout.n_owned(); ++i)
-    stiffness->diagonal.push_back(condensed.diagonal[clusters.numbers[i]] * factors[i] *
-                                  factors[i]);
+    stiffness->diagonal.push_back(condensed.diagonal[indices[i].row] *
+                                  std::pow(indices[i].scale, 2));
   return stiffness;
 }
 

@@ -25,9 +25,11 @@ public:
 
   bool has_parts() const override { return false; }
 
-  Vector times(const Vector &x, Part /*part*/) override {
+  Vector times(const double *x, Part part) override {
     Vector whole(layout.n_owned());
-    set_controls(x, whole);
+    for (std::size_t j = 0; j < unknowns.n_controls; ++j)
+      if (part == Part::all || unknowns.kept[j].role == StaticUnknowns::Role::frictional)
+        whole[unknowns.kept[j].dof] = x[j];
     add(-1, solver.solve(unknowns.stiffness_times(whole), accuracy), whole);
     return forces_of(whole);
   }
@@ -35,7 +37,8 @@ public:
   // The first guess is the best one among the earlier changes (Fischer 1998). Each solve starts
   // from the true residual, so its error is made good by the next.
   Vector follow(const Vector &x) override {
-    set_controls(x, displacement);
+    for (std::size_t j = 0; j < unknowns.n_controls; ++j)
+      displacement[unknowns.kept[j].dof] = x[j];
     Vector residual = unknowns.stiffness_times(displacement);
     Vector weights;
     for (const Vector &direction : directions)
@@ -74,11 +77,6 @@ public:
   void forget() override { directions.clear(); }
 
 private:
-  void set_controls(const Vector &x, Vector &whole) const {
-    for (std::size_t j = 0; j < unknowns.n_controls; ++j)
-      whole[unknowns.kept[j].dof] = x[j];
-  }
-
   Vector forces_of(const Vector &whole) const {
     const Vector all = unknowns.stiffness_times(whole);
     Vector forces;

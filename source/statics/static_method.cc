@@ -17,8 +17,8 @@ namespace {
 /// About half a second. Less is neither worth storing nor worth avoiding.
 constexpr double few_flops = 2e10;
 
-/// BLAS does about this many operations in the time that a multigrid solve spends on one entry of
-/// the stiffness matrix.
+/// Dense products do about this many operations in the time that a multigrid solve spends on one
+/// entry of the stiffness matrix.
 constexpr double flops_per_entry_and_solve = 500;
 
 /// The rest of the run, and the system, need some too.

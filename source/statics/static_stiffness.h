@@ -23,11 +23,12 @@ public:
   /// Whether a part costs less than the whole.
   virtual bool has_parts() const = 0;
 
-  /// Returns S x. Unless has_parts(), that is all of it whatever the `part`.
-  virtual Vector times(const Vector &x, Part part) = 0;
+  /// Returns that part of S x. Unless has_parts(), the other forces may come with it. For a part,
+  /// `x` needs to reach only to the last slip.
+  virtual Vector times(const double *x, Part part) = 0;
 
   /// All of S x, for the next in a series of vectors that change little from one to the next.
-  virtual Vector follow(const Vector &x) { return times(x, Part::all); }
+  virtual Vector follow(const Vector &x) { return times(x.data(), Part::all); }
 
   /// What follow() remembers, so that a resumed run repeats it.
   virtual void serialize(const Archives & /*archives*/) {}

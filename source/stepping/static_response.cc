@@ -39,7 +39,7 @@ void StaticResponse::assume_steady_loading(const Vector &start, const Vector &ra
     controls.resize(unknowns.kept.size());
     Span{0, nonzero.first}.clear(controls);
     Span{nonzero.end, controls.size()}.clear(controls);
-    return prepared->times(controls, Part::all);
+    return prepared->times(controls.data(), Part::all);
   };
   steady = SteadyLoading{first_forces, Vector(first_forces.size()), {}};
   subtract(product_of(start, {0, n_controls()}), steady->forces);
@@ -48,15 +48,10 @@ void StaticResponse::assume_steady_loading(const Vector &start, const Vector &ra
   for (std::size_t k = 0; k < parts.size(); ++k) {
     const Vector product = product_of(rates, parts[k]);
     subtract(product, steady->rates);
-    steady->rates_on_slips[k] = frictional_part(product.data());
+    for (std::size_t j = 0; j < slip_rows.size(); ++j)
+      steady->rates_on_slips[k].push_back(unknowns.kept[j].role == Role::frictional ? product[j]
+                                                                                    : 0);
   }
-}
-
-Vector StaticResponse::frictional_part(const double *controls) const {
-  Vector part(unknowns.kept.size());
-  for (std::size_t j = 0; j < slip_rows.size(); ++j)
-    part[j] = unknowns.kept[j].role == Role::frictional ? controls[j] : 0;
-  return part;
 }
 
 void StaticResponse::subtract(const Vector &of_kept, Vector &forces) const {
@@ -69,7 +64,7 @@ void StaticResponse::evaluate(const double *controls, double time, Vector &force
     forces.resize(first_forces.size());
     for (std::size_t i = 0; i < forces.size(); ++i)
       forces[i] = steady->forces[i] + time * steady->rates[i];
-    return subtract(prepared->times(frictional_part(controls), Part::within_friction), forces);
+    return subtract(prepared->times(controls, Part::within_friction), forces);
   }
   forces = first_forces;
   Vector all(controls, controls + n_controls());
@@ -80,7 +75,7 @@ void StaticResponse::evaluate(const double *controls, double time, Vector &force
 
 void StaticResponse::complete(const double *controls, Vector &forces) {
   if (steady)
-    subtract(prepared->times(frictional_part(controls), Part::onto_given), forces);
+    subtract(prepared->times(controls, Part::onto_given), forces);
 }
 
 // The stiffness is symmetric.
@@ -93,7 +88,7 @@ std::array<double, 2> StaticResponse::missing_powers(const double *controls) con
 
 Vector StaticResponse::force_changes(const double *controls) const {
   Vector forces(first_forces.size());
-  subtract(prepared->times(frictional_part(controls), Part::within_friction), forces);
+  subtract(prepared->times(controls, Part::within_friction), forces);
   return forces;
 }
 

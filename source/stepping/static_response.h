@@ -64,8 +64,6 @@ private:
     std::array<Vector, 2> rates_on_slips;
   };
 
-  /// A vector over the kept unknowns, with the frictional slips and nothing else.
-  Vector frictional_part(const double *controls) const;
   void subtract(const Vector &of_kept, Vector &forces) const;
 
   StaticMethod method;

@@ -5,7 +5,6 @@ import shutil
 import signal
 import subprocess
 import tarfile
-import time
 import unittest
 
 import numpy as np
@@ -72,7 +71,9 @@ class Methods(ProgramTest):
 
     def test_a_steady_drive_as_one_load_is_the_same_as_one_that_could_change(self):
         self.faultnet(*MODELS["half-space"], "End time=1e8")
-        self.faultnet(*MODELS["half-space"], "End time=1e8", "Boundary far/Velocity=0.5e-9 + 1e-40 * t; 0; 0", output="t")
+        self.faultnet(
+            *MODELS["half-space"], "End time=1e8", "Boundary far/Velocity=0.5e-9 + 1e-40 * t; 0; 0", output="t"
+        )
         np.testing.assert_allclose(self.ends("t"), self.ends("out"), rtol=1e-5)
 
     def test_a_killed_run_resumes_to_the_same_bytes_or_on_other_ranks(self):
@@ -128,12 +129,11 @@ class Limits(ProgramTest):
         self.assertEqual(list(self.folder.iterdir()), [])
 
     def test_a_signal_ends_the_set_up_at_once(self):
-        with subprocess.Popen(command(BP5), cwd=self.folder, stdout=subprocess.PIPE, text=True) as process:
+        with subprocess.Popen(command(BP5), cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
             self.addCleanup(process.kill)
             self.assertTrue(any(line.startswith("Set-up: ") for line in process.stdout))
             process.send_signal(signal.SIGTERM)
-            time.sleep(0.1)
-            self.assertNotIn("are condensed", process.stdout.read())
+            self.assertRegex(process.stdout.read(), r"^(Set-up: .*\n)*Error: .* while it was setting up")
         self.assertFalse((self.folder / "cache").exists())
 
 

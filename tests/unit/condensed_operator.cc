@@ -1,5 +1,6 @@
 #include "algebra/clusters.h"
 #include "algebra/packed_blocks.h"
+#include "base/threads.h"
 #include "statics/static_method.h"
 #include "support/rig.h"
 #include "support/vectors.h"
@@ -96,6 +97,46 @@ TEST_CASE("Packed blocks keep their products to the tolerance, with every instru
                                                                                : 9));
 }
 
+TEST_CASE(
+    "Dense products and divisions are right for any size and instruction set, on two threads") {
+  const auto [height, depth, width] =
+      GENERATE(std::array{1, 1, 1}, std::array{25, 300, 9}, std::array{150, 7, 800});
+  std::mt19937 random(height);
+  const DenseMatrix left = random_matrix(height, depth, random);
+  const DenseMatrix right = random_matrix(depth, width, random);
+  DenseMatrix exact(height, width);
+  for (int j = 0; j < width; ++j)
+    left.apply_add(-2, right.column(j), exact.column(j));
+  const auto entries = [](const DenseMatrix &matrix) {
+    return Vector(matrix.column(0), matrix.column(matrix.n_columns()));
+  };
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    DenseMatrix product(height, width);
+    add_product(-2, left, right, Transposed::neither, product);
+    CHECK(largest_difference(entries(product), entries(exact)) < 1e-11);
+  }
+  hwy::SetSupportedTargetsForTest(0);
+
+  // L^-1 (L L^T) L^-T is the identity.
+  DenseMatrix square = left.times_own_transpose();
+  for (int i = 0; i < height; ++i)
+    square(i, i) += 1;
+  std::vector<DenseMatrix> results(200, square);
+  set_n_threads(2);
+  run_in_parallel(results.size(), [&](std::size_t k) {
+    const InverseFactor lower(square);
+    lower.divide_from_left(results[k]);
+    lower.divide_from_right(results[k]);
+  });
+  set_n_threads(1);
+  DenseMatrix identity(height, height);
+  for (int i = 0; i < height; ++i)
+    identity(i, i) = 1;
+  for (const DenseMatrix &result : results)
+    REQUIRE(largest_difference(entries(result), entries(identity)) < 1e-11);
+}
+
 TEST_CASE("Sampling finds a matrix's rank, or says that it is too high") {
   const int rank = GENERATE(0, 3, 16, 29, 60);
   std::mt19937 random(rank);
@@ -112,7 +153,7 @@ TEST_CASE("Sampling finds a matrix's rank, or says that it is too high") {
   };
   LowRank factors =
       approximate({120, 88, times}, 1e-6, 48, 4, 1).value_or(LowRank{Vector(1), {}, {}});
-  REQUIRE(factors.weights.size() == (rank > 48 ? 1 : (rank + 3) / 4 * 4));
+  REQUIRE(static_cast<int>(factors.weights.size()) == (rank > 48 ? 1 : (rank + 3) / 4 * 4));
   if (rank > 48)
     return;
   for (int k = 0; k < factors.left.n_columns(); ++k)
@@ -147,27 +188,28 @@ TEST_CASE("The condensed operator gives the forces of a multigrid solve") {
   std::mt19937 random(5);
   Vector x = random_vector(condensed.unknowns.n_controls, random);
   x.resize(n);
-  CHECK(largest_difference(condensed.stiffness->times(x, Part::all),
-                           solved.stiffness->times(x, Part::all)) < 5 * accuracy * largest);
+  CHECK(largest_difference(condensed.stiffness->times(x.data(), Part::all),
+                           solved.stiffness->times(x.data(), Part::all)) < 5 * accuracy * largest);
 
   const Vector slip = condensed.only(Role::frictional, x);
-  Vector parts = condensed.stiffness->times(slip, Part::within_friction);
-  const Vector on_given = condensed.stiffness->times(slip, Part::onto_given);
+  Vector parts = condensed.stiffness->times(slip.data(), Part::within_friction);
+  const Vector on_given = condensed.stiffness->times(slip.data(), Part::onto_given);
   CHECK(on_given == condensed.only(Role::given, on_given));
   std::transform(parts.begin(), parts.end(), on_given.begin(), parts.begin(), std::plus<>());
-  CHECK(largest_difference(parts, solved.stiffness->times(slip, Part::all)) <
+  CHECK(largest_difference(parts, solved.stiffness->times(slip.data(), Part::all)) <
         5 * accuracy * largest);
 
   // However coarse the accuracy, a uniform slip may go on for ever.
   Vector uniform(n);
   for (std::size_t j = 0; j < n; ++j)
     uniform[j] = condensed.unknowns.kept[j].mode == 0 ? 1 : 0;
-  CHECK(largest_difference(condensed.stiffness->times(uniform, Part::all),
-                           solved.stiffness->times(uniform, Part::all)) < 1e-10 * largest);
+  CHECK(largest_difference(condensed.stiffness->times(uniform.data(), Part::all),
+                           solved.stiffness->times(uniform.data(), Part::all)) < 1e-10 * largest);
 
   Vector unit(n);
   unit[7] = 1;
-  CHECK(std::abs(condensed.stiffness->diagonal[7] / solved.stiffness->times(unit, Part::all)[7] -
+  CHECK(std::abs(condensed.stiffness->diagonal[7] /
+                     solved.stiffness->times(unit.data(), Part::all)[7] -
                  1) < 1e-9);
 }
 
@@ -183,7 +225,7 @@ TEST_CASE("A series of multigrid solves does not drift") {
       x[j] += std::pow(0.7, stage) * change[j];
     forces = statics.stiffness->follow(x);
   }
-  const Vector exact = Statics(solid, "condensed", 1e-12).stiffness->times(x, Part::all);
+  const Vector exact = Statics(solid, "condensed", 1e-12).stiffness->times(x.data(), Part::all);
   CHECK(largest_difference(forces, exact) < 1e-10 * length(exact));
 }
 
