@@ -42,6 +42,9 @@ if(NOT FAULTNET_PYTHON)
   message(WARNING "No python3 has numpy, matplotlib and h5py, so the program's tests will fail.")
 endif()
 
+add_executable(fork_server program/fork_server/fork_server.cc)
+target_include_directories(fork_server PRIVATE ${PROJECT_SOURCE_DIR}/source)
+target_link_libraries(fork_server PRIVATE faultnet)
 file(GLOB program_tests CONFIGURE_DEPENDS program/test_*.py)
 foreach(file IN LISTS program_tests)
   cmake_path(GET file STEM name)
@@ -51,7 +54,7 @@ foreach(file IN LISTS program_tests)
                                                  FAULTNET_WITH_MUELU=$<BOOL:${FAULTNET_WITH_MUELU}>)
 endforeach()
 # Beside a busy test, ranks that wait for each other take five times as long.
-set_tests_properties(program.ranks program.static_bodies PROPERTIES PROCESSORS 2)
+set_tests_properties(program.ranks program.static_methods PROPERTIES PROCESSORS 2)
 # The longest start first, so that no core idles at the end.
 set_tests_properties(program.bad_input program.resume program.output program.install program.ranks
                      PROPERTIES COST 100)

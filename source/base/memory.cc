@@ -36,6 +36,12 @@ double control_group_limit() {
   return limit;
 }
 
+double mapped_bytes() {
+  double n_pages = 0;
+  std::ifstream("/proc/self/statm") >> n_pages;
+  return n_pages * static_cast<double>(sysconf(_SC_PAGE_SIZE));
+}
+
 int n_ranks_on_this_machine(const Communicator &ranks) {
   if (ranks.size() == 1)
     return 1;
@@ -53,8 +59,10 @@ double memory_per_rank(const Communicator &ranks) {
   const double installed =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
   double n_bytes = std::min(installed, control_group_limit()) / n_ranks_on_this_machine(ranks);
+  // The libraries take much address space, and little memory.
+  static const double mapped_at_first = mapped_bytes();
   if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-    n_bytes = std::min(n_bytes, static_cast<double>(limit.rlim_cur));
+    n_bytes = std::min(n_bytes, static_cast<double>(limit.rlim_cur) - mapped_at_first);
   return ranks.min(n_bytes);
 }
 

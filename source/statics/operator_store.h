@@ -13,8 +13,8 @@ struct CondensedOperator {
   packed::Stream blocks;
 };
 
-/// The file of one condensed operator; doc/long-jobs.md has its format. Only the first rank touches
-/// it. Collective throughout.
+/// The file of one condensed operator; doc/static-bodies.md has its format. Only the first rank
+/// touches it. Collective throughout.
 class OperatorStore {
 public:
   /// The user's cache folder for operators, or nothing if there is no home.

@@ -1,4 +1,5 @@
 """Runs the built program in a temporary directory."""
+import functools
 import os
 import subprocess
 import sys
@@ -6,11 +7,14 @@ import tempfile
 import unittest
 from pathlib import Path
 
+from fork_server.client import ForkServer
+
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("FAULTNET_BUILD_DIR", ROOT / "build"))
 PROGRAM = BUILD / "faultnet"
 SLIDER = ROOT / "prm" / "spring-slider.prm"
 RIG = ROOT / "plugins" / "examples" / "shear-rig.prm"
+TIMEOUT = 400
 COARSE_EVENT = ("Mesh/Cell size at faults=0.2", "End time=20.5")
 ALGEBRAIC_MULTIGRIDS = ("ml",) if os.environ.get("FAULTNET_WITH_MUELU") == "0" else ("ml", "muelu")
 
@@ -29,6 +33,11 @@ def command(input_file, *settings, output="out", ranks=1, program=PROGRAM):
     return words
 
 
+@functools.cache
+def fork_server():
+    return ForkServer(BUILD / "tests" / "fork_server")
+
+
 class ProgramTest(unittest.TestCase):
     def setUp(self):
         directory = tempfile.TemporaryDirectory()
@@ -37,15 +46,13 @@ class ProgramTest(unittest.TestCase):
         os.environ["XDG_CACHE_HOME"] = str(self.folder / "cache")
 
     def execute(self, words, status=0, **options):
-        result = subprocess.run(
-            [str(word) for word in words],
-            cwd=self.folder,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            timeout=400,
-            **options,
-        )
+        words = [str(word) for word in words]
+        if words[0] == str(PROGRAM) and not options:
+            result = fork_server().run(words, self.folder, TIMEOUT)
+        else:
+            result = subprocess.run(
+                words, cwd=self.folder, capture_output=True, text=True, errors="replace", timeout=TIMEOUT, **options
+            )
         self.assertEqual(result.returncode, status, result.stdout[-3000:] + result.stderr[-3000:])
         return result
 

@@ -97,12 +97,13 @@ class Output(ProgramTest):
         self.faultnet(RIG, *probe, "Postprocess/Probes/Probe p/Position=0.25, 0")
 
     def test_every_shipped_input_starts(self):
-        for path in [*ROOT.glob("prm/*.prm"), *ROOT.glob("benchmarks/*/input.prm")]:
+        for path in [*ROOT.glob("prm/*.prm"), *ROOT.glob("benchmarks/*/*.prm")]:
+            # BP5's cubic cells take long to set up.
+            cheaper = ["Mesh/Polynomial degree=1"] * (path.parent.name == "seas-bp5-qd")
             if path.name != "paper-numerics.prm":
                 with self.subTest(path):
-                    self.faultnet(
-                        path, "End time=1e-6", "Time integration/First time step=5e-7", "Maximum time step=5e-7"
-                    )
+                    steps = ("Time integration/First time step=5e-7", "Maximum time step=5e-7")
+                    self.faultnet(path, "End time=1e-6", *steps, *cheaper)
                     self.assertEqual(self.output().statistics["time"][-1], 1e-6)
                     self.faultnet("out/parameters.prm", output="again")
                     self.assert_same_files("out", "again", ["statistics.csv"])

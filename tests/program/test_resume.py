@@ -78,13 +78,13 @@ class Resume(ProgramTest):
                     ("Solver/Model name=tnnmg", f"Solver/Tnnmg/Linear correction={name}")
                     for name in ALGEBRAIC_MULTIGRIDS
                 ),
-                ("Time integration/Model name=quasi-dynamic",),
+                ("Time integration/Model name=quasi-dynamic", "Checkpointing/Steps between checkpoint=50"),
                 ("Time integration/Model name=generalized alpha", "Faults/Normal stress=coupled"),
                 ("Time integration/Step control=step doubling", "Time integration/Tolerance=1e-2"),
             ]
         ):
             with self.subTest(method):
-                settings = (*COARSE_EVENT, *method, "Checkpointing/Steps between checkpoint=150")
+                settings = (*COARSE_EVENT, "Checkpointing/Steps between checkpoint=150", *method)
                 self.faultnet(SLIDER, *settings)
                 shutil.copytree(self.folder / "out", self.folder / str(i))
                 older, newest = self.checkpoints()

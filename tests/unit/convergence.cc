@@ -1,4 +1,5 @@
 #include "base/point_arithmetic.h"
+#include "plugin/catalogue.h"
 #include "support/rig.h"
 
 namespace faultnet::tests {
@@ -172,6 +173,51 @@ TEST_CASE("The step control sees a short pulse of load in a long quiet run") {
   rig.run();
   CHECK(rig.mean(&FaultFields::shear_stress) ==
         Approx(1e7 / 1.1 * 2e-3 * std::sqrt(M_PI)).epsilon(1e-3));
+}
+
+TEST_CASE("The quasi-dynamic pair has orders 5 and 4, and is stable on the real axis down to -8") {
+  const Document document = read_input(blocks, {"Time integration/Model name=quasi-dynamic"});
+  const auto integrator = Registry<TimeIntegrator>::create(
+      Settings(document).subsection("Time integration"), "Model name", {});
+  const Tableau tableau = dynamic_cast<const QuasiDynamicIntegrator &>(*integrator).tableau();
+  const auto weighted = [](const Vector &weights, const Vector &values) {
+    return local_dot(weights.data(), values.data(), weights.size());
+  };
+
+  // Butcher's conditions. Every rooted tree is a smaller one with one more subtree at its root.
+  struct Tree {
+    Vector at_stages;
+    /// The product of its subtrees' densities.
+    double density;
+  };
+  std::vector<std::vector<Tree>> trees = {{}, {{Vector(tableau.error.size(), 1), 1}}};
+  for (int order = 2; order <= 5; ++order) {
+    trees.emplace_back();
+    for (int size = 1; size < order; ++size)
+      for (const Tree &subtree : trees[size])
+        for (Tree tree : trees[order - size]) {
+          for (std::size_t i = 0; i < tree.at_stages.size(); ++i)
+            tree.at_stages[i] *= i == 0 ? 0 : weighted(tableau.rows[i - 1], subtree.at_stages);
+          tree.density *= size * subtree.density;
+          trees[order].push_back(tree);
+        }
+  }
+  for (int order = 1; order <= 5; ++order) {
+    double estimate = 0;
+    for (const Tree &tree : trees[order]) {
+      CHECK(std::abs(weighted(tableau.rows.back(), tree.at_stages) - 1 / (order * tree.density)) <
+            1e-15);
+      keep_largest(estimate, std::abs(weighted(tableau.error, tree.at_stages)));
+    }
+    CHECK((order < 5 ? estimate < 1e-15 : estimate > 1e-4));
+  }
+
+  for (int k = 1; k <= 80; ++k) {
+    Vector stages = {1};
+    for (const Vector &row : tableau.rows)
+      stages.push_back(1 - 0.1 * k * weighted(row, stages));
+    CHECK(std::abs(stages.back()) < 1);
+  }
 }
 
 } // namespace faultnet::tests
