@@ -1,5 +1,6 @@
 """The comparisons on SEAS BP5, for the static bodies of quasi-dynamic models."""
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from typing import Sequence
 
 from faultnet_report.output import YEAR
@@ -25,6 +26,13 @@ def per_stage(bench: Bench, name: str, run: Measurement) -> float:
     return float(1e3 * run.loop_seconds / (table["solver_iterations"] * (1 + table["rejected_steps"])).sum())
 
 
+def slower_of_two_at_once(bench: Bench) -> Measurement:
+    """What the machine takes from two cores that never wait for each other."""
+    with ThreadPoolExecutor() as pool:
+        runs = [pool.submit(bench.side(f"bp5-beside-{k}", BP5)[1]) for k in range(2)]
+    return max((run.result() for run in runs), key=lambda run: run.loop_seconds)
+
+
 def bp5(bench: Bench) -> None:
     """BP5-QD to 1000 years: its set-up, and its time loop on one core, on two and beside a peer"""
     set_ups = {
@@ -33,9 +41,10 @@ def bp5(bench: Bench) -> None:
         "two threads": first_set_up(bench, "bp5-set-up"),
     }
     sides = [bench.side("bp5", BP5), bench.side("bp5-ranks", BP5, ranks=2), bench.side("bp5-threads", BP5, threads=2)]
+    sides.append(("bp5, two at once", lambda: slower_of_two_at_once(bench)))
     if bench.bp5_peer:
         sides.append(("peer", lambda: measure(["sh", "-c", str(bench.bp5_peer)])))
-    one, ranks, threads, *peer = bench.compare(*sides)
+    one, ranks, threads, pair, *peer = bench.compare(*sides)
     bench.verdicts.begin("")
     for name, run in set_ups.items():
         bench.verdicts.add(f"first set-up, {name} (s)", run.seconds - run.loop_seconds, "..600")
@@ -47,6 +56,7 @@ def bp5(bench: Bench) -> None:
         bench.verdicts.add(f"two ranks, event {i + 2} (years)", onsets[0] / YEAR, "0.001%", onsets[1] / YEAR)
     bench.verdicts.add("two ranks, speed-up of the time loop", one.loop_seconds / ranks.loop_seconds, "1.6..")
     bench.verdicts.add("two threads, the same", one.loop_seconds / threads.loop_seconds, "")
+    bench.verdicts.add("two separate runs, the same", 2 * one.loop_seconds / pair.loop_seconds, "")
     for run in peer:
         bench.verdicts.add(
             "time loop over the peer's run",

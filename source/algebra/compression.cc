@@ -180,14 +180,14 @@ void make_exact_on_modes(const SchurComplement &complement, const CompressionReq
                          Stream &stream) {
   const int size = static_cast<int>(request.modes.size());
   const int n_modes =
-      size == 0 ? 0 : 1 + *std::max_element(request.modes.begin(), request.modes.end());
+      size == 0 ? 0 : 1 + std::max_element(request.modes.begin(), request.modes.end())->first;
   DenseMatrix modes(size, n_modes);
   std::vector<std::vector<int>> modes_of_group(request.groups.size());
   for (std::size_t g = 0; g < request.groups.size(); ++g)
     for (auto i = static_cast<int>(request.groups[g].first);
          i < static_cast<int>(request.groups[g].end); ++i)
-      if (const int mode = request.modes[i]; mode >= 0) {
-        modes(i, mode) = 1 / request.scales[i];
+      if (const auto [mode, entry] = request.modes[i]; mode >= 0) {
+        modes(i, mode) = entry / request.scales[i];
         if (std::count(modes_of_group[g].begin(), modes_of_group[g].end(), mode) == 0)
           modes_of_group[g].push_back(mode);
       }
@@ -196,14 +196,7 @@ void make_exact_on_modes(const SchurComplement &complement, const CompressionReq
     for (int i = 0; i < size; ++i)
       modes(i, k) /= length;
   }
-  DenseMatrix errors = complement.times(modes);
-  for (int k = 0; k < n_modes; ++k) {
-    Vector product(size);
-    packed::multiply_add(stream.data(), stream.data() + stream.size(), modes.column(k),
-                         product.data());
-    for (int i = 0; i < size; ++i)
-      errors(i, k) -= product[i];
-  }
+  DenseMatrix errors = error_times(complement, stream, modes);
   DenseMatrix among_modes(n_modes, n_modes);
   add_product(1, modes, errors, Transposed::left, among_modes);
   add_product(-0.5, modes, among_modes, Transposed::neither, errors);
@@ -233,6 +226,18 @@ void make_exact_on_modes(const SchurComplement &complement, const CompressionReq
 }
 
 } // namespace
+
+DenseMatrix error_times(const SchurComplement &complement, const Stream &blocks,
+                        const DenseMatrix &x) {
+  DenseMatrix errors = complement.times(x);
+  for (int k = 0; k < x.n_columns(); ++k) {
+    Vector product(x.n_rows());
+    packed::multiply_add(blocks.data(), blocks.data() + blocks.size(), x.column(k), product.data());
+    for (int i = 0; i < x.n_rows(); ++i)
+      errors(i, k) -= product[i];
+  }
+  return errors;
+}
 
 Stream compress(SchurComplement &complement, const CompressionRequest &request,
                 const Progress &progress) {

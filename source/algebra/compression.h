@@ -19,14 +19,19 @@ struct CompressionRequest {
   /// The error that a block may make in a row, relative to the row's diagonal in the unscaled
   /// matrix.
   double tolerance = 0;
-  /// The product is to be exact for the unscaled vectors that are 1 where this has some number, and
-  /// else 0. The numbers count from 0 and each stays within one group; -1 is none.
-  std::vector<int> modes;
+  /// The product is to be exact for some unscaled vectors, the *modes*. A row is in at most one,
+  /// and has its number and its entry here. The numbers count from 0 and each stays within one
+  /// group; -1 is none.
+  std::vector<std::pair<int, double>> modes;
 };
 
 /// Makes a hierarchical matrix (Hackbusch 1999) of a Schur complement, on all ranks and threads. A
 /// block is halved until it has a low rank or is small. All ranks get all blocks.
 packed::Stream compress(SchurComplement &complement, const CompressionRequest &request,
                         const Progress &progress);
+
+/// (S - blocks) x, on all ranks. Collective.
+DenseMatrix error_times(const SchurComplement &complement, const packed::Stream &blocks,
+                        const DenseMatrix &x);
 
 } // namespace faultnet

@@ -27,11 +27,6 @@ void DenseMatrix::apply_add(double factor, const double *x, double *y) const {
     dgemv_("N", &height, &width, &factor, column(0), &height, x, &stride, &one, y, &stride);
 }
 
-void DenseMatrix::apply_transposed_add(double factor, const double *x, double *y) const {
-  if (!entries.empty())
-    dgemv_("T", &height, &width, &factor, column(0), &height, x, &stride, &one, y, &stride);
-}
-
 void DenseMatrix::apply_symmetric_add(double factor, const double *x, double *y) const {
   if (!entries.empty())
     dsymv_("L", &height, &factor, column(0), &height, x, &stride, &one, y, &stride);

@@ -27,9 +27,8 @@ public:
   double &operator()(int i, int j) { return column(j)[i]; }
   double operator()(int i, int j) const { return column(j)[i]; }
 
-  /// y += factor A x, and the same with the transpose.
+  /// y += factor A x.
   void apply_add(double factor, const double *x, double *y) const;
-  void apply_transposed_add(double factor, const double *x, double *y) const;
 
   /// y += factor A x for a symmetric A, of which only the lower triangle is read.
   void apply_symmetric_add(double factor, const double *x, double *y) const;

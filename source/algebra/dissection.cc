@@ -165,7 +165,7 @@ double Dissection::n_flops() const {
 }
 
 double Dissection::memory() const {
-  // A front is worked on while its children's updates, and those of its elder uncles, are held.
+  // An update is held from the end of its front to the end of the parent's.
   Vector updates(fronts.size());
   Vector peaks(fronts.size());
   Vector panels(n_ranks);

@@ -16,7 +16,7 @@ constexpr double least_pivot = 1e-12;
 /// Calls work(span) for the rows or columns of a front, in pieces that products run well on. The
 /// long and the short pieces of a triangle alternate.
 template <typename Work>
-void for_each_strip(std::size_t n, const Work &work) {
+void share_among_threads(std::size_t n, const Work &work) {
   constexpr std::size_t width = 384;
   const std::size_t n_strips = (n + width - 1) / width;
   run_in_parallel(n_strips, [&](std::size_t i) {
@@ -77,7 +77,7 @@ public:
         add_column(change.inner.column(j), j, square.column(places[j]), below.column(places[j]));
       else
         add_column(change.inner.column(j), j, nullptr, update->inner.column(places[j] - n_pivots));
-    for_each_strip(child.columns.size(), [&](Span strip) {
+    share_among_threads(child.columns.size(), [&](Span strip) {
       for (auto [j, end] = strip; j < end; ++j) {
         const int column = place_in(front.columns, child.columns[j]);
         add_column(change.kept.column(static_cast<int>(j)), 0, panel.column(column),
@@ -93,15 +93,15 @@ public:
       if (!(lower.pivot(j) > least_pivot * diagonal[j]))
         throw NotPositiveDefinite();
     const std::size_t n_rows = front.rows.size();
-    for_each_strip(n_rows,
-                   [&](Span strip) { lower.divide_from_right(DenseView(below).rows(strip)); });
+    share_among_threads(n_rows,
+                        [&](Span strip) { lower.divide_from_right(DenseView(below).rows(strip)); });
     const ConstDenseView factor(below);
-    for_each_strip(n_rows, [&](Span strip) {
+    share_among_threads(n_rows, [&](Span strip) {
       const Span rest{strip.first, n_rows};
       add_product(-1, factor.rows(rest), factor.rows(strip), Transposed::right,
                   DenseView(update->inner).rows(rest).columns(strip));
     });
-    for_each_strip(front.columns.size(), [&](Span strip) {
+    share_among_threads(front.columns.size(), [&](Span strip) {
       const DenseView part = DenseView(panel).columns(strip);
       lower.divide_from_left(part);
       add_product(-1, factor, part.read_only(), Transposed::neither,

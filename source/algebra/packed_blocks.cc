@@ -17,8 +17,9 @@ double largest_entry(ConstDenseView entries) {
   return largest;
 }
 
-/// The fewest bytes for numbers whose rounding is harmless. It would do the damage `in_fixed_point`
-/// if each were off by the largest, and `in_floating_point` if each were off by its own size.
+/// The fewest bytes for numbers whose rounding stays within the tolerance. The first two arguments
+/// are the block's error per relative error of its numbers: relative to the largest, and to each
+/// itself.
 std::uint32_t number_size_for(double in_fixed_point, double in_floating_point, double tolerance) {
   // These are the root mean squares of the rounding errors.
   if (in_fixed_point * 0.29 / largest_fixed <= tolerance)

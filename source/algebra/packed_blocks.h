@@ -22,8 +22,8 @@ struct alignas(64) Line {
 };
 using Stream = std::vector<Line>;
 
-/// A block's first row and column, and its sizes, are multiples of this. Its rank is one of the
-/// second.
+/// A block's first row and column, and its sizes, are multiples of `size_unit`, and its rank is a
+/// multiple of `rank_unit`.
 constexpr std::size_t size_unit = 8;
 constexpr int rank_unit = 4;
 

@@ -109,6 +109,17 @@ Vector SchurComplement::diagonal() const {
 // All ranks go through the transfers in the same order, so none waits for ever.
 void SchurComplement::lend_panels(const std::vector<Block> &blocks,
                                   const std::vector<int> &workers) {
+  std::vector<std::vector<char>> needs(ranks.size(), std::vector<char>(panels.size()));
+  for (std::size_t b = 0; b < blocks.size(); ++b)
+    for (const Block::Term &term : blocks[b].terms)
+      needs[workers[b]][term.front] = 1;
+  for (std::size_t f = 0; f < panels.size(); ++f) {
+    for (int rank = 0; rank < ranks.size(); ++rank)
+      if (needs[rank][f] == 0 && rank != plan.fronts[f].rank)
+        has_panel[rank][f] = 0;
+    if (has_panel[ranks.rank()][f] == 0)
+      panels[f] = {};
+  }
   for (std::size_t b = 0; b < blocks.size(); ++b)
     for (const Block::Term &term : blocks[b].terms) {
       if (std::exchange(has_panel[workers[b]][term.front], 1) != 0)

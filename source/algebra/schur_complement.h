@@ -51,7 +51,8 @@ public:
   /// Collective.
   Vector diagonal() const;
 
-  /// Brings each block's panels to the rank that is to work on it. All ranks give the same lists.
+  /// Brings each block's panels to the rank that is to work on it, and frees those of the last call
+  /// that are not needed again. All ranks give the same lists.
   void lend_panels(const std::vector<Block> &blocks, const std::vector<int> &workers);
 
   const Communicator ranks;

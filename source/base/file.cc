@@ -8,6 +8,7 @@
 #include <sstream>
 #include <unistd.h>
 #include <utility>
+#include <zlib.h>
 
 namespace faultnet {
 namespace {
@@ -130,6 +131,10 @@ std::string read_bytes(const std::filesystem::path &path) {
   std::ostringstream bytes;
   bytes << std::ifstream(path, std::ios::binary).rdbuf();
   return bytes.str();
+}
+
+std::uint64_t checksum_of(std::string_view bytes) {
+  return crc32_z(0, reinterpret_cast<const unsigned char *>(bytes.data()), bytes.size());
 }
 
 } // namespace faultnet

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -51,5 +52,8 @@ void write_atomically(const std::filesystem::path &path, std::string_view bytes)
 
 /// Empty if the file cannot be read.
 std::string read_bytes(const std::filesystem::path &path);
+
+/// The CRC-32.
+std::uint64_t checksum_of(std::string_view bytes);
 
 } // namespace faultnet

@@ -32,7 +32,7 @@ void wait_for_signals(bool is_quiet) {
     } else {
       if (!is_quiet)
         std::fputs("Error: A signal stopped faultnet while it was setting up. It has changed no "
-                   "file.\n",
+                   "output.\n",
                    stderr);
       std::_Exit(1);
     }

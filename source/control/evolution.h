@@ -32,6 +32,9 @@ public:
   /// The bodies' displacement and velocity, which may take a solve to find.
   virtual const Motion &bulk() { return state().bulk; }
 
+  /// The root mean square of the errors that a compressed operator makes in the tractions, in Pa.
+  virtual std::optional<double> operator_error() const { return std::nullopt; }
+
   virtual void serialize(Archives archives) = 0;
 
   /// Drops what a checkpoint has worked out in advance.

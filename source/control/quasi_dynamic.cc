@@ -65,6 +65,10 @@ public:
     return motion;
   }
 
+  std::optional<double> operator_error() const override {
+    return equation.statics.stiffness().traction_error(y.data());
+  }
+
   void serialize(Archives archives) override {
     QuasiDynamicArchive vectors(equation, archives.shared);
     const std::shared_ptr<const ContactMap> map = current->map;

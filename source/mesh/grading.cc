@@ -104,10 +104,10 @@ double Grading::fewest_cells() const {
   return n_cells;
 }
 
-// The grading is followed in a sample of the cells, each of which stands for many. A cell's
-// children are taken to be its copies, shrunk toward each of its corners.
+// The grading is followed in a sample of the cells that it splits, each of which stands for many. A
+// cell's children are taken to be its copies, shrunk toward each of its corners.
 double Grading::sample_n_cells(const SplitMesh &coarse, unsigned part) const {
-  constexpr std::size_t sample_size = 2048;
+  constexpr std::size_t sample_size = 1024;
   constexpr unsigned most_halvings = 30;
   // Tetrahedra are bisected, which takes three passes to halve their size.
   const unsigned n_passes = dimension == 3 && coarse.has_simplices(part) ? 3 : 1;
@@ -120,6 +120,12 @@ double Grading::sample_n_cells(const SplitMesh &coarse, unsigned part) const {
   double weight = 1;
   double n_cells = 0;
   for (unsigned pass = 0; pass < most_halvings * n_passes && !cells.empty(); ++pass) {
+    const auto first_fine = std::partition(
+        cells.begin(), cells.end(), [&](const Corners &cell) { return is_too_coarse(cell); });
+    n_cells += weight * static_cast<double>(cells.end() - first_fine);
+    cells.erase(first_fine, cells.end());
+    if (cells.empty())
+      break;
     const std::size_t stride = (cells.size() + sample_size - 1) / sample_size;
     weight *= static_cast<double>(stride);
     std::vector<Corners> children;
@@ -127,10 +133,7 @@ double Grading::sample_n_cells(const SplitMesh &coarse, unsigned part) const {
       const std::size_t c = first + random() % stride;
       if (c >= cells.size())
         continue;
-      if (!is_too_coarse(cells[c])) {
-        n_cells += weight;
-        continue;
-      }
+
       for (const Point &corner : cells[c])
         for (Point &point : children.emplace_back(cells[c]))
           point = corner + shrinkage * (point - corner);

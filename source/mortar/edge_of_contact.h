@@ -16,7 +16,7 @@ double edge_compliance(const ContactMap &map, const WallRock &rock, unsigned nod
 
 /// For contact that never changes: gives the area and the forces of each node at the edge of
 /// contact to its supported neighbours. That node is then out of contact, and all rows can be
-/// rigid. On one rank.
+/// rigid. Collective.
 ContactMap merge_edges(const ContactMap &map, const Neighbours &neighbours, Vector &force);
 
 } // namespace faultnet

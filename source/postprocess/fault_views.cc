@@ -12,7 +12,11 @@ void gather_fields(const FaultNetwork &network, const FaultSide &side, bool on_a
   if (network.ranks().size() == 1)
     return;
   // A rank's record is its number of nodes, their places on the fault, and its part of each field.
+  std::size_t n_per_node = 1;
+  for (const auto &[field, width] : fields_and_widths)
+    n_per_node += width;
   Vector records = {static_cast<double>(side.n_nodes)};
+  records.reserve(1 + n_per_node * side.n_nodes);
   for (unsigned i = 0; i < side.n_nodes; ++i)
     records.push_back(network.global_nodes[side.first_node + i] - side.first_global_node);
   for (const auto &[field, width] : fields_and_widths)

@@ -87,7 +87,8 @@ void Postprocessors::process(std::size_t step, bool is_last) {
     return;
   const Timed timed(Activity::output);
   describe_state(faults, scales, evolution.state(), gathers_on_all_ranks, snapshot);
-  present_loading_rate.reset();
+  if (boundary.has_changing_velocities() || faults.conditions.has_changing_slip_rates())
+    present_loading_rate.reset();
   if (context.n_ranks > 1)
     context.loading_rate(snapshot.time);
   snapshot.step = step;

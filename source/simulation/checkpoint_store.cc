@@ -8,7 +8,6 @@
 #include <cstring>
 #include <numeric>
 #include <unordered_map>
-#include <zlib.h>
 
 namespace faultnet {
 namespace {
@@ -24,7 +23,7 @@ std::string as_bytes(std::uint64_t number) {
 }
 
 std::string checksum(const std::string &bytes, std::size_t size) {
-  return as_bytes(crc32_z(0, reinterpret_cast<const unsigned char *>(bytes.data()), size));
+  return as_bytes(checksum_of({bytes.data(), size}));
 }
 
 void write_records(const fs::path &path, const Archive::Records &records) {

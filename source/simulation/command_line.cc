@@ -122,7 +122,7 @@ void execute(const Options &options, const Communicator &ranks) {
     document = make_document(statements, overrides);
   }
   set_n_threads(options.n_threads);
-  reserve_blas_buffers(options.n_threads);
+  reserve_blas_buffer();
   const std::unique_ptr<Simulation> simulation = Simulation::create(
       document, ranks, options.action == "--validate" ? GroupListener(print) : nullptr);
   // An idle rank that a signal ended would take the working one with it.

@@ -11,7 +11,6 @@
 #include <boost/algorithm/string/predicate.hpp>
 #include <set>
 #include <sstream>
-#include <zlib.h>
 
 namespace faultnet {
 namespace {
@@ -33,11 +32,8 @@ bool may_change(const std::string &path) {
 
 /// A file counts by its content, so that a project may move.
 std::string label(const std::string &file) {
-  const std::string bytes = read_bytes(file);
-  return "[file with checksum " +
-         std::to_string(
-             crc32_z(0, reinterpret_cast<const unsigned char *>(bytes.data()), bytes.size())) +
-         "]";
+
+  return "[file with checksum " + std::to_string(checksum_of(read_bytes(file))) + "]";
 }
 
 // Checkpoints hold this text, so it must stay as it is.

@@ -13,8 +13,6 @@ namespace {
 
 /// OpenBLAS's largest buffer, on any CPU, with its guard pages.
 constexpr std::size_t blas_buffer_size = std::size_t{129} << 20U;
-/// The fewest that any build of OpenBLAS can keep.
-constexpr int most_blas_buffers = 50;
 
 /// Throws std::bad_alloc unless the limits on the address space allow so much more.
 void require_room(std::size_t size) {
@@ -42,6 +40,10 @@ Process::Process() {
     // All such runs would share one temporary folder, which each removes at its end.
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   }
+  // Open MPI would pass each message above 4 kB by a system call, which takes longer than copying
+  // it twice, and which containers often forbid.
+  setenv("OMPI_MCA_btl_vader_single_copy_mechanism", "none", 0);
+  setenv("OMPI_MCA_btl_vader_eager_limit", "32768", 0);
   // Steps and set-ups free and take arrays of the same sizes. Memory that went back to the system
   // would have to be faulted in again, for which the ranks on one machine wait in turn.
   mallopt(M_MMAP_MAX, 0);
@@ -61,20 +63,15 @@ Process::Process() {
 
 Process::~Process() = default;
 
-void reserve_blas_buffers(int n_threads) {
+void reserve_blas_buffer() {
   const auto take = reinterpret_cast<void *(*)(int)>(dlsym(RTLD_DEFAULT, "blas_memory_alloc"));
   const auto give_back =
       reinterpret_cast<void (*)(void *)>(dlsym(RTLD_DEFAULT, "blas_memory_free"));
   if (take == nullptr || give_back == nullptr)
     return;
-  std::vector<void *> buffers(std::min({n_threads, omp_get_num_procs(), most_blas_buffers}));
-  for (void *&buffer : buffers) {
-    require_room(blas_buffer_size);
-    buffer = take(0);
-  }
-  // They stay mapped, for the next thread that asks.
-  for (void *buffer : buffers)
-    give_back(buffer);
+  require_room(blas_buffer_size);
+  // It stays mapped.
+  give_back(take(0));
 }
 
 } // namespace faultnet

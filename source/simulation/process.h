@@ -23,8 +23,8 @@ private:
 /// Whether mpirun, srun or the like has started this process.
 bool has_launcher();
 
-/// OpenBLAS maps a buffer when a thread first needs one, and tries for ever if the address space is
-/// limited. This has it map them now, and throws std::bad_alloc if there is no room.
-void reserve_blas_buffers(int n_threads);
+/// OpenBLAS maps a buffer when it first needs one, and tries for ever if the address space is
+/// limited. This has it map that now, and throws std::bad_alloc if there is no room.
+void reserve_blas_buffer();
 
 } // namespace faultnet

@@ -260,7 +260,7 @@ void Simulation::run() {
 }
 
 void Simulation::give_verdict(bool has_failed) {
-  for (const std::string &line : verdict->sum_up(scheme.evolution().state(), has_failed))
+  for (const std::string &line : verdict->sum_up(scheme.evolution(), has_failed))
     output.say(line);
 }
 

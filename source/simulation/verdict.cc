@@ -21,6 +21,9 @@ constexpr double sound_damping = 0.25;
 /// Small sliding is in doubt once the sides have moved past each other by this share of a cell.
 constexpr double sound_slip = 0.5;
 
+/// Of the stress scale. In BP5, such an error moves the earthquakes by about 0.2%.
+constexpr double sound_operator_error = 0.1;
+
 std::string percent(double share) {
   return share < 1e-5 ? "under 0.001%" : format(100 * share, share < 0.1 ? 2 : 3) + "%";
 }
@@ -153,6 +156,13 @@ Verdict::Check Verdict::check_resolution(const State &last) const {
               (worst.is_too_coarse() ? " Reduce Mesh/Cell size at faults." : "")};
 }
 
+Verdict::Check Verdict::check_operator(double error, double stress_scale) {
+  const bool is_doubtful = !(error <= sound_operator_error * stress_scale);
+  return {"Operator", is_doubtful,
+          "Its compression has changed the last tractions by about " + format(error, 2) + " Pa." +
+              (is_doubtful ? " Lower Solver/Static bodies/Accuracy." : "")};
+}
+
 Verdict::Check Verdict::check_steps() const {
   const std::string counts =
       std::to_string(n_rejected_steps) + " against " + std::to_string(n_accepted_steps) + " taken.";
@@ -176,9 +186,13 @@ Verdict::Check Verdict::check_tension() const {
               " was in tension and was kept closed. Set Opening if it should part."};
 }
 
-std::vector<std::string> Verdict::sum_up(const State &last, bool has_failed) const {
+std::vector<std::string> Verdict::sum_up(const Evolution &evolution, bool has_failed) const {
+  const State &last = evolution.state();
   std::vector<Check> checks = {check_energy(last), check_resolution(last), check_steps(),
                                check_tension()};
+  if (const std::optional<double> error = evolution.operator_error())
+    checks.push_back(
+        check_operator(*error, std::max(last.stress_scale, scales.stress(first.normal_stress))));
   for (std::size_t f = 0; f < least_contact.size(); ++f)
     if (least_contact[f] < sound_contact)
       checks.push_back({"Contact", true, "The " + describe_sliding_off(f) + "."});

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "control/evolution.h"
 #include "stepping/normal_stress.h"
-#include "stepping/state.h"
 
 namespace faultnet {
 
@@ -17,7 +17,7 @@ public:
 
   /// A headline that starts with "Verdict:", and an indented line for each check. The report finds
   /// them in the log by that form.
-  std::vector<std::string> sum_up(const State &last, bool has_failed) const;
+  std::vector<std::string> sum_up(const Evolution &evolution, bool has_failed) const;
 
   /// `state` is that of the checkpoint.
   void serialize(Archives archives, const State &state);
@@ -37,6 +37,7 @@ private:
   std::string describe_far_slip(std::size_t fault) const;
   Check check_energy(const State &last) const;
   Check check_resolution(const State &last) const;
+  static Check check_operator(double error, double stress_scale);
   Check check_steps() const;
   Check check_tension() const;
 

@@ -36,7 +36,9 @@ HierarchicalMatrix::Selection selection_for(StaticStiffness::Part part) {
 
 class CondensedStiffness : public StaticStiffness {
 public:
-  explicit CondensedStiffness(HierarchicalMatrix matrix) : matrix(std::move(matrix)) {}
+  /// The sketch has a column for each of this rank's controls.
+  CondensedStiffness(HierarchicalMatrix matrix, DenseMatrix error_sketch, const Communicator &ranks)
+      : matrix(std::move(matrix)), error_sketch(std::move(error_sketch)), ranks(ranks) {}
 
   bool has_parts() const override { return true; }
 
@@ -47,8 +49,17 @@ public:
     return product;
   }
 
+  std::optional<double> traction_error(const double *controls) const override {
+    Vector samples(error_sketch.n_rows());
+    error_sketch.apply_add(1, controls, samples.data());
+    ranks.sum(samples.data(), samples.size());
+    return std::sqrt(local_dot(samples.data(), samples.data(), samples.size()));
+  }
+
 private:
   HierarchicalMatrix matrix;
+  DenseMatrix error_sketch;
+  Communicator ranks;
 };
 
 } // namespace
@@ -61,11 +72,11 @@ std::vector<OperatorRows::Row> OperatorRows::gather(const StaticUnknowns &unknow
   const Bodies &bodies = unknowns.context.bodies;
   const Vector diagonal = unknowns.context.matrices.stiffness.diagonal();
   std::vector<Row> own;
-  for (const auto &[dof, role, mode] : unknowns.kept)
-    own.push_back({{static_cast<unsigned>(role), bodies.positions[dof / bodies.n_components],
-                    unknowns.key_of(dof)},
-                   mode,
-                   1 / std::sqrt(diagonal[dof])});
+  for (const StaticUnknowns::Kept &kept : unknowns.kept)
+    own.push_back({{static_cast<unsigned>(kept.role),
+                    bodies.positions[kept.dof / bodies.n_components], unknowns.key_of(kept.dof)},
+                   kept,
+                   1 / std::sqrt(diagonal[kept.dof])});
   return unknowns.ranks().gather(own);
 }
 
@@ -81,8 +92,18 @@ OperatorRows::stiffness_of(const CondensedOperator &condensed) const {
   std::vector<HierarchicalMatrix::Index> indices;
   for (std::size_t i = 0; i < all.size(); ++i)
     indices.push_back({clusters.numbers[i], all[i].member.group, 1 / all[i].scale});
+  const auto own = all.begin() + layout.first();
+  const auto is_control = [](const Row &row) { return row.kept.role != Role::normal; };
+  DenseMatrix sketch(CondensedOperator::n_error_samples,
+                     static_cast<int>(std::count_if(own, own + layout.n_owned(), is_control)));
+  for (int j = 0; j < sketch.n_columns(); ++j)
+    for (int k = 0; k < sketch.n_rows(); ++k) {
+      const HierarchicalMatrix::Index &index = indices[layout.first() + j];
+      sketch(k, j) = index.scale * condensed.error_sketch[k * clusters.size() + index.row];
+    }
   auto stiffness =
-      std::make_unique<CondensedStiffness>(HierarchicalMatrix(condensed.blocks, layout, indices));
+      std::make_unique<CondensedStiffness>(HierarchicalMatrix(condensed.blocks, layout, indices),
+                                           std::move(sketch), layout.communicator());
   for (int i = layout.first(); i < layout.first() + layout.n_owned(); ++i)
     stiffness->diagonal.push_back(condensed.diagonal[indices[i].row] *
                                   std::pow(indices[i].scale, 2));
@@ -114,10 +135,12 @@ double StaticCondensation::n_flops() const {
 double StaticCondensation::memory_per_rank() const {
   constexpr double bytes_per_entry = sizeof(double) + sizeof(int);
   constexpr double bytes_per_row = 4e3;
-  return plan.memory() +
-         2 * bytes_per_entry *
-             rows.layout.communicator().max(static_cast<double>(matrix.n_entries())) +
-         3 * bytes_per_row * static_cast<double>(rows.n_kept());
+  // Freed blocks cannot all be used again.
+  constexpr double waste = 1.25;
+  return waste * (plan.memory() +
+                  2 * bytes_per_entry *
+                      rows.layout.communicator().max(static_cast<double>(matrix.n_entries())) +
+                  3 * bytes_per_row * static_cast<double>(rows.n_kept()));
 }
 
 CondensedOperator StaticCondensation::run(double accuracy, const Progress &of_elimination,
@@ -125,22 +148,43 @@ CondensedOperator StaticCondensation::run(double accuracy, const Progress &of_el
   const Clusters &clusters = rows.clusters;
   CompressionRequest request{clusters.groups, section_bit(Role::normal, Role::normal),
                              Vector(clusters.size()), accuracy,
-                             std::vector<int>(clusters.size(), -1)};
+                             std::vector(clusters.size(), std::pair(-1, 0.))};
   std::map<std::pair<unsigned, int>, int> modes;
   for (const OperatorRows::Row &row : rows.all)
-    if (row.mode >= 0)
-      modes[{row.member.group, row.mode}] = -1;
+    if (row.kept.mode >= 0)
+      modes[{row.member.group, row.kept.mode}] = -1;
   std::size_t n_modes = 0;
   for (auto mode = modes.begin(); mode != modes.end() && n_modes < most_modes; ++mode)
     mode->second = static_cast<int>(n_modes++);
   for (std::size_t i = 0; i < rows.all.size(); ++i) {
     const OperatorRows::Row &row = rows.all[i];
     request.scales[clusters.numbers[i]] = row.scale;
-    if (row.mode >= 0)
-      request.modes[clusters.numbers[i]] = modes[{row.member.group, row.mode}];
+    if (row.kept.mode >= 0)
+      request.modes[clusters.numbers[i]] = {modes[{row.member.group, row.kept.mode}],
+                                            row.kept.share};
   }
   SchurComplement complement(matrix, plan, request.scales, of_elimination);
-  return {complement.diagonal(), compress(complement, request, of_compression)};
+  packed::Stream blocks = compress(complement, request, of_compression);
+  // The error is symmetric, so this samples the error in a product with any vector.
+  const DenseMatrix sketch = error_times(complement, blocks, traction_samples());
+  return {complement.diagonal(),
+          {sketch.column(0), sketch.column(0) + sketch.memory() / sizeof(double)},
+          std::move(blocks)};
+}
+
+DenseMatrix StaticCondensation::traction_samples() const {
+  const auto is_felt = [](const OperatorRows::Row &row) { return row.kept.role != Role::given; };
+  DenseMatrix samples(static_cast<int>(rows.clusters.size()), CondensedOperator::n_error_samples);
+  const double n_terms =
+      static_cast<double>(std::count_if(rows.all.begin(), rows.all.end(), is_felt)) *
+      samples.n_columns();
+  for (std::size_t i = 0; i < rows.all.size(); ++i)
+    for (int k = 0; k < samples.n_columns() && is_felt(rows.all[i]); ++k) {
+      const auto &[member, kept, scale] = rows.all[i];
+      samples(rows.clusters.numbers[i], k) =
+          (scramble(member.key, k) % 2 == 0 ? 1 : -1) / (std::sqrt(n_terms) * scale * kept.area);
+    }
+  return samples;
 }
 
 } // namespace faultnet

@@ -23,7 +23,7 @@ private:
 
   struct Row {
     Clusters::Member member;
-    int mode;
+    StaticUnknowns::Kept kept;
     /// The inverse root of the bodies' stiffness at the unknown.
     double scale;
   };
@@ -52,6 +52,9 @@ public:
 
 private:
   static std::vector<int> numbers_of(const StaticUnknowns &unknowns, const OperatorRows &rows);
+
+  /// Random signs over the areas of the nodes with friction, for CondensedOperator::error_sketch.
+  DenseMatrix traction_samples() const;
 
   const OperatorRows &rows;
   /// T^T K T.

@@ -5,6 +5,8 @@
 
 #include <faultnet/base/error.h>
 
+#include <cmath>
+
 namespace faultnet {
 namespace {
 
@@ -62,6 +64,9 @@ Vector InnerSolver::solve(Vector forces, double accuracy, double negligible_ener
   Vector &residual = forces;
   for (std::size_t i = 0; i < n; ++i)
     residual[i] *= matrix.mask[i];
+  // Such forces come from a trial step, which will be rejected for them.
+  if (!std::isfinite(matrix.layout().dot(residual, residual)))
+    return Vector(n, std::nan(""));
   Vector solution(n);
   Vector direction(n);
   Vector cycled(n);
@@ -72,9 +77,10 @@ Vector InnerSolver::solve(Vector forces, double accuracy, double negligible_ener
     if (is_exact)
       return cycled;
     const double square = matrix.layout().dot(residual, cycled);
-    // Forces that are not finite come from a trial step, which will be rejected for them.
-    if (!(square > accuracy * accuracy * energy + negligible_energy))
+    if (std::abs(square) <= accuracy * accuracy * energy + negligible_energy)
       return solution;
+    if (!(square > 0))
+      break;
     for (std::size_t i = 0; i < n; ++i)
       direction[i] = cycled[i] + (iteration > 0 ? square / previous : 0) * direction[i];
     previous = square;
@@ -86,9 +92,8 @@ Vector InnerSolver::solve(Vector forces, double accuracy, double negligible_ener
       residual[i] -= length * product[i];
     }
   }
-  throw RunError("The multigrid found no equilibrium of the static bodies in " +
-                 std::to_string(max_iterations) +
-                 " iterations. Likely causes: a body that nothing holds, a Poisson ratio near 0.5, "
+  throw RunError("The multigrid found no equilibrium of the static bodies. Likely causes: a body "
+                 "that nothing holds, a Poisson ratio near 0.5, "
                  "or very flat cells.");
 }
 

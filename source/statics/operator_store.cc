@@ -7,8 +7,9 @@
 #include <cstdlib>
 #include <iomanip>
 #include <numeric>
+#include <random>
+#include <regex>
 #include <sstream>
-#include <zlib.h>
 
 namespace faultnet {
 namespace {
@@ -16,10 +17,11 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Raise it with any change to the packed blocks, the clusters or the scales. It is in the key, so
-/// older files are left alone, and their operators are made again.
+/// older files are not read, and their operators are made again.
 constexpr std::uint64_t format_version = 1;
 const std::string extension = ".operator";
 constexpr double largest_cache = 4e9;
+constexpr int n_samples = CondensedOperator::n_error_samples;
 
 struct FileHeader {
   std::array<char, 8> magic = {'F', 'N', 'O', 'P', 'E', 'R', 'A', 'T'};
@@ -30,10 +32,6 @@ struct FileHeader {
   /// Of all that follows.
   std::uint64_t checksum = 0;
 };
-
-std::uint64_t checksum_of(std::string_view bytes) {
-  return crc32_z(0, reinterpret_cast<const unsigned char *>(bytes.data()), bytes.size());
-}
 
 /// Between -1 and 1.
 double random_for(std::uint64_t key, unsigned purpose) {
@@ -85,22 +83,29 @@ std::optional<CondensedOperator> parse(std::string_view bytes, std::uint64_t key
   bytes.remove_prefix(sizeof header);
   if (header.magic != FileHeader().magic || header.version != format_version || header.key != key ||
       header.n_rows > bytes.size() || header.n_lines > bytes.size() ||
-      bytes.size() != header.n_rows * sizeof(double) + header.n_lines * sizeof(packed::Line) ||
+      bytes.size() != header.n_rows * (1 + n_samples) * sizeof(double) +
+                          header.n_lines * sizeof(packed::Line) ||
       header.checksum != checksum_of(bytes))
     return std::nullopt;
-  CondensedOperator condensed{Vector(header.n_rows), packed::Stream(header.n_lines)};
-  const std::size_t n_first = bytes.copy(reinterpret_cast<char *>(condensed.diagonal.data()),
-                                         header.n_rows * sizeof(double));
-  bytes.copy(reinterpret_cast<char *>(condensed.blocks.data()), bytes.size(), n_first);
+  CondensedOperator condensed{Vector(header.n_rows), Vector(header.n_rows * n_samples),
+                              packed::Stream(header.n_lines)};
+  const auto fill = [&](auto &items) {
+    bytes.remove_prefix(
+        bytes.copy(reinterpret_cast<char *>(items.data()), items.size() * sizeof(items[0])));
+  };
+  fill(condensed.diagonal);
+  fill(condensed.error_sketch);
+  fill(condensed.blocks);
   return condensed;
 }
 
-/// Other runs may be removing files too.
+/// Other runs may be removing files too. What a killed run has half written counts as an operator.
 void make_room(const fs::path &folder, double n_bytes) {
   std::vector<std::pair<fs::file_time_type, fs::path>> files;
   std::error_code error;
+  const std::regex ours("[0-9a-f]{16}\\" + extension + "(\\.[0-9]+(\\.partial)?)?");
   for (const fs::directory_entry &entry : fs::directory_iterator(folder, error))
-    if (entry.path().extension() == extension)
+    if (std::regex_match(entry.path().filename().string(), ours))
       files.emplace_back(entry.last_write_time(error), entry.path());
   std::sort(files.rbegin(), files.rend());
   for (const auto &[time, file] : files) {
@@ -111,17 +116,20 @@ void make_room(const fs::path &folder, double n_bytes) {
   }
 }
 
-} // namespace
-
-fs::path OperatorStore::default_folder() {
+/// Empty if there is no home.
+fs::path cache_folder() {
   const char *named = std::getenv("XDG_CACHE_HOME");
   const fs::path cache = named != nullptr && *named == '/' ? named : expand_home("~/.cache");
   return cache.is_absolute() ? cache / "faultnet" : fs::path();
 }
 
+} // namespace
+
 OperatorStore::OperatorStore(const fs::path &folder, const StaticUnknowns &unknowns,
                              double accuracy)
-    : key(key_of(unknowns, accuracy)), path(folder / name_of(key)), ranks(unknowns.ranks()) {}
+    : key(key_of(unknowns, accuracy)),
+      path((folder.empty() ? cache_folder() : folder) / name_of(key)), ranks(unknowns.ranks()),
+      is_cache(folder.empty()) {}
 
 bool OperatorStore::exists() const {
   std::error_code ignored;
@@ -138,18 +146,23 @@ std::optional<CondensedOperator> OperatorStore::read() const {
   if (!ranks.any(condensed.has_value()))
     return std::nullopt;
   const CondensedOperator own = std::move(condensed).value_or(CondensedOperator());
-  return CondensedOperator{ranks.gather(own.diagonal), ranks.gather(own.blocks)};
+  return CondensedOperator{ranks.gather(own.diagonal), ranks.gather(own.error_sketch),
+                           ranks.gather(own.blocks)};
 }
 
 std::string OperatorStore::write(const CondensedOperator &condensed) const {
   if (!ranks.is_root())
     return ranks.broadcast("");
+  if (!path.has_parent_path())
+    return ranks.broadcast("There is no home directory.");
   FileHeader header;
   std::string bytes(sizeof header, '\0');
-  bytes.append(reinterpret_cast<const char *>(condensed.diagonal.data()),
-               condensed.diagonal.size() * sizeof(double));
-  bytes.append(reinterpret_cast<const char *>(condensed.blocks.data()),
-               condensed.blocks.size() * sizeof(packed::Line));
+  const auto append = [&](const auto &items) {
+    bytes.append(reinterpret_cast<const char *>(items.data()), items.size() * sizeof(items[0]));
+  };
+  append(condensed.diagonal);
+  append(condensed.error_sketch);
+  append(condensed.blocks);
   header.key = key;
   header.n_rows = condensed.diagonal.size();
   header.n_lines = condensed.blocks.size();
@@ -158,9 +171,12 @@ std::string OperatorStore::write(const CondensedOperator &condensed) const {
   std::string problem;
   try {
     create_durably(path.parent_path());
-    if (path.parent_path() == default_folder())
+    if (is_cache)
       make_room(path.parent_path(), static_cast<double>(bytes.size()));
-    write_atomically(path, bytes);
+    // The runs of a sweep may all be writing this operator.
+    const fs::path own = path.string() + "." + std::to_string(std::random_device()());
+    write_atomically(own, bytes);
+    rename_durably(own, path);
   } catch (const fs::filesystem_error &error) {
     problem = "Cannot write " + path.string() + ": " + error.code().message() + ".";
   } catch (const std::runtime_error &error) {

@@ -7,9 +7,14 @@
 
 namespace faultnet {
 
-/// A condensed stiffness, whole, in the order of its clusters.
+/// A condensed stiffness, whole, in the order of its clusters. Rows and columns are scaled.
 struct CondensedOperator {
+  static constexpr int n_error_samples = 8;
+
   Vector diagonal;
+  /// A column for each sample. The norm of its transpose times a vector is about the root mean
+  /// square of the errors that the blocks make in the tractions.
+  Vector error_sketch;
   packed::Stream blocks;
 };
 
@@ -17,12 +22,9 @@ struct CondensedOperator {
 /// touches it. Collective throughout.
 class OperatorStore {
 public:
-  /// The user's cache folder for operators, or nothing if there is no home.
-  static std::filesystem::path default_folder();
-
   /// The file is named after all that the operator is made from: the nodes, the unknowns' roles,
-  /// and the stiffness matrix itself. So no change of mesh or material can go unnoticed, and
-  /// nothing else matters.
+  /// and the stiffness matrix itself. So a change of mesh or material is noticed down to about 1e-7
+  /// of one cell's stiffness, and nothing else matters. No `folder` means the user's cache.
   OperatorStore(const std::filesystem::path &folder, const StaticUnknowns &unknowns,
                 double accuracy);
 
@@ -31,7 +33,7 @@ public:
   /// Nothing if the file is damaged, or is not that of this operator.
   std::optional<CondensedOperator> read() const;
 
-  /// Returns what went wrong, if anything. In the default folder, the files that have gone unused
+  /// Returns what went wrong, if anything. In the cache, the files that have gone unused
   /// for longest make room.
   std::string write(const CondensedOperator &condensed) const;
 
@@ -40,6 +42,7 @@ public:
 
 private:
   Communicator ranks;
+  bool is_cache;
 };
 
 } // namespace faultnet

@@ -4,6 +4,8 @@
 #include "base/home_directory.h"
 #include "base/memory.h"
 #include "input/no_effect.h"
+#include "input/reader.h"
+#include "input/spelling.h"
 #include "solver/direct_size.h"
 #include "statics/condensed_stiffness.h"
 #include "statics/multigrid_stiffness.h"
@@ -50,12 +52,11 @@ StaticMethod::StaticMethod(const Settings &top_level, const StaticUnknowns &unkn
       accuracy(settings.is_set("Accuracy")              ? settings.number("Accuracy")
                : unknowns.context.bodies.dimension == 2 ? 1e-9
                                                         : 1e-5),
-      folder(OperatorStore::default_folder()) {
-  if (!settings.is_set("Operator store"))
-    return;
-  const std::string named = settings.text("Operator store");
-  folder = named == "none" ? "" : expand_home(named);
-  if (method == "multigrid")
+      folder(settings.is_set("Operator store")
+                 ? expand_home(unquote(settings.text("Operator store")))
+                 : ""),
+      has_store(fold(folder.string()) != "none") {
+  if (method == "multigrid" && !folder.empty())
     report_no_effect(settings, "Operator store",
                      "This has no effect, since the multigrid makes no operator. Remove it.");
 }
@@ -81,8 +82,8 @@ std::string StaticMethod::objection_to(double n_flops, double n_bytes) const {
   const Communicator &ranks = unknowns.ranks();
   const double available = memory_per_rank(ranks);
   if (n_bytes > usable_memory * available)
-    return "condensing would need " + format_bytes(n_bytes * ranks.size()) + " of memory, of " +
-           format_bytes(available * ranks.size()) + " in all";
+    return "condensing would need " + format_bytes(n_bytes * ranks.size()) +
+           " of memory, and may take " + format_bytes(usable_memory * available * ranks.size());
   const double of_solve =
       flops_per_entry_and_solve *
       ranks.sum(static_cast<double>(unknowns.context.matrices.stiffness.n_entries()));
@@ -101,7 +102,7 @@ std::unique_ptr<StaticStiffness> StaticMethod::condense(bool is_rehearsal, std::
     return format_bytes(static_cast<double>(condensed.blocks.size() * sizeof(packed::Line)));
   };
   const OperatorStore store(folder, unknowns, accuracy);
-  const bool is_stored = !folder.empty() && store.exists();
+  const bool is_stored = has_store && store.exists();
   if (is_stored) {
     if (const std::optional<CondensedOperator> stored = store.read()) {
       log.say(subject + ", by the operator of " + size_of(*stored) + " that is stored in " +
@@ -142,8 +143,7 @@ std::unique_ptr<StaticStiffness> StaticMethod::condense(bool is_rehearsal, std::
   const std::chrono::duration<double> duration = std::chrono::steady_clock::now() - start;
   log.say(subject + ", by an operator of " + size_of(condensed) + " that took " +
           format(duration.count(), 3) + " s.");
-  if (!is_rehearsal && !folder.empty() &&
-      (!is_quick || is_stored || settings.is_set("Operator store"))) {
+  if (!is_rehearsal && has_store && (!is_quick || is_stored || settings.is_set("Operator store"))) {
     const std::string problem = store.write(condensed);
     log.say(problem.empty() ? "It is stored for later runs in " + store.path.string() + "."
                             : "Warning: it is not stored for later runs. " + problem +

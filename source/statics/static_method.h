@@ -37,8 +37,9 @@ private:
   SetUpLog log;
   std::string method;
   double accuracy;
-  /// Empty for no store.
+  /// Empty for the user's cache.
   std::filesystem::path folder;
+  bool has_store;
   bool uses_multigrid = false;
   std::unique_ptr<InnerSolver> inner;
 };

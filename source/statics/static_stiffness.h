@@ -2,6 +2,8 @@
 
 #include "fault/archives.h"
 
+#include <optional>
+
 namespace faultnet {
 
 /// The stiffness S of the static bodies between their kept unknowns, when the inner ones are in
@@ -29,6 +31,12 @@ public:
 
   /// All of S x, for the next in a series of vectors that change little from one to the next.
   virtual Vector follow(const Vector &x) { return times(x.data(), Part::all); }
+
+  /// The root mean square of the errors in the tractions that go with these controls, in Pa, if
+  /// they can grow with them.
+  virtual std::optional<double> traction_error(const double * /*controls*/) const {
+    return std::nullopt;
+  }
 
   /// What follow() remembers, so that a resumed run repeats it.
   virtual void serialize(const Archives & /*archives*/) {}

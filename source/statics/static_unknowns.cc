@@ -1,5 +1,10 @@
 #include "statics/static_unknowns.h"
 
+#include "algebra/connected_rows.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
 #include <utility>
 
 namespace faultnet {
@@ -22,23 +27,46 @@ StaticUnknowns::StaticUnknowns(const Bulk &bulk, const Faults &faults,
           k < static_cast<int>(network.n_tangents)) {
         kept.push_back({first + k,
                         faults.conditions.is_frictional(node) ? Role::frictional : Role::given,
-                        network.faults[fault].has_tips ? -1 : fault * n + k});
+                        network.faults[fault].has_tips ? -1 : fault * n + k, 1, map->areas[node]});
         slip_rows.push_back(row);
       } else if (faults.conditions.options_at(node).normal_stress ==
                  FaultConditions::NormalStress::coupled) {
-        normal_jumps.push_back({first + k, Role::normal, -1});
+        normal_jumps.push_back({first + k, Role::normal, -1, 1, map->areas[node]});
         normal_rows.push_back(row);
       }
     }
-  auto first_mode = static_cast<int>(network.faults.size()) * n;
-  for (const Body &body : bulk.bodies.list) {
-    for (int dof = body.first_node * n; dof < (body.first_node + body.n_nodes) * n; ++dof)
-      if (is_free[dof] == 0)
-        kept.push_back({dof, Role::given, first_mode + dof % n});
-    first_mode += n;
-  }
+  keep_dirichlet_unknowns(is_free);
   n_controls = kept.size();
   kept.insert(kept.end(), normal_jumps.begin(), normal_jumps.end());
+}
+
+void StaticUnknowns::keep_dirichlet_unknowns(const Vector &is_free) {
+  const int n = static_cast<int>(context.bodies.n_components);
+  // A block is known by the least key in it, of which a double holds the first bits.
+  Vector blocks;
+  for (const std::uint64_t key : context.bodies.keys)
+    blocks.insert(blocks.end(), n, static_cast<double>(key >> 12U));
+  blocks = least_connected_labels(context.matrices.stiffness, blocks);
+  const std::set<double> own(blocks.begin(), blocks.end());
+  const Vector gathered = ranks().gather(Vector(own.begin(), own.end()));
+  const std::set<double> all(gathered.begin(), gathered.end());
+
+  // At a fault node, a Dirichlet unknown lies along one of the fault's axes.
+  std::vector<const double *> axes(is_free.size());
+  for (const auto &[node, first] : basis.nodes)
+    for (int k = 0; k < n; ++k)
+      axes[first + k] = map->axis(node * n + k);
+  const auto is_shorter = [](double a, double b) { return std::abs(a) < std::abs(b); };
+  for (int dof = 0; dof < static_cast<int>(is_free.size()); ++dof)
+    if (is_free[dof] == 0) {
+      const double *axis = axes[dof];
+      const auto component =
+          axis == nullptr ? dof % n : std::max_element(axis, axis + n, is_shorter) - axis;
+      const auto block =
+          context.network.faults.size() + std::distance(all.begin(), all.find(blocks[dof]));
+      kept.push_back({dof, Role::given, static_cast<int>(block * n + component),
+                      axis == nullptr ? 1 : axis[component]});
+    }
 }
 
 Vector StaticUnknowns::stiffness_times(const Vector &x) const {

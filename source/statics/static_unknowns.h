@@ -23,8 +23,12 @@ struct StaticUnknowns {
     int dof;
     Role role;
     /// The same for the unknowns that can move far together without straining the bodies: one
-    /// component of a fault without tips, or of a body's boundaries. Else -1.
+    /// component of a fault without tips, or of the boundaries of a connected block. Else -1.
     int mode;
+    /// How far it moves with a unit of that motion.
+    double share = 1;
+    /// On a fault, its node's.
+    double area = 0;
   };
 
   /// Collective.
@@ -46,8 +50,11 @@ struct StaticUnknowns {
   /// The slips, then the Dirichlet unknowns, then the normal jumps.
   std::vector<Kept> kept;
   std::size_t n_controls = 0;
-  /// The fault rows of the first and the last of those.
+  /// The fault rows of the slips, and of the normal jumps.
   std::vector<unsigned> slip_rows, normal_rows;
+
+private:
+  void keep_dirichlet_unknowns(const Vector &is_free);
 };
 
 /// A number whose bits all depend on all those of the arguments.

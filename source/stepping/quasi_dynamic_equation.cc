@@ -78,8 +78,9 @@ void QuasiDynamicEquation::prepare() {
 
 void QuasiDynamicEquation::restart_given_motion(const Vector &y, double time) {
   for (std::size_t j = 0; j < given_start.size(); ++j)
-    if (statics.unknowns.kept[j].role == StaticUnknowns::Role::given)
-      given_start[j] = y[j] - time * given_rates[j];
+    given_start[j] = statics.unknowns.kept[j].role == StaticUnknowns::Role::given
+                         ? y[j] - time * given_rates[j]
+                         : 0;
 }
 
 Vector QuasiDynamicEquation::first_vector(const State &settled) const {

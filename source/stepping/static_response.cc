@@ -78,7 +78,7 @@ void StaticResponse::complete(const double *controls, Vector &forces) {
     subtract(prepared->times(controls, Part::onto_given), forces);
 }
 
-// The stiffness is symmetric.
+// Since S is symmetric, rates^T S slips needs no product beyond the known S rates.
 std::array<double, 2> StaticResponse::missing_powers(const double *controls) const {
   if (!steady)
     return {};

@@ -141,6 +141,18 @@ class Ranks(ProgramTest):
     def test_more_ranks_than_a_body_has_triangles(self):
         self.compare((*SQUARE, "End time=25", "Mesh/Cell shape=triangles", "Faults/Normal stress=overburden"), (3,))
 
+    def test_static_bodies_whose_edge_of_contact_crosses_from_rank_to_rank(self):
+        model = [setting for setting in LONG_SLIDE if not setting.startswith(("Solver", "Time", "Material", "Mesh"))]
+        model += ["Time integration/Model name=quasi-dynamic", "End time=0.1"]
+        model += ["Faults/Normal stress=coupled", "Geometry/Layered blocks/Offsets=0, -0.9"]
+        model += ["Geometry/Layered blocks/Width=9", "Mesh/Global refinements=1"]
+        self.faultnet(BLOCKS, *model, output="one")
+        self.faultnet(BLOCKS, *model, ranks=4)
+        one, four = (read_histories(self.folder / name)["1"] for name in ("one", "out"))
+        np.testing.assert_allclose(four.slip[-1], one.slip[-1], atol=1e-4 * one.slip[-1].max())
+        works = [self.output(name).statistics["frictional_work"][-1] for name in ("one", "out")]
+        np.testing.assert_allclose(*works, rtol=1e-5)
+
     def test_a_run_resumes_on_other_ranks(self):
         for name, counts in (("one", (1, 1, 1)), ("out", (2, 3, 1))):
             for end, ranks in zip((15, 19, 20.5), counts):

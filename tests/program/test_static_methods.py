@@ -86,6 +86,14 @@ class Methods(ProgramTest):
         stress = self.output().probe("centre")["shear_stress"]
         np.testing.assert_allclose(stress[-1] - stress[0], 1e10 * (10 * 1e-6 - 20 * 3e-6), rtol=1e-7)
 
+    def test_a_fault_that_was_locked_for_a_while_goes_on_with_the_stress_that_it_has(self):
+        rig = (SPRING_RIG, *STIFF, "Checkpointing/Allow changed model=true", "Resume computation=auto")
+        for method in "condensed", "multigrid":
+            for end, locked in (100, 0), (110, 1), (111, 0):
+                changes = (f"End time={end}", f"Faults/Locked segments={locked}", f"{STATIC}Method={method}")
+                self.faultnet(*rig, *changes, output=method)
+        np.testing.assert_allclose(self.ends("condensed"), self.ends("multigrid"), rtol=1e-5)
+
     def test_a_checkpoint_of_the_release_resumes_under_mpirun(self):
         with tarfile.open(ROOT / "tests" / "data" / "conventions-of-0.1.0.tar.gz") as archive:
             archive.extractall(self.folder)

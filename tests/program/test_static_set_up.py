@@ -6,7 +6,14 @@ import subprocess
 import unittest
 
 from coarse_bp5 import BP5, COARSE, STATIC
+from networks import QUASI_DYNAMIC, NetworkTest
 from support import ProgramTest, command
+
+CUT_SQUARE = """SetFactory("OpenCASCADE"); Mesh.MeshSizeMax = 20;
+    Rectangle(1) = {-2e3, -200, 0, 4e3, 200}; Rectangle(2) = {-2e3, 0, 0, 4e3, 200}; Coherence;
+    Physical Surface("rock") = {1, 2}; Physical Curve("fault") = Curve In BoundingBox{-3e3, -1, -1, 3e3, 1, 1};
+    Physical Curve("outside") = {Curve In BoundingBox{-3e3, -201, -1, 3e3, -199, 1},
+                                 Curve In BoundingBox{-3e3, 199, -1, 3e3, 201, 1}};"""
 
 
 class Limits(ProgramTest):
@@ -37,6 +44,28 @@ class Limits(ProgramTest):
             process.send_signal(signal.SIGTERM)
             self.assertRegex(process.stdout.read(), r"^(Set-up: .*\n)*Error: .* while it was setting up")
         self.assertFalse((self.folder / "cache").exists())
+
+
+class FarSlip(NetworkTest):
+    """A compressed operator's errors grow with the slip, unless it is exact for that motion."""
+
+    def creep(self, velocity):
+        self.mesh(CUT_SQUARE)
+        settings = (
+            *QUASI_DYNAMIC,
+            "End time=1e12",
+            f"{STATIC}Accuracy=1e-4",
+            "Faults/Shear prestress=30e6",
+            "Maximum time step=",
+        )
+        return self.model("fault", *settings, f"Boundary outside/Velocity={velocity}", held=None, antiplane=True).stdout
+
+    def test_the_blocks_on_either_side_of_a_fault_through_one_body(self):
+        screen = self.creep("if(y > 0, 1e-9, -1e-9)")
+        self.assertLess(float(re.search(r"Operator: good.* about (\S+) Pa", screen)[1]), 1e3)
+
+    def test_the_verdict_objects_to_the_errors_of_another_motion(self):
+        self.assertIn("Operator: DOUBTFUL", self.creep("if(y > 0, 1e-9, -1e-9) * (1 + x / 1e4)"))
 
 
 class Store(ProgramTest):
@@ -76,6 +105,14 @@ class Store(ProgramTest):
             self.assertIn("is made again", self.run_for_a_while())
             self.assertTrue(file.read_bytes() == whole)
             self.assert_same_files("first", "out")
+
+    def test_runs_that_start_together_leave_one_whole_file(self):
+        words = [command(BP5, *COARSE, "End time=0", f'{STATIC}Operator store="a store"', output=k) for k in range(4)]
+        runs = [subprocess.Popen(run, cwd=self.folder, stdout=subprocess.PIPE, text=True) for run in words]
+        for run in runs:
+            self.assertNotRegex(run.communicate()[0], "Warning.*stored")
+        self.assertIn("that is stored in a store/", self.run_for_a_while(store="a store"))
+        self.assertEqual(len(list((self.folder / "a store").iterdir())), 1)
 
     def test_a_store_that_cannot_be_written_costs_only_a_warning(self):
         self.write("file", "")

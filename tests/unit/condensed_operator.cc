@@ -83,7 +83,8 @@ TEST_CASE("Packed blocks keep their products to the tolerance, with every instru
   const Vector x = random_vector(72, random);
   Vector exact(72);
   whole.apply_add(1, x.data(), exact.data());
-  whole.apply_transposed_add(1, x.data(), exact.data());
+  for (int j = 0; j < 72; ++j)
+    exact[j] += local_dot(whole.column(j), x.data(), x.size());
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
     Vector y(72);
@@ -190,6 +191,16 @@ TEST_CASE("The condensed operator gives the forces of a multigrid solve") {
   x.resize(n);
   CHECK(largest_difference(condensed.stiffness->times(x.data(), Part::all),
                            solved.stiffness->times(x.data(), Part::all)) < 5 * accuracy * largest);
+
+  const Vector rough = condensed.stiffness->times(x.data(), Part::all);
+  const Vector exact = solved.stiffness->times(x.data(), Part::all);
+  Vector errors;
+  for (std::size_t j = 0; j < n; ++j)
+    if (const StaticUnknowns::Kept &kept = condensed.unknowns.kept[j]; kept.role != Role::given)
+      errors.push_back((rough[j] - exact[j]) / kept.area);
+  if (accuracy > 1e-6)
+    CHECK(std::abs(std::log(condensed.stiffness->traction_error(x.data()).value() *
+                            std::sqrt(errors.size()) / length(errors))) < std::log(2));
 
   const Vector slip = condensed.only(Role::frictional, x);
   Vector parts = condensed.stiffness->times(slip.data(), Part::within_friction);
