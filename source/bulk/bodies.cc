@@ -48,17 +48,6 @@ std::uint64_t mix(std::uint64_t hash, const Point &position) {
   return hash ^ hash >> 32U;
 }
 
-void require_memory(const SplitMesh &mesh, const std::vector<Grading> &gradings,
-                    const Communicator &ranks) {
-  double needed = 0;
-  for (unsigned b = 0; b < mesh.bodies.size(); ++b)
-    needed += mesh.bodies[b].part == b ? gradings[b].memory() : 0;
-  if (const double available = memory_per_rank(ranks) * ranks.size(); needed > available)
-    gradings[0].fail_as_too_large("The model would need " + format_bytes(needed) +
-                                  " of memory or more, and the run has " + format_bytes(available) +
-                                  ".");
-}
-
 /// Whether a node is known by its body and its position. If not, its key needs more.
 bool are_bodies_uncut(const SplitMesh &mesh) {
   std::map<std::pair<unsigned, Point>, unsigned> vertices;
@@ -128,7 +117,10 @@ Bodies::Bodies(const Settings &top_level, const SplitMesh &coarse_mesh, const Co
     is_bisected = is_bisected || (dimension == 3 && coarse_mesh.has_simplices(b) &&
                                   mesh.is_set("Cell size at faults"));
   }
-  require_memory(coarse_mesh, gradings, ranks);
+  double n_bytes = 0;
+  for (unsigned b = 0; b < list.size(); ++b)
+    n_bytes += coarse_mesh.bodies[b].part == b ? gradings[b].memory() : 0;
+  require_memory(top_level, n_bytes);
   for (const auto &[name, faces] : coarse_mesh.boundaries)
     boundary_names.push_back(name);
   for (const Point &vertex : coarse_mesh.vertices)
@@ -137,6 +129,17 @@ Bodies::Bodies(const Settings &top_level, const SplitMesh &coarse_mesh, const Co
     discretize(coarse_mesh, gradings, planar);
   else
     discretize(coarse_mesh, gradings, solid);
+}
+
+void Bodies::require_memory(const Settings &top_level, double n_bytes) const {
+  const Settings mesh = top_level.subsection("Mesh");
+  if (const double available = memory_per_rank(ranks()) * ranks().size(); n_bytes > available)
+    mesh.fail(mesh.integer("Global refinements") > 0 ? "Global refinements"
+              : mesh.is_set("Cell size at faults")   ? "Cell size at faults"
+                                                     : "Polynomial degree",
+              "The model would need " + format_bytes(n_bytes) +
+                  " of memory or more, and the run has " + format_bytes(available) +
+                  ". Use larger cells or a lower degree, or run on more machines.");
 }
 
 template <int dim>
@@ -156,6 +159,8 @@ void Bodies::discretize(const SplitMesh &coarse_mesh, const std::vector<Grading>
                                               boundaries, degree, n_components, all));
     n_cells += added.mesh.triangulation->n_global_active_cells();
     n_vertices += added.n_vertices;
+    n_matrix_entries += static_cast<double>(added.mesh.triangulation->n_global_active_cells()) *
+                        n_entries_of_cell(coarse_mesh, recipe.bodies[0], degree, n_components);
   }
 
   const bool is_uncut = are_bodies_uncut(coarse_mesh);

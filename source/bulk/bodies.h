@@ -35,6 +35,10 @@ public:
 
   const Communicator &ranks() const { return nodes.communicator(); }
 
+  /// Throws an InputError, at the key that makes the mesh large, unless the ranks together have so
+  /// much. Collective.
+  void require_memory(const Settings &top_level, double n_bytes) const;
+
   /// `Body NAME` over `Material`.
   Settings settings_of(const Settings &top_level, std::size_t body) const;
 
@@ -63,6 +67,8 @@ public:
   /// On all ranks. Hanging vertices count.
   std::size_t n_cells = 0;
   std::size_t n_vertices = 0;
+  /// About as many as the stiffness matrix will have.
+  double n_matrix_entries = 0;
 
   /// Of this rank's nodes. A key identifies its node on any number of ranks.
   std::vector<Point> positions;

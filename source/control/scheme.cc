@@ -17,6 +17,9 @@ namespace {
 constexpr double default_tolerance = 4e-3;
 constexpr double quasi_dynamic_tolerance = 2e-3;
 
+/// The least that a dynamic run takes, for each entry of the stiffness matrix.
+constexpr double dynamic_bytes_per_entry = 40;
+
 void check_integrator(const Settings &time, const TimeIntegrator &integrator) {
   bool is_valid = integrator.order() > 0;
   if (const auto *dynamic = dynamic_cast<const DynamicIntegrator *>(&integrator)) {
@@ -181,6 +184,9 @@ Scheme::Scheme(const Settings &top_level, const Bodies &bodies)
         "Model name",
         "A quasi-dynamic model has no implicit step to solve. Remove this key. For a multigrid "
         "solve of its bodies, set Solver/Static bodies/Method = multigrid.");
+  bodies.require_memory(top_level, bodies.n_matrix_entries *
+                                       (dynamic ? dynamic_bytes_per_entry
+                                                : StaticMethod::least_bytes_per_entry(top_level)));
   std::string reason;
   if (!is_solver_named) {
     reason = reason_against_factorizing(bodies);

@@ -16,16 +16,17 @@ namespace {
 
 const std::string remedy = "Use larger cells, a stronger grading or fewer global refinements.";
 
-/// The assembly holds each entry of the stiffness matrix twice, and a solver needs as much.
-double memory_of_cell(const SplitMesh &coarse, unsigned part, unsigned degree,
-                      unsigned n_components) {
-  constexpr double bytes_per_entry = 24;
-  const double of_hypercube = std::pow(degree * (degree + 2), coarse.dimension);
-  const double share = !coarse.has_simplices(part) ? 1 : coarse.dimension == 2 ? 0.36 : 0.075;
-  return bytes_per_entry * n_components * n_components * share * of_hypercube;
-}
+/// The assembly holds each entry of the stiffness matrix twice.
+constexpr double least_bytes_per_entry = 24;
 
 } // namespace
+
+double n_entries_of_cell(const SplitMesh &coarse, unsigned body, unsigned degree,
+                         unsigned n_components) {
+  const double of_hypercube = std::pow(degree * (degree + 2), coarse.dimension);
+  const double share = !coarse.has_simplices(body) ? 1 : coarse.dimension == 2 ? 0.36 : 0.075;
+  return n_components * n_components * share * of_hypercube;
+}
 
 void Grading::declare_parameters(Declarations &mesh) {
   mesh.field("Cell size at faults",
@@ -57,8 +58,8 @@ Grading::Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, u
                                 mesh.choice("Fault refinement") == "0.1.0"),
       settings(mesh), dimension(coarse.dimension),
       cost_per_cell(std::pow(degree << n_global_refinements, dimension)),
-      memory_per_cell(std::pow(1U << n_global_refinements, dimension) *
-                      memory_of_cell(coarse, part, degree, n_components)),
+      memory_per_cell(std::pow(1U << n_global_refinements, dimension) * least_bytes_per_entry *
+                      n_entries_of_cell(coarse, part, degree, n_components)),
       facets(std::make_shared<const std::vector<Corners>>(fault_facets(coarse, part))),
       bare_faces(degree == 1 && n_global_refinements == 0 && !coarse.bare_faces.empty()
                      ? &coarse.bare_faces
@@ -183,13 +184,6 @@ void Grading::check_size(double n_cells) const {
                       ". That would need " +
                       format_bytes(std::max(n_cells, n_expected_cells) * memory_per_cell) +
                       " of memory or more. " + remedy);
-}
-
-void Grading::fail_as_too_large(const std::string &problem) const {
-  settings.fail(n_global_refinements > 0 ? "Global refinements"
-                : size_at_faults         ? "Cell size at faults"
-                                         : "Polynomial degree",
-                problem + " " + remedy);
 }
 
 void Grading::check_depth(unsigned n_passes) const {

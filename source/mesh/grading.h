@@ -4,6 +4,10 @@
 
 namespace faultnet {
 
+/// What one of a body's cells adds to the stiffness matrix.
+double n_entries_of_cell(const SplitMesh &coarse, unsigned body, unsigned degree,
+                         unsigned n_components);
+
 /// Decides which cells of a part to split, and refuses meshes that would grow too large.
 class Grading {
 public:
@@ -13,9 +17,6 @@ public:
 
   /// The bytes that the part will take until its matrices are assembled, on the low side.
   double memory() const { return n_expected_cells * memory_per_cell; }
-
-  /// Throws an InputError at the key that makes the mesh large.
-  [[noreturn]] void fail_as_too_large(const std::string &problem) const;
 
   bool is_too_coarse(const Corners &cell) const;
   bool touches_fault(const Corners &cell) const;

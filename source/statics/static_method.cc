@@ -23,6 +23,11 @@ constexpr double few_flops = 2e10;
 /// entry of the stiffness matrix.
 constexpr double flops_per_entry_and_solve = 500;
 
+/// Peaks of memory for each entry of the stiffness matrix, as measured on BP5.
+constexpr double bytes_with_stored_operator = 26;
+constexpr double bytes_while_condensing = 48;
+constexpr double bytes_with_multigrid = 55;
+
 /// The rest of the run, and the system, need some too.
 constexpr double usable_memory = 0.8;
 
@@ -44,11 +49,18 @@ void StaticMethod::declare_parameters(Declarations &solver) {
                "set, those that take long go to `~/.cache/faultnet`.");
 }
 
+// A named store may have been filled on a larger machine.
+double StaticMethod::least_bytes_per_entry(const Settings &top_level) {
+  const bool has_named_store =
+      top_level.subsection("Solver").subsection("Static bodies").is_set("Operator store");
+  return has_named_store ? bytes_with_stored_operator : bytes_while_condensing;
+}
+
 StaticMethod::StaticMethod(const Settings &top_level, const StaticUnknowns &unknowns,
                            double n_stages, SetUpLog log)
-    : settings(top_level.subsection("Solver").subsection("Static bodies")),
-      time_settings(top_level.subsection("Time integration")), unknowns(unknowns),
-      n_stages(n_stages), log(std::move(log)), method(settings.choice("Method")),
+    : top_level(top_level), settings(top_level.subsection("Solver").subsection("Static bodies")),
+      unknowns(unknowns), n_stages(n_stages), log(std::move(log)),
+      method(settings.choice("Method")),
       accuracy(settings.is_set("Accuracy")              ? settings.number("Accuracy")
                : unknowns.context.bodies.dimension == 2 ? 1e-9
                                                         : 1e-5),
@@ -72,6 +84,8 @@ std::unique_ptr<StaticStiffness> StaticMethod::make_stiffness(bool is_rehearsal)
   if (method == "condensed")
     settings.fail("Method", "That is not possible, since " + objection +
                                 ". Remove this key, use larger cells, or run on more machines.");
+  const Bodies &bodies = unknowns.context.bodies;
+  bodies.require_memory(top_level, bytes_with_multigrid * bodies.n_matrix_entries);
   log.say("The static bodies take a multigrid solve in each stage" +
           (objection.empty() ? "." : ", since " + objection + "."));
   uses_multigrid = true;
@@ -164,8 +178,9 @@ InnerSolver &StaticMethod::solver() {
 }
 
 void StaticMethod::fail_as_loose() const {
-  time_settings.fail("Model name", "Nothing holds one of the bodies, and static ones must be held. "
-                                   "Prescribe a Velocity on a boundary.");
+  top_level.subsection("Time integration")
+      .fail("Model name", "Nothing holds one of the bodies, and static ones must be held. "
+                          "Prescribe a Velocity on a boundary.");
 }
 
 } // namespace faultnet

@@ -14,6 +14,9 @@ class StaticMethod {
 public:
   static void declare_parameters(Declarations &solver);
 
+  /// The memory that the run will take with either method, for each entry of the stiffness matrix.
+  static double least_bytes_per_entry(const Settings &top_level);
+
   /// `n_stages` is about the number that the run will take. `unknowns` must outlive this object.
   StaticMethod(const Settings &top_level, const StaticUnknowns &unknowns, double n_stages,
                SetUpLog log);
@@ -31,7 +34,7 @@ private:
   std::string objection_to(double n_flops, double n_bytes) const;
   [[noreturn]] void fail_as_loose() const;
 
-  Settings settings, time_settings;
+  Settings top_level, settings;
   const StaticUnknowns &unknowns;
   double n_stages;
   SetUpLog log;
