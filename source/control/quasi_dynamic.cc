@@ -15,6 +15,9 @@
 namespace faultnet {
 namespace {
 
+/// Of the stress scale. It is a tenth of what the verdict accepts.
+constexpr double allowed_operator_error = 0.01;
+
 /// Takes explicit steps, and implicit ones while those go further for the same work. That is so
 /// where friction has little direct effect, and only the radiation damping resists the slip rate.
 class QuasiDynamic : public Evolution {
@@ -89,6 +92,7 @@ public:
       archives.shared.keep("stalled since", stalled_since);
     }
     motion = {};
+    equation.statics.serialize_method(archives.shared.section("static bodies"));
     is_prepared = is_prepared && !archives.is_loading();
     prepare();
     equation.statics.stiffness().serialize(archives.section("static bodies"));
@@ -123,6 +127,21 @@ private:
     return *least;
   }
 
+  /// Makes a more accurate operator if the errors of this one would show at `next_y`.
+  bool tighten_operator_for(const Vector &next_y) {
+    const double error = equation.statics.stiffness().traction_error(next_y.data()).value_or(0);
+    if (error <= allowed_operator_error * std::max(current->stress_scale, first_scale) ||
+        !equation.statics.tighten())
+      return false;
+    equation.prepare();
+    least.reset();
+    State state = *current;
+    equation.evaluate(y, state, rates[0]);
+    equation.complete(y, state);
+    current = std::make_shared<State>(std::move(state));
+    return true;
+  }
+
   /// Tries a step and takes it if its error is at most 1. `length` becomes that of the step.
   TrialStep attempt(bool implicitly, double &length) {
     length = limits.fit(current->time, std::min(length, limits.longest));
@@ -130,8 +149,9 @@ private:
     const auto next = std::make_shared<State>(*current);
     next->time_step = length;
     next->time = limits.end_of(current->time, length);
-    TrialStep trial = implicitly ? try_implicit_step(equation, allowed, y, rates[0], *next)
-                                 : try_explicit_step(allowed, *next);
+    TrialStep trial = implicitly
+                          ? try_implicit_step(equation, allowed, softest(), y, rates[0], *next)
+                          : try_explicit_step(allowed, *next);
     if (length > 1e-3 * limits.first)
       trial.error.include(limits.load_error(current->time, length) / allowed.stress,
                           trial.error.node);
@@ -140,6 +160,8 @@ private:
       ++n_rejected;
       return trial;
     }
+    if (tighten_operator_for(trial.y))
+      return attempt(implicitly, length);
     equation.complete(trial.y, *next);
     if (energy_check.objects_to(*current, *next, [&]() -> const Motion & { return bulk(); })) {
       ++n_rejected;

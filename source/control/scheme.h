@@ -16,6 +16,8 @@ public:
   /// Chooses the integrator and the solver, for bodies that may be spread over several ranks.
   Scheme(const Settings &top_level, const Bodies &bodies);
 
+  bool has_inertia() const { return dynamic.has_value(); }
+
   /// Whether the method needs the whole model on one rank.
   bool is_serial() const { return solver_name == "condensed" && (dynamic || is_solver_named); }
 

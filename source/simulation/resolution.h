@@ -30,8 +30,11 @@ struct Resolution {
 /// spacing near the tips. Infinite unless frictional slip has reached a tip. Collective.
 double nodes_to_tips(const Faults &faults, const Scales &scales, const State &state, std::size_t f);
 
-/// With as few as this, a crack slips about a tenth too little.
-constexpr int fewest_nodes_to_tips = 10;
+/// With as few as this, a crack slips about a tenth too little. A disc has twice as much rim for
+/// its area.
+constexpr unsigned fewest_nodes_to_tips(unsigned dimension) {
+  return 10 * (dimension - 1);
+}
 
 /// Lines on the mesh, and for each fault on its process zone and nucleation length, with a warning
 /// where the mesh is too coarse for them. Collective.

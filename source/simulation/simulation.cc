@@ -102,7 +102,8 @@ Simulation::Simulation(const Document &document, const SplitMesh &mesh,
                                             ". Use 'auto' to start afresh in that case.");
   scheme.start(settings, bulk, faults, scales, mortar, set_up_log());
   verdict.emplace(faults, scales, scheme.normal_stress(), scheme.evolution().state(),
-                  settings.subsection("Time integration").choice("Step control") != "fixed");
+                  settings.subsection("Time integration").choice("Step control") != "fixed",
+                  scheme.has_inertia());
   postprocessors = std::make_unique<Postprocessors>(settings, *bodies, boundary, faults, scales,
                                                     scheme.evolution(), output);
   describe_set_up(mesh, why_serial);

@@ -52,7 +52,10 @@ std::string describe_sides(const ContactMap &map, const Fault &fault) {
   if (network.n_components == 2)
     return start +
            (fault.convention.left_lateral_is_positive ? "is left-lateral." : "is right-lateral.");
-  const std::string moves = start + "moves " + side_name(fault, true, network.dimension);
+  const std::string moves =
+      start + "moves " +
+      (fault.convention.lower_body.empty() ? "the other side"
+                                           : side_name(fault, true, network.dimension));
   if (network.n_components == 1)
     return moves + (fault.convention.lower_body.empty() ? " along +z." : " toward +z.");
   // The rows of a fault whose meshed side is the upper one point against the tangents.

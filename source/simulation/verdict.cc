@@ -24,6 +24,10 @@ constexpr double sound_slip = 0.5;
 /// Of the stress scale. In BP5, such an error moves the earthquakes by about 0.2%.
 constexpr double sound_operator_error = 0.1;
 
+/// Cells of degree 1 cannot keep their volume as they shear. From here on, that takes a tenth off a
+/// crack's slip.
+constexpr double sound_poisson_ratio = 0.445;
+
 std::string percent(double share) {
   return share < 1e-5 ? "under 0.001%" : format(100 * share, share < 0.1 ? 2 : 3) + "%";
 }
@@ -31,11 +35,11 @@ std::string percent(double share) {
 } // namespace
 
 Verdict::Verdict(const Faults &faults, const Scales &scales, const NormalStress &normal_stress,
-                 const State &initial, bool has_error_control)
+                 const State &initial, bool has_error_control, bool has_inertia)
     : faults(faults), network(faults.network), scales(scales), normal_stress(normal_stress),
-      has_error_control(has_error_control), first_areas(contact_areas(initial)),
-      least_contact(network.faults.size(), 1), most_slip(network.faults.size()),
-      peak_slip_rates(initial.slip_rate) {
+      has_error_control(has_error_control), has_inertia(has_inertia),
+      first_areas(contact_areas(initial)), least_contact(network.faults.size(), 1),
+      most_slip(network.faults.size()), peak_slip_rates(initial.slip_rate) {
   first.normal_stress = initial.normal_stress;
   first.friction_state = initial.friction_state;
 }
@@ -102,9 +106,10 @@ std::vector<std::string> Verdict::observe(const State &state, unsigned n_rejecte
     if (const std::optional<unsigned> node =
             normal_stress.node_in_tension(*state.map, state.force, *state.loads)) {
       std::tie(tension_node, tension_time) = std::pair(static_cast<int>(*node), state.time);
-      warnings.push_back(
-          "Warning: " + network.describe(*node) + " is in tension by t = " + format(state.time) +
-          " s. It has no friction while it is, and stays closed unless Opening is set.");
+      warnings.push_back("Warning: " + network.describe(*node) +
+                         " is in tension by t = " + format(state.time) +
+                         " s. It has no friction while it is, and stays closed" +
+                         (has_inertia ? " unless Opening is set." : "."));
     }
 
   watch_small_sliding(state, warnings);
@@ -183,7 +188,55 @@ Verdict::Check Verdict::check_tension() const {
     return {"Tension", false, "No closed fault was pulled."};
   return {"Tension", true,
           "By t = " + format(tension_time) + " s, " + network.describe(tension_node) +
-              " was in tension and was kept closed. Set Opening if it should part."};
+              " was in tension and was kept closed. " +
+              (has_inertia ? "Set Opening if it should part."
+                           : "Only a model with inertia can let it part.")};
+}
+
+std::optional<Verdict::Check> Verdict::check_tips(const State &last, std::size_t fault) const {
+  if (nodes_to_tips(faults, scales, last, fault) >= fewest_nodes_to_tips(network.dimension))
+    return std::nullopt;
+  return Check{
+      "Tips", true,
+      "Fault " + network.faults[fault].name +
+          " has so few nodes from its tips to its middle that it may slip a tenth too little, "
+          "or worse. Raise Mesh/Polynomial degree, or refine it toward the tips."};
+}
+
+std::optional<Verdict::Check> Verdict::check_locking(std::size_t fault) const {
+  const FaultSide &side = network.faults[fault].lower;
+  if (side.element.degree > 1 || network.n_components == 1)
+    return std::nullopt;
+  double poisson_ratio = 0;
+  for (auto [node, end] = side.entries(); node < end; ++node)
+    for (const Properties &rock : faults.rock.materials[node])
+      poisson_ratio = std::max(poisson_ratio, rock.lambda / (rock.lambda + rock.shear_modulus) / 2);
+  poisson_ratio = network.ranks().max(poisson_ratio);
+  if (poisson_ratio <= sound_poisson_ratio)
+    return std::nullopt;
+  return Check{"Locking", true,
+               "Beside fault " + network.faults[fault].name + " the Poisson ratio is " +
+                   format(poisson_ratio, 3) +
+                   ", at which cells of degree 1 are too stiff. Raise Mesh/Polynomial degree."};
+}
+
+std::optional<Verdict::Check> Verdict::check_overhang(const State &last, std::size_t fault) const {
+  if (has_inertia || faults.conditions.moves[fault] == 0)
+    return std::nullopt;
+  double potency = 0;
+  for (auto [node, end] = network.faults[fault].lower.entries(); node < end; ++node) {
+    const double *slip = &last.jump.displacement[node * network.n_components];
+    potency += last.map->areas[node] * std::sqrt(local_dot(slip, slip, network.n_tangents));
+  }
+  const double slip = network.ranks().sum(potency) / first_areas[fault];
+  const double extent = std::pow(first_areas[fault], 1. / (network.dimension - 1));
+  if (slip <= (1 - sound_contact) * extent)
+    return std::nullopt;
+  return Check{"Small sliding", true,
+               "Fault " + network.faults[fault].name + " is about " + format(extent, 2) +
+                   " m across and has slipped by " + format(slip, 2) +
+                   " m, but a quasi-dynamic model keeps the contact as it was meshed. If that is "
+                   "meant, set Sliding = small."};
 }
 
 std::vector<std::string> Verdict::sum_up(const Evolution &evolution, bool has_failed) const {
@@ -200,12 +253,10 @@ std::vector<std::string> Verdict::sum_up(const Evolution &evolution, bool has_fa
     checks.push_back(
         {"Small sliding", true, "At its most, " + describe_far_slip(worst - most_slip.begin())});
   for (std::size_t f = 0; f < most_slip.size(); ++f)
-    if (nodes_to_tips(faults, scales, last, f) < fewest_nodes_to_tips)
-      checks.push_back(
-          {"Tips", true,
-           "Fault " + network.faults[f].name +
-               " has so few nodes from its tips to its middle that it may slip a tenth too little, "
-               "or worse. Refine it toward the tips, or raise Mesh/Polynomial degree."});
+    for (const std::optional<Check> &check :
+         {check_overhang(last, f), check_tips(last, f), check_locking(f)})
+      if (check)
+        checks.push_back(*check);
   if (first_time > 0)
     checks.push_back(
         {"Coverage", true,
@@ -217,7 +268,7 @@ std::vector<std::string> Verdict::sum_up(const Evolution &evolution, bool has_fa
   for (const Check &check : checks) {
     lines.push_back("  " + check.name + (check.is_doubtful ? ": DOUBTFUL. " : ": good. ") +
                     check.finding);
-    if (check.is_doubtful && (doubts.empty() || doubts.back() != fold(check.name)))
+    if (check.is_doubtful && std::count(doubts.begin(), doubts.end(), fold(check.name)) == 0)
       doubts.push_back(fold(check.name));
   }
   lines[0] =

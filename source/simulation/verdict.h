@@ -10,7 +10,7 @@ namespace faultnet {
 class Verdict {
 public:
   Verdict(const Faults &faults, const Scales &scales, const NormalStress &normal_stress,
-          const State &initial, bool has_error_control);
+          const State &initial, bool has_error_control, bool has_inertia);
 
   /// Returns a warning for each kind of trouble that is new.
   std::vector<std::string> observe(const State &state, unsigned n_rejected);
@@ -40,12 +40,16 @@ private:
   static Check check_operator(double error, double stress_scale);
   Check check_steps() const;
   Check check_tension() const;
+  /// These find nothing in a sound run.
+  std::optional<Check> check_tips(const State &last, std::size_t fault) const;
+  std::optional<Check> check_locking(std::size_t fault) const;
+  std::optional<Check> check_overhang(const State &last, std::size_t fault) const;
 
   const Faults &faults;
   const FaultNetwork &network;
   const Scales &scales;
   const NormalStress &normal_stress;
-  bool has_error_control;
+  bool has_error_control, has_inertia;
   /// Only its friction is kept.
   State first;
   Vector first_areas;

@@ -28,6 +28,8 @@ constexpr double bytes_with_stored_operator = 26;
 constexpr double bytes_while_condensing = 48;
 constexpr double bytes_with_multigrid = 55;
 
+constexpr double finest_accuracy = 1e-13;
+
 /// The rest of the run, and the system, need some too.
 constexpr double usable_memory = 0.8;
 
@@ -40,10 +42,11 @@ void StaticMethod::declare_parameters(Declarations &solver) {
                  "`condensed` makes a compressed operator first, and `multigrid` solves for the "
                  "bodies in every stage. `automatic` condenses if that pays and fits the memory.",
                  {"automatic", "condensed", "multigrid"}, "automatic");
-  statics.number("Accuracy",
-                 "Of the operator's blocks, relative to a node's own stiffness, or of each solve. "
-                 "If not set, 1e-9 in two dimensions and 1e-5 in three.",
-                 Range::closed(1e-13, 1e-3));
+  statics.number(
+      "Accuracy",
+      "Of the operator's blocks, relative to a node's own stiffness, or of each solve. "
+      "If not set, 1e-9 in two dimensions and 1e-5 in three, and less once the slip needs it.",
+      Range::closed(finest_accuracy, 1e-3));
   statics.text("Operator store",
                "The folder in which condensed operators are kept for later runs, or `none`. If not "
                "set, those that take long go to `~/.cache/faultnet`.");
@@ -87,7 +90,9 @@ std::unique_ptr<StaticStiffness> StaticMethod::make_stiffness(bool is_rehearsal)
   const Bodies &bodies = unknowns.context.bodies;
   bodies.require_memory(top_level, bytes_with_multigrid * bodies.n_matrix_entries);
   log.say("The static bodies take a multigrid solve in each stage" +
-          (objection.empty() ? "." : ", since " + objection + "."));
+          (objection.empty()
+               ? "."
+               : ", since " + objection + ". A stage is then over a hundred times slower."));
   uses_multigrid = true;
   return is_rehearsal ? nullptr : make_multigrid_stiffness(unknowns, solver(), accuracy);
 }
@@ -164,6 +169,22 @@ std::unique_ptr<StaticStiffness> StaticMethod::condense(bool is_rehearsal, std::
                                   " Set Solver/Static bodies/Operator store.");
   }
   return rows.stiffness_of(condensed);
+}
+
+bool StaticMethod::tighten() {
+  if (settings.is_set("Accuracy") || accuracy < 10 * finest_accuracy)
+    return false;
+  accuracy /= 100;
+  log.say("The slip has outgrown the operator, so its accuracy becomes " + format(accuracy) + ".");
+  return true;
+}
+
+bool StaticMethod::serialize(Archive archive) {
+  if (settings.is_set("Accuracy") || (archive.is_loading() && !archive.contains("accuracy")))
+    return false;
+  const double before = accuracy;
+  archive.keep("accuracy", accuracy);
+  return accuracy != before;
 }
 
 InnerSolver &StaticMethod::solver() {

@@ -26,6 +26,13 @@ public:
   /// place of what would take long.
   std::unique_ptr<StaticStiffness> make_stiffness(bool is_rehearsal);
 
+  /// Asks a hundred times more of the next operator, and says so. Returns false, with nothing
+  /// changed, if the input sets the accuracy or round-off does.
+  bool tighten();
+
+  /// Keeps that accuracy. Returns whether it has changed.
+  bool serialize(Archive archive);
+
   /// It is set up at the first call. Throws like make_stiffness().
   InnerSolver &solver();
 

@@ -69,9 +69,9 @@ QuasiDynamicEquation::QuasiDynamicEquation(const Settings &top_level, const Bulk
 
 void QuasiDynamicEquation::prepare() {
   statics.prepare();
+  const double *diagonal = statics.stiffness().diagonal.data();
   for (FrictionNode &at : friction_nodes)
-    for (auto [j, end] = at.slips; j < end; ++j)
-      at.stiffness = std::max(at.stiffness, statics.stiffness().diagonal[j] / at.area);
+    at.stiffness = *std::max_element(diagonal + at.slips.first, diagonal + at.slips.end) / at.area;
   if (has_steady_loading())
     statics.assume_steady_loading(given_start, given_rates);
 }
@@ -208,6 +208,11 @@ void QuasiDynamicEquation::complete(const Vector &y, State &state) {
   state.close_budget(scales);
 }
 
+bool QuasiDynamicEquation::is_pressed_by_slip(unsigned node, const State &state) const {
+  return conditions.options_at(node).normal_stress == FaultConditions::NormalStress::coupled &&
+         state.normal_stress[node] > scales.least_normal_stress();
+}
+
 double QuasiDynamicEquation::shear_stress(const FrictionNode &at, const State &state) const {
   double square = 0;
   for (auto [j, end] = at.slips; j < end; ++j) {
@@ -260,8 +265,20 @@ NodalMaximum QuasiDynamicEquation::measure(const State &state, const Vector &emb
                                            const Vector &y, const StepTolerances &tolerances,
                                            const State *before) {
   const Vector &diagonal = statics.stiffness().diagonal;
+  // An explicit step's error is rough, and a product would add much to its cost. An implicit step's
+  // is smooth: a stiff block on a soft spring feels a millionth of its nodes' own stiffness.
+  Vector changes;
+  if (before == nullptr) {
+    Vector error(statics.n_controls());
+    for (const FrictionNode &at : friction_nodes)
+      for (auto [j, end] = at.slips; j < end; ++j)
+        error[j] = y[j] - embedded[j];
+    changes = statics.force_changes(error.data());
+  }
   const auto traction_error = [&](std::size_t j, unsigned node) {
-    return std::abs(y[j] - embedded[j]) * diagonal[j] / network.areas[node];
+    const bool is_exact = before == nullptr && conditions.is_frictional(node);
+    return std::abs(is_exact ? changes[statics.slip_rows[j]] : (y[j] - embedded[j]) * diagonal[j]) /
+           network.areas[node];
   };
   NodalMaximum worst;
   for (std::size_t j = 0; j < statics.slip_rows.size(); ++j) {

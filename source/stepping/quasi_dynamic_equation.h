@@ -66,6 +66,9 @@ public:
   /// Fills in what only the output needs, after an evaluation.
   void complete(const Vector &y, State &state);
 
+  /// Whether a node's normal stress follows the slip, which it does not while it is in tension.
+  bool is_pressed_by_slip(unsigned node, const State &state) const;
+
   /// The magnitude of the traction that friction bears, in a completed state.
   double shear_stress(const FrictionNode &at, const State &state) const;
 

@@ -27,9 +27,11 @@ double magnitude(const Vector &vector, Span span) {
 
 class ImplicitStep {
 public:
-  ImplicitStep(QuasiDynamicEquation &equation, const StepTolerances &tolerances, State &next)
+  ImplicitStep(QuasiDynamicEquation &equation, const StepTolerances &tolerances,
+               double least_stiffness, State &next)
       : equation(equation), network(equation.network), nodes(equation.friction_nodes),
-        tolerances(tolerances), next(next), stage_duration(g * next.time_step) {}
+        tolerances(tolerances), least_stiffness(least_stiffness), next(next),
+        stage_duration(g * next.time_step) {}
 
   TrialStep take(const Vector &y, const Vector &first_guess) {
     const double end = next.time;
@@ -106,8 +108,9 @@ private:
   }
 
   NodalMaximum measure_imbalance(const Vector &y, const Vector &correction) const {
-    // The smoothest error exceeds the local correction by as much as the number of nodes across.
-    const double accuracy = 1e-4 * tolerances.slip_rate;
+    // The smoothest error exceeds the local correction by the ratio of their resistances.
+    const double accuracy =
+        std::min(1e-4, 1e-2 / jacobian->condition(least_stiffness)) * tolerances.slip_rate;
     const Vector negligible = negligible_rates(y, accuracy);
     double flux = 0;
     double area = 0;
@@ -189,6 +192,7 @@ private:
   const FaultNetwork &network;
   const std::vector<QuasiDynamicEquation::FrictionNode> &nodes;
   const StepTolerances &tolerances;
+  double least_stiffness;
   State &next;
   double stage_duration;
   std::optional<QuasiDynamicJacobian> jacobian;
@@ -198,8 +202,9 @@ private:
 } // namespace
 
 TrialStep try_implicit_step(QuasiDynamicEquation &equation, const StepTolerances &tolerances,
-                            const Vector &y, const Vector &rate, State &next) {
-  return ImplicitStep(equation, tolerances, next).take(y, rate);
+                            double least_stiffness, const Vector &y, const Vector &rate,
+                            State &next) {
+  return ImplicitStep(equation, tolerances, least_stiffness, next).take(y, rate);
 }
 
 } // namespace faultnet

@@ -20,6 +20,7 @@ constexpr unsigned implicit_error_order = 2;
 /// state with the step's end time and duration, and leaves as an evaluation would leave it.
 /// Collective.
 TrialStep try_implicit_step(QuasiDynamicEquation &equation, const StepTolerances &tolerances,
-                            const Vector &y, const Vector &rate, State &next);
+                            double least_stiffness, const Vector &y, const Vector &rate,
+                            State &next);
 
 } // namespace faultnet

@@ -117,9 +117,7 @@ QuasiDynamicJacobian::linearize(const QuasiDynamicEquation::FrictionNode &at,
   if (node.coefficient < 0) {
     node.coefficient = node.by_log_slip_rate = 0;
     node.by_state.assign(n, 0);
-  } else if (conditions.options_at(at.node).normal_stress ==
-                 FaultConditions::NormalStress::coupled &&
-             node.normal_stress > 0) {
+  } else if (equation.is_pressed_by_slip(at.node, state)) {
     FrictionPoint pressed = point;
     pressed.normal_stress *= 1 + nudge;
     node.by_normal_stress =
@@ -221,6 +219,16 @@ bool QuasiDynamicJacobian::set_stage(const QuasiDynamicEquation::FrictionNode &a
   node.along = frozen / stability;
   node.across = 1 / (resistance + node.normal_stress * node.coefficient / node.slip_rate);
   return stability > 0;
+}
+
+double QuasiDynamicJacobian::condition(double least_stiffness) const {
+  double largest = 1;
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    const auto &at = equation.friction_nodes[i];
+    largest = std::max(largest, duration * at.stiffness *
+                                    mobility(nodes[i], at.damping + duration * least_stiffness));
+  }
+  return equation.network.ranks().max(largest);
 }
 
 void QuasiDynamicJacobian::respond(std::size_t i, const std::array<double, 2> &traction,

@@ -30,6 +30,10 @@ public:
   /// over that duration, or -1.
   int set_stage(double duration);
 
+  /// How much harder it is in that stage to move one node than to move all in their softest
+  /// pattern.
+  double condition(double least_stiffness) const;
+
   /// Newton's correction for a residual if the tractions did not change, or only by `tractions`,
   /// which has an entry for each slip.
   Vector local_correction(const Vector &residual, const Vector &tractions = {}) const;

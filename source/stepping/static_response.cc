@@ -32,6 +32,14 @@ void StaticResponse::prepare() {
     prepared = method.make_stiffness(false);
 }
 
+bool StaticResponse::drop_if(bool is_outdated) {
+  if (is_outdated) {
+    prepared.reset();
+    steady.reset();
+  }
+  return is_outdated;
+}
+
 void StaticResponse::assume_steady_loading(const Vector &start, const Vector &rates) {
   if (!prepared->has_parts())
     return;

@@ -26,6 +26,10 @@ public:
   StaticStiffness &stiffness() const { return *prepared; }
   void rehearse() { method.make_stiffness(true); }
 
+  /// As for StaticMethod. Once the accuracy has changed, prepare() is to do again.
+  bool tighten() { return drop_if(method.tighten()); }
+  void serialize_method(const Archive &archive) { drop_if(method.serialize(archive)); }
+
   /// Promises that the given controls are `start` + t `rates`. They then act as one load, and the
   /// stages of a step need only the stiffness among the frictional slips.
   void assume_steady_loading(const Vector &start, const Vector &rates);
@@ -64,6 +68,7 @@ private:
     std::array<Vector, 2> rates_on_slips;
   };
 
+  bool drop_if(bool is_outdated);
   void subtract(const Vector &of_kept, Vector &forces) const;
 
   StaticMethod method;

@@ -1,6 +1,7 @@
 """The set-up of static bodies: the choice of a method, the limits, and the operator store."""
 import re
 import resource
+import shutil
 import signal
 import subprocess
 import unittest
@@ -49,23 +50,26 @@ class Limits(ProgramTest):
 class FarSlip(NetworkTest):
     """A compressed operator's errors grow with the slip, unless it is exact for that motion."""
 
-    def creep(self, velocity):
+    def creep(self, velocity, *settings, **options):
         self.mesh(CUT_SQUARE)
-        settings = (
-            *QUASI_DYNAMIC,
-            "End time=1e12",
-            f"{STATIC}Accuracy=1e-4",
-            "Faults/Shear prestress=30e6",
-            "Maximum time step=",
-        )
-        return self.model("fault", *settings, f"Boundary outside/Velocity={velocity}", held=None, antiplane=True).stdout
+        common = (*QUASI_DYNAMIC, "End time=1e12", "Faults/Shear prestress=30e6", "Maximum time step=")
+        common += (f"Boundary outside/Velocity=if(y > 0, 1e-9, -1e-9) * {velocity}",)
+        return self.model("fault", *common, *settings, held=None, antiplane=True, **options).stdout
 
     def test_the_blocks_on_either_side_of_a_fault_through_one_body(self):
-        screen = self.creep("if(y > 0, 1e-9, -1e-9)")
+        screen = self.creep("1", f"{STATIC}Accuracy=1e-4")
         self.assertLess(float(re.search(r"Operator: good.* about (\S+) Pa", screen)[1]), 1e3)
 
     def test_the_verdict_objects_to_the_errors_of_another_motion(self):
-        self.assertIn("Operator: DOUBTFUL", self.creep("if(y > 0, 1e-9, -1e-9) * (1 + x / 1e4)"))
+        self.assertIn("Operator: DOUBTFUL", self.creep("(1 + x / 1e4)", f"{STATIC}Accuracy=1e-4"))
+
+    def test_the_default_operator_keeps_up_with_such_a_motion_also_in_a_resumed_run(self):
+        model = ("(1 + x / 1e4)", "End time=1e14", "Checkpointing/Steps between checkpoint=10")
+        self.assertRegex(self.creep(*model), "(?s)accuracy becomes 1e-11.*Operator: good")
+        shutil.copytree(self.folder / "out", self.folder / "again")
+        shutil.rmtree(max((self.folder / "again").glob("restart/step-*"), key=lambda path: int(path.name[5:])))
+        self.assertNotIn("outgrown", self.creep(*model, "Resume computation=true", output="again"))
+        self.assert_same_files("out", "again", ["statistics.csv"])
 
 
 class Store(ProgramTest):

@@ -6,6 +6,7 @@ import unittest
 import numpy as np
 
 from spring_rig import DAMPING, NORMAL_STRESS, SPRING_RIG, STIFFNESS, SpringRigTest, slip_weakening
+from support import ROOT
 
 COULOMB = slip_weakening(0.6, 0.6)
 
@@ -18,6 +19,23 @@ class StiffFriction(SpringRigTest):
                 exact = 1e-6 * (1 - np.exp(-STIFFNESS / DAMPING * probe["time"]))
                 np.testing.assert_allclose(probe["slip_rate"][1:], exact[1:], rtol=0.02)
                 self.assertLess(len(exact), 200)
+
+    def test_a_stiff_block_on_a_soft_spring_takes_steps_that_suit_the_spring(self):
+        soft = ("Mesh/Global refinements=3", "Material/Shear modulus=if(y > 0.25, 1e5, 1e10)", "End time=100")
+        probe = self.rig(*COULOMB, *soft).probe("centre")
+        time = DAMPING * (0.25 / 1e5 + 0.75 / 1e10)
+        np.testing.assert_allclose(probe["slip"][-1], 1e-6 * (100 + time * np.expm1(-100 / time)), rtol=1e-3)
+        self.assertLess(len(probe["time"]), 300)
+
+    def test_a_fault_in_tension_is_as_easy_to_solve_as_one_without_normal_stress(self):
+        model = ("Time integration/Model name=quasi-dynamic", "Mesh/Global refinements=3", "End time=3e4")
+        model += ("Boundary bottom/Velocity=0; 0", "Boundary top/Velocity=1e-8 * sin(x + t / 1e4); 1e-9")
+        model += ("Body 1/Shear modulus=1e8", "Faults/Normal prestress=-1e4")
+        counts = []
+        for stress in "coupled", "0":
+            self.faultnet(ROOT / "tests" / "data" / "blocks.prm", *model, f"Faults/Normal stress={stress}")
+            counts.append(self.output().statistics["solver_iterations"].sum())
+        np.testing.assert_allclose(*counts, rtol=0.05)
 
     def test_an_age_that_starts_near_zero_grows_with_time(self):
         probe = self.rig("End time=1e-6", "Maximum time step=1", "Faults/Initial state=1e-16").probe("centre")

@@ -46,6 +46,10 @@ class Verdict(ProgramTest):
             ([], BLOCKS, (*RINGING, "Time integration/Model name=newmark")),
             ([], BLOCKS, (*DRAGGED, "End time=50")),
             (["Contact"], BLOCKS, (*DRAGGED, "End time=90")),
+            ([], BLOCKS, (*DRAGGED, "End time=20", "Time integration/Model name=quasi-dynamic")),
+            (["Small sliding"], BLOCKS, (*DRAGGED, "End time=50", "Time integration/Model name=quasi-dynamic")),
+            (["Locking"], BLOCKS, (*DRAGGED, "End time=1", "Body 1/Poisson ratio=0.48")),
+            ([], BLOCKS, (*DRAGGED, "End time=1", "Body 1/Poisson ratio=0.48", "Mesh/Polynomial degree=2")),
         ]:
             with self.subTest(settings):
                 self.faultnet(input_file, *settings)
