@@ -69,7 +69,8 @@ def bp5(bench: Bench) -> None:
 def bp5_nodes(bench: Bench) -> None:
     """BP5-QD through its first event, as shipped and with four times the nodes where friction acts"""
     figures = []
-    for name, settings in ("bp5-shipped", []), ("bp5-finer", [HALF_THE_CELLS_WIDTH]):
+    meshes: dict[str, list[str]] = {"bp5-shipped": [], "bp5-finer": [HALF_THE_CELLS_WIDTH]}
+    for name, settings in meshes.items():
         first = first_set_up(bench, name, settings)
         (run,) = bench.compare(bench.side(name, BP5, [*settings, "End time=100"]))
         figures.append(

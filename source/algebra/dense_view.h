@@ -3,20 +3,20 @@
 #include "algebra/dense.h"
 #include "base/span.h"
 
+#include <utility>
+
 namespace faultnet {
 
 /// Some rows and columns of a DenseMatrix, to be worked on in place. Unlike the members of
 /// DenseMatrix, the functions below may be called on several threads at once.
 template <typename Number>
 struct MatrixView {
-  template <typename Dense>
-  MatrixView(Dense &matrix) // NOLINT(google-explicit-constructor)
+  template <typename Dense, typename = decltype(std::declval<Dense>().n_rows())>
+  MatrixView(Dense &matrix)
       : first(matrix.column(0)), height(matrix.n_rows()), width(matrix.n_columns()),
         stride(std::max(height, 1)) {}
   MatrixView(Number *first, int height, int width, int stride)
       : first(first), height(height), width(width), stride(stride) {}
-  MatrixView(MatrixView &) = default;
-  MatrixView(const MatrixView &) = default;
 
   MatrixView rows(Span span) const {
     return {first + span.first, static_cast<int>(span.size()), width, stride};

@@ -62,11 +62,11 @@ double *doubles(std::vector<packed::Line> &lines) {
 
 } // namespace
 
-HierarchicalMatrix::HierarchicalMatrix(const packed::Stream &blocks, const Layout &layout,
-                                       std::vector<Index> all)
-    : layout(layout), indices(std::move(all)) {
+HierarchicalMatrix::HierarchicalMatrix(const packed::Stream &blocks, Layout layout,
+                                       std::vector<Index> indices)
+    : layout(std::move(layout)), indices(std::move(indices)) {
   int size = 0;
-  for (const Index &index : indices)
+  for (const Index &index : this->indices)
     size = std::max(size, index.row + 1);
   ordered.resize(packed::n_lines_for(size * sizeof(double)));
   for (std::size_t first = 0, end = 0; first < blocks.size(); first = end) {

@@ -26,8 +26,7 @@ public:
 
   /// `blocks` are sorted. They are the same on all ranks, and so are the `indices`, which are those
   /// of the whole `layout`.
-  HierarchicalMatrix(const packed::Stream &blocks, const Layout &layout,
-                     std::vector<Index> indices);
+  HierarchicalMatrix(const packed::Stream &blocks, Layout layout, std::vector<Index> indices);
 
   /// y += A x. Collective.
   void multiply_add(const Selection &selection, const double *x, double *y);

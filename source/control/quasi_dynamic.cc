@@ -69,7 +69,7 @@ public:
   }
 
   std::optional<double> operator_error() const override {
-    return equation.statics.stiffness().traction_error(y.data());
+    return equation.statics.traction_error(y.data());
   }
 
   void serialize(Archives archives) override {
@@ -129,7 +129,7 @@ private:
 
   /// Makes a more accurate operator if the errors of this one would show at `next_y`.
   bool tighten_operator_for(const Vector &next_y) {
-    const double error = equation.statics.stiffness().traction_error(next_y.data()).value_or(0);
+    const double error = equation.statics.traction_error(next_y.data()).value_or(0);
     if (error <= allowed_operator_error * std::max(current->stress_scale, first_scale) ||
         !equation.statics.tighten())
       return false;

@@ -14,8 +14,6 @@ namespace faultnet {
 
 namespace {
 
-const std::string remedy = "Use larger cells, a stronger grading or fewer global refinements.";
-
 /// The assembly holds each entry of the stiffness matrix twice.
 constexpr double least_bytes_per_entry = 24;
 
@@ -183,7 +181,8 @@ void Grading::check_size(double n_cells) const {
                       " cells or more, and the limit is " + format(limits::cells) +
                       ". That would need " +
                       format_bytes(std::max(n_cells, n_expected_cells) * memory_per_cell) +
-                      " of memory or more. " + remedy);
+                      " of memory or more. Use larger cells, a stronger grading or fewer global "
+                      "refinements.");
 }
 
 void Grading::check_depth(unsigned n_passes) const {

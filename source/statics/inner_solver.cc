@@ -65,9 +65,10 @@ Vector InnerSolver::solve(Vector forces, double accuracy, double negligible_ener
   for (std::size_t i = 0; i < n; ++i)
     residual[i] *= matrix.mask[i];
   // Such forces come from a trial step, which will be rejected for them.
-  if (!std::isfinite(matrix.layout().dot(residual, residual)))
-    return Vector(n, std::nan(""));
-  Vector solution(n);
+  const bool is_finite = std::isfinite(matrix.layout().dot(residual, residual));
+  Vector solution(n, is_finite ? 0 : std::nan(""));
+  if (!is_finite)
+    return solution;
   Vector direction(n);
   Vector cycled(n);
   double energy = 0;

@@ -49,8 +49,11 @@ public:
       add(weights[k], directions[k], change);
     add(-1, solver.times(change), residual);
     const double energy = local_dot(weights.data(), weights.data(), weights.size());
-    if (!std::isfinite(layout.dot(residual, residual)))
-      return Vector(x.size(), std::nan(""));
+    // A trial step that has overflowed is rejected for these forces, and must leave no trace.
+    if (!std::isfinite(layout.dot(residual, residual))) {
+      Vector unusable(x.size(), std::nan(""));
+      return unusable;
+    }
     const Vector rest =
         solver.solve(residual, accuracy, accuracy * accuracy * energy + round_off());
     add(1, rest, change);

@@ -19,9 +19,8 @@ bool QuasiDynamicArchive::needs_one_rank(const Archive &evolution) {
   return evolution.contains("drivers") && !evolution.contains("control keys");
 }
 
-QuasiDynamicArchive::QuasiDynamicArchive(const QuasiDynamicEquation &equation,
-                                         const Archive &shared)
-    : equation(equation), ranks(equation.network.ranks()), archive(shared) {
+QuasiDynamicArchive::QuasiDynamicArchive(const QuasiDynamicEquation &equation, Archive shared)
+    : equation(equation), ranks(equation.network.ranks()), archive(std::move(shared)) {
   const StaticUnknowns &unknowns = equation.statics.unknowns;
   std::vector<int> numbers;
   std::vector<std::uint64_t> keys;

@@ -13,7 +13,7 @@ public:
   static bool needs_one_rank(const Archive &evolution);
 
   /// Keeps that list. Throws an InputError if a checkpoint has other controls.
-  QuasiDynamicArchive(const QuasiDynamicEquation &equation, const Archive &shared);
+  QuasiDynamicArchive(const QuasiDynamicEquation &equation, Archive shared);
 
   /// For a vector of the equation's, or for its controls alone. It must have its size already.
   void keep(const std::string &name, Vector &values);

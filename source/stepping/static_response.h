@@ -26,6 +26,11 @@ public:
   StaticStiffness &stiffness() const { return *prepared; }
   void rehearse() { method.make_stiffness(true); }
 
+  /// As for StaticStiffness. Nothing if the making of that has failed.
+  std::optional<double> traction_error(const double *controls) const {
+    return prepared ? prepared->traction_error(controls) : std::nullopt;
+  }
+
   /// As for StaticMethod. Once the accuracy has changed, prepare() is to do again.
   bool tighten() { return drop_if(method.tighten()); }
   void serialize_method(const Archive &archive) { drop_if(method.serialize(archive)); }

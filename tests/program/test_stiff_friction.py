@@ -22,7 +22,7 @@ class StiffFriction(SpringRigTest):
 
     def test_a_stiff_block_on_a_soft_spring_takes_steps_that_suit_the_spring(self):
         soft = ("Mesh/Global refinements=3", "Material/Shear modulus=if(y > 0.25, 1e5, 1e10)", "End time=100")
-        probe = self.rig(*COULOMB, *soft).probe("centre")
+        probe = self.rig(*COULOMB, *soft, "Faults/Normal stress=1e3", "Faults/Shear prestress=600").probe("centre")
         time = DAMPING * (0.25 / 1e5 + 0.75 / 1e10)
         np.testing.assert_allclose(probe["slip"][-1], 1e-6 * (100 + time * np.expm1(-100 / time)), rtol=1e-3)
         self.assertLess(len(probe["time"]), 300)
