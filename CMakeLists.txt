@@ -49,6 +49,12 @@ add_library(faultnet SHARED ${library_sources})
 add_library(faultnet::faultnet ALIAS faultnet)
 target_compile_features(faultnet PUBLIC cxx_std_17)
 target_compile_options(faultnet PRIVATE -fno-semantic-interposition -fno-math-errno)
+# Loops with conditions are only vectorized if their arithmetic cannot trap.
+set_source_files_properties(source/friction/return_mapping.cc plugins/friction/rate_and_state/rate_and_state.cc
+  plugins/friction/rate_and_state/dieterich.cc PROPERTIES COMPILE_OPTIONS "-fno-trapping-math;-fopenmp-simd")
+# The kernels keep vectors in arrays, so these need a fixed width. Those before AVX2 gain too little.
+set_source_files_properties(source/waves/cell_forces.cc PROPERTIES COMPILE_DEFINITIONS
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 target_include_directories(faultnet PRIVATE source PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>

@@ -53,10 +53,9 @@ foreach(file IN LISTS program_tests)
   set_property(TEST ${name} PROPERTY ENVIRONMENT FAULTNET_BUILD_DIR=${PROJECT_BINARY_DIR}
                                                  FAULTNET_WITH_MUELU=$<BOOL:${FAULTNET_WITH_MUELU}>)
 endforeach()
-# Beside a busy test, ranks that wait for each other take five times as long.
-set_tests_properties(program.ranks program.static_methods PROPERTIES PROCESSORS 2)
 # The longest start first, so that no core idles at the end.
-set_tests_properties(program.bad_input program.resume program.output program.install program.ranks
+set_tests_properties(program.ranks program.install program.static_methods program.resume program.output
+                     program.process program.static_set_up unit.solvers
                      PROPERTIES COST 100)
 
 file(GLOB cases CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/benchmarks/*/reference.csv)

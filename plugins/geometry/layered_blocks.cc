@@ -107,8 +107,12 @@ private:
       mesh.cells.push_back(cell);
       for (unsigned d = 0; d < dimension; ++d)
         for (unsigned end = 0; end < 2; ++end)
-          if (at[d] == end * (n[d] - 1))
-            mesh.boundaries[boundary_name(d, end)].push_back(face(cell, d, end));
+          if (at[d] == end * (n[d] - 1)) {
+            const std::string side = boundary_name(d, end);
+            mesh.boundaries[side].push_back(face(cell, d, end));
+            if (d + 1 < dimension)
+              mesh.boundaries[side + " " + mesh.name].push_back(face(cell, d, end));
+          }
     }
     return mesh;
   }
@@ -143,6 +147,6 @@ private:
 FAULTNET_PLUGIN(LayeredBlocks, "layered blocks",
                 "A stack of blocks centred on the origin. Bodies and faults are numbered from 1 at "
                 "the bottom. The boundaries are bottom, top, left and right, and in three "
-                "dimensions front and back.");
+                "dimensions front and back. `left 2` is the part of `left` on body 2, and so on.");
 
 } // namespace faultnet::plugins

@@ -6,16 +6,11 @@
 namespace faultnet::plugins {
 namespace {
 
-/// Slip is commonly called seismic above this rate, in m/s.
-constexpr double seismic_slip_rate = 1e-3;
-
 /// An event must also outrun the loading by this factor. A wave from a drive that starts at once
 /// doubles the slip rate.
 constexpr double rate_per_loading = 3;
 
-/// An event is over once the fault has rested this many times as long as its longest spell, or the
-/// loading has made up this part of its slip.
-constexpr double rest_per_spell = 3;
+/// An event is also over once the loading has made up this part of its slip.
 constexpr double reloaded_part = 0.5;
 
 /// Spells that release less than this part of the energy that was already in waves are ringing.
@@ -271,11 +266,10 @@ private:
     watch.end = end;
     watch.longest_spell = std::max(watch.longest_spell, end - watch.spell_onset);
     watch.peak = std::max(watch.peak, rate);
-    for (std::size_t i = 0; i < fields.slip.size(); ++i) {
-      const std::size_t node = i / context.n_tangents();
-      watch.potencies[i] +=
-          (watch.areas[node] + fields.areas[node]) / 2 * (fields.slip[i] - watch.slip_after[i]);
-    }
+    for (std::size_t node = 0, i = 0; node < fields.areas.size(); ++node)
+      for (unsigned k = 0; k < context.n_tangents(); ++k, ++i)
+        watch.potencies[i] +=
+            (watch.areas[node] + fields.areas[node]) / 2 * (fields.slip[i] - watch.slip_after[i]);
     watch.areas = fields.areas;
     watch.slip_after = fields.slip;
     watch.stress_after = fields.shear_stress;

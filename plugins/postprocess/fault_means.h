@@ -7,6 +7,12 @@
 
 namespace faultnet::plugins {
 
+/// Slip is commonly called seismic above this rate, in m/s.
+constexpr double seismic_slip_rate = 1e-3;
+
+/// A fault has come to rest once it has been slow this many times as long as it was fast.
+constexpr double rest_per_spell = 3;
+
 /// The length of a node's vector of one or two tangential components.
 inline double magnitude(const std::vector<double> &field, std::size_t node, unsigned n_tangents) {
   const double *value = &field[node * n_tangents];

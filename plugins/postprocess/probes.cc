@@ -1,3 +1,4 @@
+#include "body_point.h"
 #include "fault_means.h"
 #include "scec_file.h"
 
@@ -79,18 +80,13 @@ public:
       const Settings own = settings.subsection("Probe " + name);
       const Point point = read_point(own);
       const FaultPlace place = nearest_place(own, point);
-      const std::string file = "probes/" + name + ".csv";
-      if (name.size() > 200)
-        own.fail("", "The name is too long for a file. Use at most 200 characters.");
+      const std::string file = file_for(own, "probes", name);
       if (distance(place.point, point) <= place.cell_size / (own.is_set("Fault") ? 10 : 100))
         on_faults.push_back({name, place, CsvFile(context.output, file, fault_columns(place)), {}});
       else if (own.is_set("Fault"))
         own.fail("Fault", "The Position is not on this fault. Move the probe, or remove this key.");
       else if (const std::optional<std::size_t> number = context.bodies.add_probe(point))
-        in_bodies.emplace_back(
-            *number, CsvFile(context.output, file,
-                             {"time", "displacement_x", "displacement_y", "displacement_z",
-                              "velocity_x", "velocity_y", "velocity_z"}));
+        in_bodies.emplace_back(*number, CsvFile(context.output, file, motion_columns()));
       else
         own.fail("Position",
                  "This point is in no body and on no fault. Move the probe onto the mesh.");
@@ -162,14 +158,8 @@ private:
   }
 
   Point read_point(const Settings &probe) const {
-    if (!probe.is_set("Distance along fault")) {
-      std::vector<double> position = probe.numbers("Position");
-      if (position.size() != context.dimension)
-        probe.fail("Position", "Give " + std::to_string(context.dimension) +
-                                   " coordinates, with decimal points and separated by commas.");
-      position.resize(3);
-      return {position[0], position[1], position[2]};
-    }
+    if (!probe.is_set("Distance along fault"))
+      return read_position(probe, context.dimension);
     if (context.dimension == 3 || probe.is_set("Position"))
       probe.fail("Distance along fault",
                  "This key is for two dimensions, in place of Position. Give only Position.");
@@ -187,6 +177,8 @@ private:
       names.insert(names.end(), {"slip_1", "slip_2", "shear_stress_1", "shear_stress_2"});
     for (std::size_t k = 2; k <= context.faults[place.fault].state_names.size(); ++k)
       names.push_back("state_" + std::to_string(k));
+    for (const std::string &name : context.field_names[place.fault])
+      names.push_back(name);
     return names;
   }
 
@@ -212,6 +204,8 @@ private:
                   << at(fields.shear_stress, 2, 1);
     for (std::size_t k = 1; k < n_states; ++k)
       probe.table << at(fields.state, n_states, k);
+    for (const std::vector<double> &field : snapshot.process_fields[probe.place.fault])
+      probe.table << at(field);
     if (probe.scec)
       probe.scec->add({snapshot.time, at(fields.slip), at(fields.slip_rate),
                        at(fields.shear_stress), at(fields.normal_stress),

@@ -43,8 +43,10 @@ public:
     if (!law.advance(middle, batch.duration, new_state, by_log_slip_rate))
       return StateDiscretization::linearize(batch, new_state, by_log_slip_rate);
     for (std::size_t i = 0; i < middle.size; ++i)
-      for (std::size_t k = 0; k < middle.n_states; ++k)
-        by_log_slip_rate[i * middle.n_states + k] *= batch.new_slip_rate[i] / (2 * middle_rates[i]);
+      middle_rates[i] = batch.new_slip_rate[i] / (2 * middle_rates[i]);
+    for (std::size_t k = 0; k < middle.n_states; ++k)
+      for (std::size_t i = 0; i < middle.size; ++i)
+        by_log_slip_rate[i * middle.n_states + k] *= middle_rates[i];
   }
 
 private:

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "algebra/matrix.h"
+#include "base/pair.h"
 
 #include <array>
 
@@ -29,9 +30,8 @@ inline void add_block_row(const LocalRows &rows, int first, const double *x,
   if constexpr (n == 1) {
     sums[0] += rows.dot(first, x);
   } else {
-    using Pair [[gnu::vector_size(16), gnu::aligned(8), gnu::may_alias]] = double;
     std::array<double, n> thirds{};
-    Pair pairs[n] = {}; // NOLINT(modernize-avoid-c-arrays): a template would drop the attributes.
+    std::array<Pair, n> pairs{};
     for (std::ptrdiff_t k = 0; k < length; k += n) {
       const double *source = x + columns[k];
       // Three short rows at a time look random to the hardware, so those to come are asked for.
@@ -42,8 +42,7 @@ inline void add_block_row(const LocalRows &rows, int first, const double *x,
         __builtin_prefetch(columns + ahead + k);
       }
       for (int r = 0; r < n; ++r) {
-        pairs[r] += *reinterpret_cast<const Pair *>(values + r * length + k) *
-                    *reinterpret_cast<const Pair *>(source);
+        pairs[r] += pair_at(values + r * length + k) * pair_at(source);
         if constexpr (n == 3)
           thirds[r] += values[r * length + k + 2] * source[2];
       }
@@ -57,9 +56,17 @@ inline void add_block_row(const LocalRows &rows, int first, const double *x,
 template <int n>
 inline void add_scalar_block_row(const LocalRows &rows, int first, const double *x,
                                  std::array<double, n> &sums) {
-  for (int k = rows.starts[first]; k < rows.starts[first + 1]; ++k)
-    for (int r = 0; r < n; ++r)
-      sums[r] += rows.values[k] * x[rows.columns[k] + r];
+  const int end = rows.starts[first + 1];
+  if constexpr (n == 2) {
+    Pair sum = pair_at(sums.data());
+    for (std::ptrdiff_t k = rows.starts[first]; k < end; ++k)
+      sum += rows.values[k] * pair_at(x + rows.columns[k]);
+    store(sum, sums.data());
+  } else {
+    for (int k = rows.starts[first]; k < end; ++k)
+      for (int r = 0; r < n; ++r)
+        sums[r] += rows.values[k] * x[rows.columns[k] + r];
+  }
 }
 
 } // namespace faultnet

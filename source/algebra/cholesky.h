@@ -19,10 +19,15 @@ public:
   /// Replaces x by the inverse times x.
   void solve(double *x) const;
 
-  /// Calls load(part, y) for the right-hand side of each part of the pattern, and take(part, y)
-  /// with its solution, on the part's own thread. Sizes `y` as it needs.
+  /// The two sweeps of a solve, in the order of the factor and over some of its columns. They call
+  /// load(part, y) for the right-hand side of each part of the pattern, and take(part, y) with its
+  /// solution, on the part's own thread. The first sizes `y` as it needs.
   using PartVisitor = std::function<void(int, double *)>;
-  void solve_in_factor_order(Vector &y, const PartVisitor &load, const PartVisitor &take) const;
+  void sweep_forward(const CholeskyPattern::Columns &columns, Vector &y,
+                     const PartVisitor &load) const;
+  /// This one first calls add(part, y), for the results of other forward sweeps.
+  void sweep_backward(const CholeskyPattern::Columns &columns, Vector &y, const PartVisitor &add,
+                      const PartVisitor &take) const;
 
   /// B A^-1 B^T.
   DenseMatrix inverse_between(const Rows &b) const;
@@ -36,16 +41,11 @@ public:
 private:
   struct Waiting;
 
-  /// These three work on the block columns of one part of the pattern.
   template <int n>
   void factorize(int part, const RowWriter &append_row, Waiting &waiting);
-  template <int n, bool skips_zeros>
-  void forward(int part, double *y) const;
-  template <int n>
-  void backward(int part, double *y) const;
 
-  /// Moves what is not zero in one part of `work` to a new row.
-  void take_row(int part, Rows &rows) const;
+  /// Moves what is not zero in some block columns of `work` to a new row.
+  void take_row(const std::vector<Span> &columns, Rows &rows) const;
 
   /// A column's first block is the inverse of the diagonal one.
   Vector blocks;

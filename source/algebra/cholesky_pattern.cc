@@ -33,6 +33,28 @@ CholeskyPattern::CholeskyPattern(const Rows &graph, int block_size)
   }
   part_starts[4] = 2 * part_starts[3] - part_starts[2];
   find_fill(graph);
+  for (int part = 0; part < 3; ++part)
+    all_columns[part] = {{unknowns_of(part).first / size, unknowns_of(part).end / size}};
+}
+
+// Those are the ancestors in the elimination tree, where a column's parent is its first row.
+CholeskyPattern::Columns CholeskyPattern::reach_of(const std::vector<int> &unknowns) const {
+  std::vector<char> is_reached(part_starts[4]);
+  for (const int unknown : unknowns)
+    is_reached[places[unknown / size]] = 1;
+  Columns reach;
+  for (int part = 0; part < 2; ++part)
+    for (auto [j, end] = all_columns[part][0]; j < end; ++j) {
+      if (is_reached[j] == 0)
+        continue;
+      if (starts[j + 1] > starts[j] + 1)
+        is_reached[rows[starts[j] + 1] / size] = 1;
+      if (reach[part].empty() || reach[part].back().end != j)
+        reach[part].push_back({j, j});
+      ++reach[part].back().end;
+    }
+  reach[2] = all_columns[2];
+  return reach;
 }
 
 Rows CholeskyPattern::graph_of(const Rows &matrix, int block_size) {

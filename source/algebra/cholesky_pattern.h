@@ -23,6 +23,13 @@ struct CholeskyPattern {
             static_cast<std::size_t>(part_starts[part + 1]) * size};
   }
 
+  /// By part: stretches of block columns, in order.
+  using Columns = std::array<std::vector<Span>, 3>;
+
+  /// The columns that a force on these unknowns reaches in the forward sweep. They are also all
+  /// that the backward sweep needs to solve for them.
+  Columns reach_of(const std::vector<int> &unknowns) const;
+
   int place_of(int unknown) const { return places[unknown / size] * size + unknown % size; }
 
   int size;
@@ -33,6 +40,7 @@ struct CholeskyPattern {
   /// By block column, the diagonal block first. A row is the place of the block's first unknown.
   std::vector<std::size_t> starts{0};
   std::vector<int> rows;
+  Columns all_columns;
 
 private:
   void find_fill(const Rows &graph);

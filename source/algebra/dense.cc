@@ -7,7 +7,6 @@ using Flag = const char *;
 using Size = const int *;
 using In = const double *;
 void dgemv_(Flag, Size, Size, In, In, Size, In, Size, In, double *, Size);
-void dsymv_(Flag, Size, In, In, Size, In, Size, In, double *, Size);
 void dtrsv_(Flag, Flag, Flag, Size, In, Size, double *, Size);
 void dsyrk_(Flag, Flag, Size, Size, In, In, Size, In, double *, Size);
 void dpotrf_(Flag, Size, double *, Size, int *);
@@ -25,11 +24,6 @@ const double one = 1;
 void DenseMatrix::apply_add(double factor, const double *x, double *y) const {
   if (!entries.empty())
     dgemv_("N", &height, &width, &factor, column(0), &height, x, &stride, &one, y, &stride);
-}
-
-void DenseMatrix::apply_symmetric_add(double factor, const double *x, double *y) const {
-  if (!entries.empty())
-    dsymv_("L", &height, &factor, column(0), &height, x, &stride, &one, y, &stride);
 }
 
 DenseMatrix DenseMatrix::times_own_transpose() const {

@@ -30,9 +30,6 @@ public:
   /// y += factor A x.
   void apply_add(double factor, const double *x, double *y) const;
 
-  /// y += factor A x for a symmetric A, of which only the lower triangle is read.
-  void apply_symmetric_add(double factor, const double *x, double *y) const;
-
   DenseMatrix times_own_transpose() const;
 
   /// Replaces the lower triangle by its Cholesky factor L. Throws NotPositiveDefinite.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <faultnet/base/vector_math.h>
 
 namespace faultnet {
 
@@ -19,7 +20,12 @@ double Layout::dot(const Vector &a, const Vector &b) const {
   return ranks.sum(local_dot(a.data(), b.data(), n_owned()));
 }
 
-double local_dot(const double *a, const double *b, std::size_t n) {
+FAULTNET_VECTORIZED void add_multiple(double factor, const double *x, double *y, std::size_t n) {
+  for (std::size_t i = 0; i < n; ++i)
+    y[i] += factor * x[i];
+}
+
+FAULTNET_VECTORIZED double local_dot(const double *a, const double *b, std::size_t n) {
   // Independent sums keep the pipelines full.
   constexpr std::size_t width = 8;
   std::array<double, width> sums{};

@@ -40,4 +40,7 @@ private:
 /// The scalar product of n entries, in an order that does not depend on their alignment.
 double local_dot(const double *a, const double *b, std::size_t n);
 
+/// y += factor x.
+void add_multiple(double factor, const double *x, double *y, std::size_t n);
+
 } // namespace faultnet

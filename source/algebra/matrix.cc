@@ -4,6 +4,8 @@
 #include "base/profile.h"
 #include "base/threads.h"
 
+#include <faultnet/base/vector_math.h>
+
 #include <deal.II/base/exceptions.h>
 
 #include <algorithm>
@@ -42,6 +44,20 @@ std::vector<int> number_columns(Rows &rows, const Layout &domain, int n_owned_co
     });
   }
   return ghosts;
+}
+
+template <int n, bool has_scalar_blocks>
+FAULTNET_VECTORIZED void add_rows(LocalRows matrix, Span rows, const double *x, double factor,
+                                  double *part) {
+  for (auto i = static_cast<int>(rows.first); i < static_cast<int>(rows.end); i += n, part += n) {
+    std::array<double, n> sums{};
+    if constexpr (has_scalar_blocks)
+      add_scalar_block_row<n>(matrix, i, x, sums);
+    else
+      add_block_row<n>(matrix, i, x, sums);
+    for (int r = 0; r < n; ++r)
+      part[r] += factor * sums[r];
+  }
 }
 
 } // namespace
@@ -197,7 +213,7 @@ Matrix::Columns::Columns(const Matrix &matrix, const double *owned) : owned(owne
   const Pattern &pattern = *matrix.pattern;
   if (pattern.exchange.ghosts().empty()) {
     // Other ranks may still need this one's entries.
-    pattern.exchange.update(owned, nullptr);
+    pattern.exchange.update(owned, copy.data());
     return;
   }
   copy.reserve(matrix.n_local_columns());
@@ -210,17 +226,9 @@ void Matrix::Product::add(Span rows, double factor, double *part) const {
   if (matrix.local.starts[rows.first] == matrix.local.starts[rows.end])
     return;
   with_block_size(matrix.block_size, [&](auto n) {
-    for (auto i = static_cast<int>(rows.first); i < static_cast<int>(rows.end); i += n, part += n) {
-      if (matrix.local.starts[i] == matrix.local.starts[i + 1])
-        continue;
-      std::array<double, n> sums{};
-      if (matrix.has_scalar_blocks)
-        add_scalar_block_row<n>(matrix.local, i, source.data(), sums);
-      else
-        add_block_row<n>(matrix.local, i, source.data(), sums);
-      for (int r = 0; r < n; ++r)
-        part[r] += factor * sums[r];
-    }
+    (matrix.has_scalar_blocks ? add_rows<n, true> : add_rows<n, false>)(matrix.local, rows,
+                                                                        source.data(), factor,
+                                                                        part);
   });
 }
 

@@ -45,6 +45,15 @@ void for_each_chunk(std::size_t n, const Work &work) {
     do_chunk(c);
 }
 
+/// The same in longer spans, for work that has little to do on each entry.
+constexpr std::size_t stretch_size = 16 * chunk_size;
+template <typename Work>
+void for_each_stretch(std::size_t n, const Work &work) {
+  run_in_parallel((n + stretch_size - 1) / stretch_size, [&](std::size_t s) {
+    work(Span{s * stretch_size, std::min(n, (s + 1) * stretch_size)});
+  });
+}
+
 /// Adds up the arrays that work(span) returns.
 template <typename Work>
 auto sum_over_chunks(std::size_t n, const Work &work) {

@@ -1,12 +1,11 @@
 #include "bulk/bodies.h"
 
 #include "base/memory.h"
+#include "base/scramble.h"
 #include "bulk/discretization.h"
 #include "input/no_effect.h"
 #include "mesh/coarse_mesh.h"
 #include "plugin/catalogue.h"
-
-#include <cstring>
 
 namespace faultnet {
 namespace {
@@ -34,18 +33,6 @@ Settings own_settings(const Settings &top_level, const std::vector<std::string> 
   for (std::size_t i = 1; i < groups.size(); ++i)
     settings = settings.with_defaults(top_level.subsection("Body " + groups[i]));
   return settings;
-}
-
-// Checkpoints store these keys, so the formula must stay as it is.
-std::uint64_t mix(std::uint64_t hash, const Point &position) {
-  for (const double coordinate : position) {
-    const double without_sign_of_zero = coordinate + 0.;
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, &without_sign_of_zero, sizeof bits);
-    hash = (hash ^ hash >> 31U) * 0x9e3779b97f4a7c15 + bits;
-    hash = (hash ^ hash >> 29U) * 0xbf58476d1ce4e5b9;
-  }
-  return hash ^ hash >> 32U;
 }
 
 /// Whether a node is known by its body and its position. If not, its key needs more.
@@ -85,7 +72,8 @@ void Bodies::declare_parameters(Declarations &top_level) {
                 "In m/s, components separated by semicolons. At rest if not set.");
 }
 
-Bodies::Bodies(const Settings &top_level, const SplitMesh &coarse_mesh, const Communicator &ranks)
+Bodies::Bodies(const Settings &top_level, const SplitMesh &coarse_mesh, const Communicator &ranks,
+               bool is_matrix_free)
     : dimension(top_level.integer("Dimension")),
       n_components(read_n_components(top_level, dimension)),
       degree(top_level.subsection("Mesh").is_set("Polynomial degree")
@@ -109,13 +97,14 @@ Bodies::Bodies(const Settings &top_level, const SplitMesh &coarse_mesh, const Co
       mesh.fail("Polynomial degree",
                 "Body '" + body.name +
                     "' has triangles or tetrahedra, which take a degree of 1 or 2.");
-    gradings.push_back(body.part == b ? Grading(mesh, coarse_mesh, b, degree, n_components)
-                                      : gradings[body.part]);
+    gradings.push_back(body.part == b
+                           ? Grading(mesh, coarse_mesh, b, degree, n_components, is_matrix_free)
+                           : gradings[body.part]);
     list.push_back({body.name, body.groups,
                     Material(own_settings(top_level, body.groups), top_level.subsection("Material"),
                              n_components == 1)});
-    is_bisected = is_bisected || (dimension == 3 && coarse_mesh.has_simplices(b) &&
-                                  mesh.is_set("Cell size at faults"));
+    is_bisected = is_bisected ||
+                  (dimension == 3 && coarse_mesh.has_simplices(b) && Grading::is_asked_for(mesh));
   }
   double n_bytes = 0;
   for (unsigned b = 0; b < list.size(); ++b)
@@ -131,15 +120,17 @@ Bodies::Bodies(const Settings &top_level, const SplitMesh &coarse_mesh, const Co
     discretize(coarse_mesh, gradings, solid);
 }
 
-void Bodies::require_memory(const Settings &top_level, double n_bytes) const {
+void Bodies::require_memory(const Settings &top_level, double n_bytes,
+                            const std::string &remedy) const {
   const Settings mesh = top_level.subsection("Mesh");
   if (const double available = memory_per_rank(ranks()) * ranks().size(); n_bytes > available)
     mesh.fail(mesh.integer("Global refinements") > 0 ? "Global refinements"
-              : mesh.is_set("Cell size at faults")   ? "Cell size at faults"
+              : Grading::is_asked_for(mesh)          ? Grading::size_key(mesh)
                                                      : "Polynomial degree",
               "The model would need " + format_bytes(n_bytes) +
-                  " of memory or more, and the run has " + format_bytes(available) +
-                  ". Use larger cells or a lower degree, or run on more machines.");
+                  " of memory or more, and the run has " + format_bytes(available) + ". " +
+                  (remedy.empty() ? "Use" : remedy + ", use") +
+                  " larger cells or a lower degree, or run on more machines.");
 }
 
 template <int dim>
@@ -169,7 +160,8 @@ void Bodies::discretize(const SplitMesh &coarse_mesh, const std::vector<Grading>
     for (const auto &discretization : discretizations)
       for (const auto &[position, inside] : discretization->nodes_in(b)) {
         positions.push_back(position);
-        keys.push_back(is_uncut ? mix(b + 1, position) : mix(mix(b + 1, position), inside));
+        keys.push_back(is_uncut ? scramble(b + 1, position)
+                                : scramble(scramble(b + 1, position), inside));
       }
     list[b].n_nodes = static_cast<int>(positions.size()) - list[b].first_node;
   }

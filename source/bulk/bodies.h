@@ -30,14 +30,16 @@ class Bodies {
 public:
   static void declare_parameters(Declarations &top_level);
 
-  /// Collective.
-  Bodies(const Settings &top_level, const SplitMesh &coarse_mesh, const Communicator &ranks);
+  /// Refuses a mesh whose matrices, if it is to have any, would not fit the memory. Collective.
+  Bodies(const Settings &top_level, const SplitMesh &coarse_mesh, const Communicator &ranks,
+         bool is_matrix_free = false);
 
   const Communicator &ranks() const { return nodes.communicator(); }
 
   /// Throws an InputError, at the key that makes the mesh large, unless the ranks together have so
-  /// much. Collective.
-  void require_memory(const Settings &top_level, double n_bytes) const;
+  /// much. The message adds a `remedy`, if there is one, to the usual ones. Collective.
+  void require_memory(const Settings &top_level, double n_bytes,
+                      const std::string &remedy = "") const;
 
   /// `Body NAME` over `Material`.
   Settings settings_of(const Settings &top_level, std::size_t body) const;

@@ -8,6 +8,8 @@
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_values.h>
 
+#include <numeric>
+
 namespace faultnet {
 namespace {
 
@@ -93,13 +95,14 @@ void add_records(const Discretization<dim> &space, const BoundaryNames &names,
 
 template <int dim>
 void add_shares(const Discretization<dim> &space, const std::vector<unsigned> &ids,
-                std::vector<NodalShare> &shares) {
+                std::vector<SurfaceShare> &shares) {
   const auto quadrature =
       space.fe.reference_cell().face_reference_cell(0).template get_gauss_type_quadrature<dim - 1>(
           space.fe.degree + 1);
   dealii::FEFaceValues<dim> fe_values(space.mapping, space.scalar_fe, quadrature,
                                       dealii::update_values | dealii::update_quadrature_points |
-                                          dealii::update_JxW_values);
+                                          dealii::update_JxW_values |
+                                          dealii::update_normal_vectors);
   std::vector<typename Discretization<dim>::Dof> dofs;
   Rows expansion;
   for (const auto &[cell, face] : space.faces_with(ids)) {
@@ -108,26 +111,40 @@ void add_shares(const Discretization<dim> &space, const std::vector<unsigned> &i
     expansion.clear();
     for (const auto dof : dofs)
       space.expand(dof, expansion);
-    for (const unsigned q : fe_values.quadrature_point_indices())
+    const std::vector<double> &areas = fe_values.get_JxW_values();
+    const double depth = cell->measure() / std::accumulate(areas.begin(), areas.end(), 0.);
+    const Point middle = centre(corners_of(cell));
+    for (const unsigned q : fe_values.quadrature_point_indices()) {
+      const Point point = from_deal_ii(fe_values.quadrature_point(q));
       for (const unsigned i : fe_values.dof_indices())
         // The shape functions of the rest of the cell vanish on the face, but for round-off.
         for (int k = expansion.starts[i];
              k < expansion.starts[i + 1] && std::abs(fe_values.shape_value(i, q)) > 1e-12; ++k)
-          shares.push_back({expansion.columns[k], from_deal_ii(fe_values.quadrature_point(q)),
-                            expansion.values[k] * fe_values.shape_value(i, q) * fe_values.JxW(q)});
+          shares.push_back({{expansion.columns[k], point,
+                             expansion.values[k] * fe_values.shape_value(i, q) * fe_values.JxW(q)},
+                            from_deal_ii(fe_values.normal_vector(q)),
+                            point + 1e-6 * (middle - point),
+                            cell->material_id(),
+                            depth});
+    }
   }
 }
 
 } // namespace
 
-std::vector<NodalShare> nodal_shares(const Bodies &bodies, const std::string &boundary) {
-  std::vector<NodalShare> shares;
+std::vector<SurfaceShare> surface_shares(const Bodies &bodies, const std::string &boundary) {
+  std::vector<SurfaceShare> shares;
   bodies.for_each_discretization(
       [&](const auto &space) { add_shares(space, bodies.boundaries.ids_of(boundary), shares); });
   shares = bodies.nodes.deliver(shares);
   for (NodalShare &share : shares)
     share.index -= bodies.nodes.first();
   return shares;
+}
+
+std::vector<NodalShare> nodal_shares(const Bodies &bodies, const std::string &boundary) {
+  const std::vector<SurfaceShare> shares = surface_shares(bodies, boundary);
+  return {shares.begin(), shares.end()};
 }
 
 std::vector<int> nodes_on(const Bodies &bodies, const std::string &boundary) {

@@ -16,6 +16,18 @@ struct NodalShare {
 /// The shares of this rank's nodes. Those of one point follow each other.
 std::vector<NodalShare> nodal_shares(const Bodies &bodies, const std::string &boundary);
 
+/// The same with what the surface is like there.
+struct SurfaceShare : NodalShare {
+  /// It points out of the body.
+  Point normal;
+  /// The point, moved just inside the cell, since a material's expression may jump on the surface.
+  Point inside;
+  unsigned body;
+  /// The cell's volume over the face's area.
+  double depth;
+};
+std::vector<SurfaceShare> surface_shares(const Bodies &bodies, const std::string &boundary);
+
 /// This rank's nodes, by its own numbers, sorted.
 std::vector<int> nodes_on(const Bodies &bodies, const std::string &boundary);
 

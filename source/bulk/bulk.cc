@@ -24,9 +24,8 @@ Vector read_initial_velocity(const Settings &top_level, const Bodies &bodies) {
 } // namespace
 
 Bulk::Bulk(const Settings &top_level, const Bodies &bodies, const BoundaryConditions &boundary,
-           const Gravity &gravity, const std::vector<std::string> &viscous_layers)
-    : bodies(bodies), boundary(boundary),
-      matrices(BulkMatrices::assemble(bodies, boundary.absorbing, viscous_layers)),
+           const Gravity &gravity, const AssemblyPlan &plan)
+    : bodies(bodies), boundary(boundary), matrices(BulkMatrices::assemble(bodies, plan)),
       weight(gravity.weight(bodies, matrices.mass)),
       initial_velocity(read_initial_velocity(top_level, bodies)) {}
 

@@ -8,9 +8,9 @@ namespace faultnet {
 /// The bodies' equation of motion without the faults, M a + C v + K u = load, with its boundary and
 /// initial conditions.
 struct Bulk {
-  /// `viscous_layers` are as for the matrices. Collective.
+  /// Collective.
   Bulk(const Settings &top_level, const Bodies &bodies, const BoundaryConditions &boundary,
-       const Gravity &gravity, const std::vector<std::string> &viscous_layers);
+       const Gravity &gravity, const AssemblyPlan &plan);
 
   const Communicator &ranks() const { return bodies.ranks(); }
 

@@ -1,6 +1,7 @@
 #include "bulk/bulk_matrices.h"
 
 #include "algebra/block_assembler.h"
+#include "bulk/cell_rules.h"
 #include "bulk/discretization.h"
 #include "mesh/points.h"
 
@@ -9,15 +10,8 @@
 
 #include <Eigen/Core>
 
-#include <set>
-
 namespace faultnet {
 namespace {
-
-/// A rupture front is a kink, and a mesh answers it with waves of the length of its cells. They do
-/// not travel, and shake the fault into slipping. The usual cure is a Kelvin-Voigt layer along the
-/// fault of one cell. This is its viscous time, in the time that a shear wave takes between nodes.
-constexpr double layer_viscosity = 0.1;
 
 /// The shape functions of a cell's nodes at the quadrature points, one column a point.
 template <int dim>
@@ -77,22 +71,27 @@ public:
       : bodies(bodies), space(space), forms(forms), n_components(bodies.n_components) {}
 
   /// The cells that touch the faces with `layer_ids` get the viscosity of the layer.
-  void add_cells(const std::vector<unsigned> &layer_ids) {
-    std::vector<bool> is_in_layer(space.mesh.triangulation->n_vertices());
-    for (const auto &[cell, face] : space.faces_with(layer_ids, true))
-      for (const unsigned v : cell->face(face)->vertex_indices())
-        is_in_layer[cell->face(face)->vertex_index(v)] = true;
-    dealii::FEValues<dim> fe_values(
-        space.mapping, space.scalar_fe,
-        space.fe.reference_cell().template get_gauss_type_quadrature<dim>(bodies.degree + 1),
-        flags);
+  void add_cells(const std::vector<unsigned> &layer_ids, bool is_for_waves) {
+    const ViscousLayer<dim> layer(space, layer_ids);
+    dealii::FEValues<dim> fe_values(space.mapping, space.scalar_fe,
+                                    is_for_waves ? wave_quadrature(space.scalar_fe)
+                                                 : gauss_quadrature(bodies.degree + 1),
+                                    flags);
     for (const Cell &cell : space.owned_cells()) {
       fe_values.reinit(typename dealii::Triangulation<dim>::cell_iterator(cell));
       shapes.reinit(space, cell, fe_values);
-      bool touches_layer = false;
-      for (const unsigned v : cell->vertex_indices())
-        touches_layer = touches_layer || is_in_layer[cell->vertex_index(v)];
-      add_cell(fe_values, bodies.list[cell->material_id()].material, touches_layer);
+      read_material(fe_values, cell, is_for_waves, layer.has(cell));
+      add_cell(!is_for_waves);
+    }
+  }
+
+  /// Finds the integrals alone.
+  void measure_cells() {
+    dealii::FEValues<dim> fe_values(space.mapping, space.scalar_fe, gauss_quadrature(2),
+                                    dealii::update_quadrature_points | dealii::update_JxW_values);
+    for (const Cell &cell : space.owned_cells()) {
+      fe_values.reinit(typename dealii::Triangulation<dim>::cell_iterator(cell));
+      read_material(fe_values, cell, false, false);
     }
   }
 
@@ -108,28 +107,33 @@ public:
       fe_values.reinit(typename dealii::Triangulation<dim>::cell_iterator(cell), face);
       shapes.reinit(space, cell, fe_values);
       blocks.assign(shapes.nodes.size() * shapes.nodes.size() * n_components * n_components, 0);
-      for (const unsigned q : fe_values.quadrature_point_indices()) {
-        // Just inside, since a material's expression may jump on the surface.
-        const dealii::Point<dim> point = fe_values.quadrature_point(q);
+      for (const unsigned q : fe_values.quadrature_point_indices())
         add_dashpot(q, fe_values,
-                    bodies.list[cell->material_id()].material.at(
-                        from_deal_ii(point + 1e-6 * (cell->center() - point))));
-      }
+                    material_inside(bodies.list[cell->material_id()].material,
+                                    fe_values.quadrature_point(q), cell->center()));
       forms.damping.add(shapes.nodes, blocks);
     }
   }
 
 private:
-  void add_cell(const dealii::FEValues<dim> &fe_values, const Material &material,
-                bool touches_layer) {
+  dealii::Quadrature<dim> gauss_quadrature(unsigned n_points) const {
+    return space.fe.reference_cell().template get_gauss_type_quadrature<dim>(n_points);
+  }
+
+  void read_material(const dealii::FEValues<dim> &fe_values, const Cell &cell,
+                     bool has_points_on_faces, bool touches_layer) {
+    const Material &material = bodies.list[cell->material_id()].material;
     const std::vector<double> &weights = fe_values.get_JxW_values();
     const double volume = std::accumulate(weights.begin(), weights.end(), 0.);
     const double viscous_length =
-        touches_layer ? layer_viscosity * std::pow(volume, 1. / dim) / bodies.degree : 0;
+        touches_layer ? ViscousLayer<dim>::viscosity * std::pow(volume, 1. / dim) / bodies.degree
+                      : 0;
     for (Eigen::VectorXd *coefficient : {&rho, &lambda, &mu, &viscous_time})
       coefficient->resize(weights.size());
     for (const unsigned q : fe_values.quadrature_point_indices()) {
-      const Properties at = material.at(from_deal_ii(fe_values.quadrature_point(q)));
+      const dealii::Point<dim> &point = fe_values.quadrature_point(q);
+      const Properties at = has_points_on_faces ? material_inside(material, point, cell->center())
+                                                : material.at(from_deal_ii(point));
       rho[q] = weights[q] * at.density;
       lambda[q] = weights[q] * at.lambda;
       mu[q] = weights[q] * at.shear_modulus;
@@ -138,13 +142,16 @@ private:
     }
     forms.integrals[0] += volume;
     forms.integrals[1] += rho.sum();
+  }
+
+  void add_cell(bool with_damping) {
 
     blocks.resize(shapes.nodes.size() * shapes.nodes.size());
     Eigen::MatrixXd::Map(blocks.data(), shapes.values.rows(), shapes.values.rows()).noalias() =
         shapes.values * rho.asDiagonal() * shapes.values.transpose();
     forms.mass.add(shapes.nodes, blocks);
     add_elasticity(forms.stiffness);
-    if (viscous_time.maxCoeff() > 0) {
+    if (with_damping && viscous_time.maxCoeff() > 0) {
       lambda.array() *= viscous_time.array();
       mu.array() *= viscous_time.array();
       add_elasticity(forms.damping);
@@ -197,26 +204,18 @@ private:
   std::vector<double> blocks;
 };
 
-std::vector<unsigned> ids_of(const Bodies &bodies, const std::vector<std::string> &names) {
-  std::vector<unsigned> ids;
-  std::set<unsigned> seen;
-  for (const std::string &name : names)
-    for (const unsigned id : bodies.boundaries.ids_of(name))
-      if (seen.insert(id).second)
-        ids.push_back(id);
-  return ids;
-}
-
 } // namespace
 
-BulkMatrices BulkMatrices::assemble(const Bodies &bodies, const std::vector<std::string> &absorbing,
-                                    const std::vector<std::string> &viscous_layers) {
+BulkMatrices BulkMatrices::assemble(const Bodies &bodies, const AssemblyPlan &plan) {
   Forms forms(bodies);
   bodies.ranks().agree_on_errors([&] {
     bodies.for_each_discretization([&](const auto &space) {
       Assembly assembly(bodies, space, forms);
-      assembly.add_cells(ids_of(bodies, viscous_layers));
-      assembly.add_dashpots(ids_of(bodies, absorbing));
+      if (plan.forms == AssemblyPlan::Forms::none)
+        return assembly.measure_cells();
+      assembly.add_cells(bodies.boundaries.ids_of(plan.viscous_layers),
+                         plan.forms == AssemblyPlan::Forms::of_waves);
+      assembly.add_dashpots(bodies.boundaries.ids_of(plan.absorbing));
     });
   });
   bodies.ranks().sum(forms.integrals.data(), forms.integrals.size());

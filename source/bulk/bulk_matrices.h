@@ -16,13 +16,26 @@ struct MatrixFactors {
   }
 };
 
+/// What a method needs of the matrices.
+struct AssemblyPlan {
+  enum class Forms {
+    all,
+    /// Stiffness and mass alone, with the quadrature of explicit steps.
+    of_waves,
+    /// The matrices stay empty.
+    none
+  };
+  Forms forms = Forms::all;
+  /// The boundaries that have dashpots, and those along which cells get a viscosity that takes out
+  /// the shortest waves.
+  std::vector<std::string> absorbing{}, viscous_layers{};
+};
+
 /// M a + C v + K u, with no boundary condition built in. C holds the viscosity, and the dashpots
 /// on the absorbing boundaries.
 struct BulkMatrices {
-  /// The cells that touch the boundaries in `viscous_layers` get a viscosity that takes out the
-  /// shortest waves. Collective.
-  static BulkMatrices assemble(const Bodies &bodies, const std::vector<std::string> &absorbing,
-                               const std::vector<std::string> &viscous_layers);
+  /// Collective.
+  static BulkMatrices assemble(const Bodies &bodies, const AssemblyPlan &plan);
 
   Matrix combination(const MatrixFactors &factors) const;
 

@@ -30,15 +30,17 @@ public:
   EmbeddedControl(DynamicStepper dynamic_stepper, const WallRock &rock,
                   const StepLimits &step_limits, const EnergyCheck &energy_check, State settled)
       : DynamicEvolution(std::move(dynamic_stepper), step_limits, energy_check, std::move(settled)),
-        instability(limits.conditions, rock, limits.scales, *current),
+        instability(limits.conditions, rock, limits.scales, limits.softest_spring, *current),
         motion_error(limits, stepper.method.integrator),
         state_error(limits.network, limits.conditions), earlier(stepper.method.integrator.order()) {
   }
 
   void step() override {
+    pass_jump();
     const double allowed = limits.tolerance * current->stress_scale;
     for (n_rejected = 0;; ++n_rejected) {
-      const double length = limits.fit(current->time, rung_below(duration));
+      const double length = limits.fit(
+          current->time, std::min(rung_below(duration), limits.longest_from(current->time)));
       ErrorEstimate worst{limits.load_error(current->time, length) / allowed, 2,
                           "a load changed too abruptly"};
       // A jump in a traction looks the same at any step size, and no wave would see a shorter one.
@@ -91,7 +93,7 @@ private:
                                     : std::exp2(std::floor(2 * std::log2(length) + 1e-9) / 2);
   }
 
-  std::array<ErrorEstimate, 4> estimate_errors(const StatePointer &next, double allowed) {
+  std::array<ErrorEstimate, 5> estimate_errors(const StatePointer &next, double allowed) {
     StepHistory states = {next, current};
     states.insert(states.end(), earlier.begin(), earlier.end());
     NodalMaximum share;
@@ -99,11 +101,14 @@ private:
         [&] { share = instability.share_used(*current, *next); });
     // The estimate for the state is that of the trapezoidal rule, and so is the slip that goes with
     // it.
-    return {ErrorEstimate{limits.network.ranks().max(share.value), 0,
-                          "it could have hidden an instability", share},
-            state_error.estimate(states, allowed / stepper.method.slip_error_factor()),
-            motion_error.in_bodies(states, wave_allowance * allowed),
-            motion_error.in_slip(states, wave_allowance * allowed)};
+    return {
+        ErrorEstimate{limits.network.ranks().max(share.value), 0,
+                      "it could have hidden an instability", share},
+        state_error.estimate(states, allowed / stepper.method.slip_error_factor()),
+        motion_error.in_bodies(states, wave_allowance * allowed),
+        motion_error.in_slip(states, wave_allowance * allowed),
+        ErrorEstimate{limits.process_error(*next, allowed), 1, ProcessState::reason,
+                      next->processes ? std::optional(next->processes->own_error) : std::nullopt}};
   }
 
   InstabilityLimit instability;

@@ -7,9 +7,7 @@
 
 namespace faultnet {
 
-namespace {
-
-std::string describe_created_energy(const Bodies &bodies, const State &state, const Motion &bulk) {
+std::string EnergyCheck::describe(const State &state, const Motion &motion) const {
   const FaultNetwork &network = *state.map->network;
   struct Place {
     double speed;
@@ -21,33 +19,32 @@ std::string describe_created_energy(const Bodies &bodies, const State &state, co
   for (std::size_t b = 0; b < bodies.list.size(); ++b)
     for (std::size_t i = 0; i < std::size_t{bodies.n_components} * bodies.list[b].n_nodes; ++i)
       if (const std::size_t dof = std::size_t{bodies.n_components} * bodies.list[b].first_node + i;
-          std::abs(bulk.velocity[dof]) > local.speed)
-        local = {std::abs(bulk.velocity[dof]), b, bodies.positions[dof / bodies.n_components]};
+          std::abs(motion.velocity[dof]) > local.speed)
+        local = {std::abs(motion.velocity[dof]), b, bodies.positions[dof / bodies.n_components]};
   const std::vector<Place> places = network.ranks().gather(std::vector{local});
   const Place &fastest =
       *std::max_element(places.begin(), places.end(),
                         [](const Place &a, const Place &b) { return a.speed < b.speed; });
 
-  return "The time integration creates energy, and shorter steps do not stop it. By t = " +
-         format(state.time, 10) + " s it has created " + format(state.watch.created, 3) + " J, " +
+  return "By t = " + format(state.time, 10) + " s the method has created " +
+         format(state.watch.created, 3) + " J, " +
          format(100 * state.watch.created / state.watch.scale, 3) +
          "% of the energy put in.\n  The fastest motion is " + format(fastest.speed, 3) +
          " m/s, in body " + bodies.list[fastest.body].name + " at " +
          format(fastest.point, bodies.dimension) + ". The fastest slip is on " +
-         network.describe(state.fastest_node(network)) +
-         ".\n  If the input names an integrator, start afresh with Time integration/Model name = "
-         "automatic. "
-         "Otherwise lower Time integration/Tolerance or Maximum time step.";
+         network.describe(state.fastest_node(network)) + ".";
 }
-
-} // namespace
 
 bool EnergyCheck::objects_to(const State &before, const State &after,
                              const std::function<const Motion &()> &motion) const {
   if (after.watch.objects_to_step_from(before.watch) && after.time_step > scales.instant())
     return true;
   if (after.watch.is_exhausted())
-    throw StepFailure(describe_created_energy(bodies, after, motion()));
+    throw StepFailure(
+        "The time integration creates energy, and shorter steps do not stop it. " +
+        describe(after, motion()) +
+        "\n  If the input names an integrator, start afresh with Time integration/Model name = "
+        "automatic. Otherwise lower Time integration/Tolerance or Maximum time step.");
   return false;
 }
 

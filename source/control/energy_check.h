@@ -14,6 +14,9 @@ struct EnergyCheck {
   bool objects_to(const State &before, const State &after,
                   const std::function<const Motion &()> &motion) const;
 
+  /// How much has been created, and where the motion is fastest. Collective.
+  std::string describe(const State &state, const Motion &motion) const;
+
   const Bodies &bodies;
   const Scales &scales;
 };

@@ -12,6 +12,13 @@ public:
   using RunError::RunError;
 };
 
+/// One line of the verdict.
+struct Finding {
+  std::string name;
+  bool is_doubtful;
+  std::string text;
+};
+
 /// Carries the model from one accepted step to the next. All functions but state() are collective.
 class Evolution {
 public:
@@ -30,7 +37,25 @@ public:
   virtual const State &state() const = 0;
 
   /// The bodies' displacement and velocity, which may take a solve to find.
-  virtual const Motion &bulk() { return state().bulk; }
+  const Motion &bulk() { return bulk_at(nullptr); }
+
+  /// The same, of which only these unknowns need be up to date, or all for null.
+  virtual const Motion &bulk_at(const std::vector<int> * /*dofs*/) { return state().bulk; }
+
+  /// One reading for each of the boundaries' gauges.
+  virtual std::vector<BoundaryGauge::Reading> read_gauges() = 0;
+
+  /// In the last step.
+  virtual bool has_inertia() const { return true; }
+
+  /// The boundary whose absorbing layer has this point, if there is one.
+  virtual std::optional<std::string> absorbing_layer_at(const Point & /*point*/) const {
+    return std::nullopt;
+  }
+
+  /// What the method has chosen, for the log, and what it has to add to the verdict.
+  virtual std::vector<std::string> remarks() const { return {}; }
+  virtual std::vector<Finding> findings() const { return {}; }
 
   /// The root mean square of the errors that a compressed operator makes in the tractions, in Pa.
   virtual std::optional<double> operator_error() const { return std::nullopt; }

@@ -8,7 +8,8 @@ public:
   using DynamicEvolution::DynamicEvolution;
 
   void step() override {
-    duration = limits.fit(current->time, limits.longest);
+    pass_jump();
+    duration = limits.fit(current->time, limits.longest_from(current->time));
     for (n_rejected = 0;; ++n_rejected) {
       const Trial trial = try_step(duration);
       if (trial.state) {

@@ -15,11 +15,14 @@ constexpr double largest_loss = 4e-3;
 } // namespace
 
 InstabilityLimit::InstabilityLimit(const FaultConditions &conditions, const WallRock &rock,
-                                   const Scales &scales, const State &initial)
+                                   const Scales &scales, double softest_spring,
+                                   const State &initial)
     : conditions(conditions), damping(rock.radiation_damping) {
-  // Well below the stiffness of the bodies as one slender bar, their softest shape.
-  const double least_stiffness =
-      0.1 * scales.shear_modulus * scales.volume / scales.area / std::pow(scales.length, 2);
+  // Well below the stiffness of the bodies as one slender bar, their softest shape, and of their
+  // springs.
+  const double least_stiffness = std::min(0.1 * scales.shear_modulus * scales.volume / scales.area /
+                                              std::pow(scales.length, 2),
+                                          softest_spring / 2);
   for (unsigned node = 0; node < damping.size(); ++node) {
     if (!conditions.is_frictional(node))
       continue;

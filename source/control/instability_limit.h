@@ -14,7 +14,7 @@ namespace faultnet {
 class InstabilityLimit {
 public:
   InstabilityLimit(const FaultConditions &conditions, const WallRock &rock, const Scales &scales,
-                   const State &initial);
+                   double softest_spring, const State &initial);
 
   /// The largest share of the limit that a step has used on this rank.
   NodalMaximum share_used(const State &old, const State &state) const;

@@ -1,6 +1,7 @@
 #include "control/quasi_dynamic.h"
 
 #include "base/format.h"
+#include "stepping/process_step.h"
 #include "stepping/quasi_dynamic_archive.h"
 #include "stepping/quasi_dynamic_implicit.h"
 #include "stepping/quasi_dynamic_jacobian.h"
@@ -20,7 +21,7 @@ constexpr double allowed_operator_error = 0.01;
 
 /// Takes explicit steps, and implicit ones while those go further for the same work. That is so
 /// where friction has little direct effect, and only the radiation damping resists the slip rate.
-class QuasiDynamic : public Evolution {
+class QuasiDynamic : public StaticEvolution {
 public:
   QuasiDynamic(const QuasiDynamicIntegrator &integrator,
                std::unique_ptr<QuasiDynamicEquation> of_model, const StepLimits &limits,
@@ -38,7 +39,7 @@ public:
                      ", the friction law gave no usable value.");
     equation.complete(y, settled);
     first_scale = settled.stress_scale;
-    current = std::make_shared<State>(std::move(settled));
+    accept(std::move(settled));
   }
 
   void prepare() override {
@@ -51,6 +52,11 @@ public:
   void step() override {
     prepare();
     n_rejected = 0;
+    if (limits.breaks.jump_after(current->time)) {
+      find_first_rates();
+      // The processes' forecast is linear in a step.
+      duration = current->processes ? limits.longest_from(current->time) : duration;
+    }
     if (is_implicit ? step_implicitly() : --steps_to_wait <= 0 && turn_implicit())
       return;
     step_explicitly();
@@ -58,14 +64,24 @@ public:
 
   const State &state() const override { return *current; }
 
-  const Motion &bulk() override {
-    if (motion.displacement.empty()) {
-      motion.displacement = equation.statics.extend(y.data());
-      motion.velocity = equation.statics.extend(rates[0].data());
+  const Motion &bulk_at(const std::vector<int> * /*dofs*/) override {
+    if (!motion) {
+      Motion found;
+      found.displacement =
+          equation.statics.extend(y.data(), equation.boundary.traction_changes(current->time));
+      found.velocity = equation.statics.extend(rates[0].data(), traction_rates());
       std::transform(settled_displacement.begin(), settled_displacement.end(),
-                     motion.displacement.begin(), motion.displacement.begin(), std::plus<>());
+                     found.displacement.begin(), found.displacement.begin(), std::plus<>());
+      motion = std::move(found);
     }
-    return motion;
+    return *motion;
+  }
+
+  std::vector<BoundaryGauge::Reading> read_gauges() override {
+    auto readings = equation.statics.read_gauges(y.data(), current->time, forces);
+    for (std::size_t g = 0; g < readings.size(); ++g)
+      readings[g].displacement += equation.boundary.gauges[g].mean_of(settled_displacement);
+    return readings;
   }
 
   std::optional<double> operator_error() const override {
@@ -91,7 +107,7 @@ public:
       archives.shared.keep("stalled steps", n_stalled_steps);
       archives.shared.keep("stalled since", stalled_since);
     }
-    motion = {};
+    motion.reset();
     equation.statics.serialize_method(archives.shared.section("static bodies"));
     is_prepared = is_prepared && !archives.is_loading();
     prepare();
@@ -104,6 +120,37 @@ public:
     current = std::make_shared<State>(std::move(state));
   }
 
+  void take_over(const State &later, const Vector &displacement,
+                 const std::function<double(const Vector &)> &wave_energy) override {
+    Vector moved = displacement;
+    std::transform(moved.begin(), moved.end(), settled_displacement.begin(), moved.begin(),
+                   std::minus<>());
+    y = equation.vector_of(later, std::move(moved));
+    // The loading may have been changed during the event.
+    equation.restart_given_motion(y, later.time);
+    equation.prepare();
+    equation.statics.stiffness().forget();
+    State state = later;
+    state.map = current->map;
+    if (const int failed = equation.evaluate(y, state, rates[0]); failed >= 0)
+      throw RunError("After an event, on " + limits.network.describe(failed) +
+                     ", the friction law gave no usable value.");
+    accept(state);
+    equation.add_radiated(wave_energy(bulk().displacement) - std::exchange(state.watch.borrowed, 0),
+                          y);
+    const std::vector<int> &loaded = equation.boundary.changing_traction_dofs;
+    const Vector changes = equation.boundary.traction_changes(state.time);
+    double work = 0;
+    for (std::size_t i = 0; i < loaded.size(); ++i)
+      work += changes[i] * (bulk().displacement[loaded[i]] - displacement[loaded[i]]);
+    equation.add_work(limits.network.ranks().sum(work), y);
+    equation.complete(y, state);
+    accept(std::move(state));
+    duration = limits.first;
+    is_implicit = false;
+    wait_afresh();
+  }
+
   void adapt_to_changed_model() override {
     equation.restart_given_motion(y, current->time);
     equation.prepare();
@@ -112,6 +159,31 @@ public:
   }
 
 private:
+  /// For the state that the equation has evaluated last.
+  void accept(State state) {
+    current = std::make_shared<State>(std::move(state));
+    forces = equation.last_forces();
+    motion.reset();
+  }
+
+  /// Where the loads jump, a step starts from the rates after the jump.
+  void find_first_rates() {
+    State state = *current;
+    state.time = limits.breaks.jump_after(state.time).value_or(state.time);
+    equation.evaluate(y, state, rates[0]);
+  }
+
+  /// By a difference over a small part of the last step.
+  Vector traction_rates() const {
+    const double earlier = current->time - 1e-3 * current->time_step;
+    Vector changes = equation.boundary.traction_changes(current->time);
+    const Vector before = equation.boundary.traction_changes(earlier);
+    for (std::size_t i = 0; i < changes.size(); ++i)
+      changes[i] =
+          earlier < current->time ? (changes[i] - before[i]) / (current->time - earlier) : 0;
+    return changes;
+  }
+
   StepTolerances tolerances() const {
     // A fault that has lost its strength would otherwise ask for errors of next to nothing.
     const double scale = std::max(current->stress_scale, first_scale / 100);
@@ -138,7 +210,8 @@ private:
     State state = *current;
     equation.evaluate(y, state, rates[0]);
     equation.complete(y, state);
-    current = std::make_shared<State>(std::move(state));
+    accept(std::move(state));
+    find_first_rates();
     return true;
   }
 
@@ -146,12 +219,13 @@ private:
   TrialStep attempt(bool implicitly, double &length) {
     length = limits.fit(current->time, std::min(length, limits.longest));
     const StepTolerances allowed = tolerances();
-    const auto next = std::make_shared<State>(*current);
-    next->time_step = length;
-    next->time = limits.end_of(current->time, length);
+    State next = *current;
+    next.time_step = length;
+    next.time = limits.end_of(current->time, length);
+    next.processes = forecast_processes(equation.faults, *current, next.time);
     TrialStep trial = implicitly
-                          ? try_implicit_step(equation, allowed, softest(), y, rates[0], *next)
-                          : try_explicit_step(allowed, *next);
+                          ? try_implicit_step(equation, allowed, softest(), y, rates[0], next)
+                          : try_explicit_step(allowed, next);
     if (length > 1e-3 * limits.first)
       trial.error.include(limits.load_error(current->time, length) / allowed.stress,
                           trial.error.node);
@@ -162,15 +236,23 @@ private:
     }
     if (tighten_operator_for(trial.y))
       return attempt(implicitly, length);
-    equation.complete(trial.y, *next);
-    if (energy_check.objects_to(*current, *next, [&]() -> const Motion & { return bulk(); })) {
+    equation.complete(trial.y, next);
+    next.processes = correct_processes(equation.faults, *current, next);
+    // That error is of the second order, and the step sizes follow this one's.
+    trial.error.include(std::pow(limits.process_error(next, allowed.stress),
+                                 (implicitly ? implicit_error_order : order) / 2.),
+                        next.processes ? next.processes->error.node : 0);
+    if (trial.error.value > 1) {
       ++n_rejected;
-      return {{}, {}, {8, next->fastest_node(limits.network)}, EnergyCheck::reason};
+      return {{}, {}, trial.error, ProcessState::reason};
     }
-    current = next;
+    if (energy_check.objects_to(*current, next, [&]() -> const Motion & { return bulk(); })) {
+      ++n_rejected;
+      return {{}, {}, {8, next.fastest_node(limits.network)}, EnergyCheck::reason};
+    }
+    accept(std::move(next));
     y.swap(trial.y);
     rates[0].swap(trial.rate);
-    motion = {};
     return trial;
   }
 
@@ -244,8 +326,7 @@ private:
   void turn_explicit() {
     is_implicit = false;
     wait_afresh();
-    State state = *current;
-    equation.evaluate(y, state, rates[0]);
+    find_first_rates();
   }
 
   void wait_afresh() {
@@ -284,8 +365,7 @@ private:
 
   Vector combine(Vector sum, double length, const Vector &weights) const {
     for (std::size_t stage = 0; stage < weights.size(); ++stage)
-      for (std::size_t i = 0; i < sum.size(); ++i)
-        sum[i] += length * weights[stage] * rates[stage][i];
+      add_multiple(length * weights[stage], rates[stage].data(), sum.data(), sum.size());
     return sum;
   }
 
@@ -297,9 +377,10 @@ private:
     for (std::size_t stage = 0; stage < tableau.rows.size(); ++stage) {
       const Vector &weights = tableau.rows[stage];
       const bool is_last = stage + 1 == tableau.rows.size();
-      next.time =
-          is_last ? end
-                  : current->time + length * std::accumulate(weights.begin(), weights.end(), 0.);
+      next.time = is_last ? end
+                          : std::min(current->time + length * std::accumulate(weights.begin(),
+                                                                              weights.end(), 0.),
+                                     end);
       trial.y = combine(y, length, weights);
       if (const int failed = equation.evaluate(trial.y, next, rates[stage + 1]); failed >= 0)
         return {{},
@@ -325,6 +406,8 @@ private:
   StatePointer current;
   Vector y;
   std::vector<Vector> rates;
+  /// Those of the current state, for the gauges.
+  Vector forces;
   double duration;
   double last_error = 1;
   double first_scale = 0;
@@ -336,15 +419,16 @@ private:
   double patience, steps_to_wait;
   /// The steps, and the time, since stability began to limit them with no help in sight.
   double n_stalled_steps = 0, stalled_since = 0;
-  Motion motion;
+  std::optional<Motion> motion;
 };
 
 } // namespace
 
-std::unique_ptr<Evolution> make_quasi_dynamic(const QuasiDynamicIntegrator &integrator,
-                                              std::unique_ptr<QuasiDynamicEquation> equation,
-                                              const StepLimits &limits,
-                                              const EnergyCheck &energy_check, State settled) {
+std::unique_ptr<StaticEvolution> make_quasi_dynamic(const QuasiDynamicIntegrator &integrator,
+                                                    std::unique_ptr<QuasiDynamicEquation> equation,
+                                                    const StepLimits &limits,
+                                                    const EnergyCheck &energy_check,
+                                                    State settled) {
   return std::make_unique<QuasiDynamic>(integrator, std::move(equation), limits, energy_check,
                                         std::move(settled));
 }

@@ -2,6 +2,7 @@
 
 #include "bulk/bulk.h"
 #include "control/evolution.h"
+#include "control/explicit_integrators.h"
 #include "statics/set_up_log.h"
 #include "stepping/automatic.h"
 #include "stepping/contact_rules.h"
@@ -13,16 +14,28 @@ class Scheme {
 public:
   static void declare_parameters(Declarations &top_level);
 
+  /// Whether the steps need no matrix, so that a mesh may be too large for one.
+  static bool is_matrix_free(const Settings &top_level);
+
   /// Chooses the integrator and the solver, for bodies that may be spread over several ranks.
   Scheme(const Settings &top_level, const Bodies &bodies);
 
-  bool has_inertia() const { return dynamic.has_value(); }
+  /// Whether the bodies have it throughout.
+  bool has_inertia() const { return quasi_dynamic == nullptr; }
+
+  bool is_implicit() const { return dynamic.has_value(); }
+
+  /// Whether they have it at any time.
+  bool has_waves() const { return dynamic || central_difference != nullptr; }
 
   /// Whether the method needs the whole model on one rank.
   bool is_serial() const { return solver_name == "condensed" && (dynamic || is_solver_named); }
 
-  /// Whether the method wants a viscous layer along the faults.
-  bool has_viscous_layer() const { return dynamic && dynamic->has_viscous_layer(); }
+  /// What the method needs of the matrices. Throws an InputError if it cannot treat the boundaries,
+  /// or if the matrices would not fit the memory. Collective.
+  AssemblyPlan plan_assembly(const Settings &top_level, const Bodies &bodies,
+                             const BoundaryConditions &boundary, const Gravity &gravity,
+                             const FaultConditions &conditions) const;
 
   std::string describe() const { return description; }
 
@@ -34,10 +47,21 @@ public:
   const NormalStress &normal_stress() const { return rules->normal_stress(); }
 
 private:
-  std::unique_ptr<TimeIntegrator> integrator;
-  const QuasiDynamicIntegrator *quasi_dynamic;
+  /// What the run is made from.
+  struct Parts;
+
+  State initial_state(const Parts &parts) const;
+  std::unique_ptr<Evolution> start_implicit(const Parts &parts) const;
+  std::unique_ptr<Evolution> start_explicit(const Parts &parts) const;
+  std::unique_ptr<Evolution> start_static(const Parts &parts, const SetUpLog &log) const;
+
+  /// The second is the quasi-dynamic one that a switching integrator has between events.
+  std::unique_ptr<TimeIntegrator> integrator, between_events;
+  /// The kinds of step that the method takes.
+  const QuasiDynamicIntegrator *quasi_dynamic = nullptr;
+  const CentralDifference *central_difference = nullptr;
   std::optional<DynamicMethod> dynamic;
-  /// In a quasi-dynamic model, for the settling only.
+  /// Unless the steps are implicit, for the settling only.
   std::string solver_name;
   bool is_solver_named;
   std::string description;

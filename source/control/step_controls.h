@@ -15,6 +15,7 @@ public:
         current(this->stepper.start(std::move(settled))), duration(limits.first) {}
 
   const State &state() const final { return *current; }
+  std::vector<BoundaryGauge::Reading> read_gauges() final { return stepper.read_gauges(*current); }
 
   void serialize(Archives archives) override {
     serialize(archives.section("state"), current);
@@ -25,6 +26,14 @@ public:
 protected:
   void serialize(const Archives &archives, StatePointer &state) const {
     serialize_state(archives, limits.conditions, limits.scales, state);
+  }
+
+  /// Must begin a step. Returns whether the loads jump now, so that nothing known of it holds.
+  bool pass_jump() {
+    const std::optional<double> after = limits.breaks.jump_after(current->time);
+    if (after)
+      current = stepper.after_jump(*current, *after);
+    return after.has_value();
   }
 
   /// Fails if a solve does, or if the step creates energy.

@@ -2,9 +2,14 @@
 #include "stepping/state_distance.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 namespace faultnet {
 namespace {
+
+/// Of the stress scale. This control's own tolerance is no stress.
+constexpr double process_tolerance = 4e-3;
 
 class StepDoubling : public DynamicEvolution {
 public:
@@ -12,15 +17,24 @@ public:
 
   void step() override {
     n_rejected = 0;
-    if (const double fitted = limits.fit(current->time, std::min(duration, limits.longest));
+    if (pass_jump())
+      ahead = nullptr;
+    // A further step would reach past the break, and could not be compared.
+    if (ahead && ahead->time < limits.end_time &&
+        ahead->time == limits.breaks.next_stop(current->time) && resolves_processes(*ahead)) {
+      current = std::exchange(ahead, nullptr);
+      return;
+    }
+    if (const double fitted =
+            limits.fit(current->time, std::min(duration, limits.longest_from(current->time)));
         fitted != duration)
       std::tie(duration, ahead) = std::pair(fitted, nullptr);
-    // A step that was taken ahead has not been moved to the end time.
+    // A step that was taken ahead has not been moved to a stop.
     if (ahead && ahead->time != limits.end_of(current->time, duration))
       ahead = nullptr;
     Comparison best = compare(duration, ahead, nullptr);
-    while (best.passes && 2 * duration <= limits.longest &&
-           limits.end_of(current->time, 2 * duration) < limits.end_time) {
+    while (best.passes && 2 * duration <= limits.longest_from(current->time) &&
+           limits.end_of(current->time, 2 * duration) < limits.breaks.next_stop(current->time)) {
       Comparison longer = compare(2 * duration, best.both_at_once, nullptr);
       if (!longer.passes)
         break;
@@ -58,6 +72,10 @@ private:
     bool passes = false;
   };
 
+  bool resolves_processes(const State &next) const {
+    return limits.process_error(next, process_tolerance * current->stress_scale) <= 1;
+  }
+
   /// Takes the trials that are not known already. They may reach past the end time.
   Comparison compare(double length, const StatePointer &first, const StatePointer &both_at_once) {
     failure = {};
@@ -69,12 +87,17 @@ private:
     };
     const double middle = limits.end_of(current->time, length);
     Comparison result{first ? first : take(current, length, middle), nullptr, nullptr};
-    result.second = take(result.first, length, middle + length);
-    result.both_at_once = both_at_once ? both_at_once : take(current, 2 * length, middle + length);
+    const double stop = limits.end_of(middle, length);
+    const double end = stop < limits.end_time && std::abs(stop - middle - length) < 1e-6 * length
+                           ? stop
+                           : middle + length;
+    result.second = take(result.first, length, end);
+    result.both_at_once = both_at_once ? both_at_once : take(current, 2 * length, end);
     result.passes =
         failure.failure == nullptr &&
         state_distance(limits.conditions, *result.second->map, result.second->friction_state,
-                       result.both_at_once->friction_state) <= limits.tolerance;
+                       result.both_at_once->friction_state) <= limits.tolerance &&
+        resolves_processes(*result.first);
     return result;
   }
 

@@ -78,12 +78,15 @@ void FaultConditions::declare_parameters(Declarations &top_level) {
                "Nonzero where the fault slips at the `Prescribed slip rate`.");
   faults.text("Prescribed slip rate", "In m/s, an expression in x, y, z and t." + tangents);
   FaultFriction::declare_parameters(faults);
+  FaultProcesses::declare_parameters(faults);
 }
 
 FaultConditions::FaultConditions(const Settings &top_level, const SplitMesh &mesh,
                                  const Bodies &bodies, const FaultNetwork &network,
-                                 const FaultFrames &frames, const Gravity &gravity)
-    : overburden(network.n_owned), network(network), end_time(top_level.number("End time")) {
+                                 const FaultFrames &frames, const Gravity &gravity,
+                                 const FaultProcesses &processes)
+    : processes(processes), overburden(network.n_owned), end_time(top_level.number("End time")),
+      network(network) {
   std::vector<std::string> names;
   for (const Fault &fault : network.faults)
     names.push_back(fault.name);
@@ -116,8 +119,7 @@ FaultConditions::FaultConditions(const Settings &top_level, const SplitMesh &mes
 void FaultConditions::read_fault(const Settings &top_level, std::size_t f) {
   const Settings settings = settings_of(top_level, f);
   const Fault &fault = network.faults[f];
-  FaultFriction &added =
-      friction.emplace_back(settings, FaultNodes{fault.name, network.surfaces[f].points});
+  FaultFriction &added = friction.emplace_back(settings, processes.context_for_law(f, settings));
   added.first_node = fault.lower.first_node;
   added.n_nodes = fault.lower.n_nodes;
   added.first_state = initial_state.size();
@@ -280,10 +282,21 @@ FaultLoads FaultConditions::evaluate_loads(double time) const {
   return result;
 }
 
-std::shared_ptr<const FaultLoads> FaultConditions::loads(double time) const {
-  return has_changing_loads()
-             ? std::make_shared<FaultLoads>(evaluate_loads(std::min(time, end_time)))
-             : first_loads;
+std::shared_ptr<const FaultLoads> FaultConditions::loads(double time,
+                                                         const ProcessState *evolved) const {
+  if (evolved == nullptr && !has_changing_loads())
+    return first_loads;
+  auto result = std::make_shared<FaultLoads>(
+      has_changing_loads() ? evaluate_loads(std::min(time, end_time)) : *first_loads);
+  if (evolved == nullptr)
+    return result;
+  const Vector fields = evolved->forecast_at(time);
+  processes.show_to_laws(fields);
+  for (std::size_t f = 0; f < options.size(); ++f)
+    if (const std::optional<std::size_t> pressure = processes.pressure_field(f))
+      for (auto [node, end] = network.faults[f].lower.entries(); node < end; ++node)
+        result->pore_pressure[node] += fields[processes.place_of(node, *pressure)];
+  return result;
 }
 
 double FaultConditions::imposed_jump(std::size_t row, double time) const {

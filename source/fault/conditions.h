@@ -2,6 +2,7 @@
 
 #include "bulk/gravity.h"
 #include "fault/background_stress.h"
+#include "fault/processes/processes.h"
 #include "friction/fault_friction.h"
 
 namespace faultnet {
@@ -35,7 +36,8 @@ public:
   static void declare_parameters(Declarations &top_level);
   /// Collective.
   FaultConditions(const Settings &top_level, const SplitMesh &mesh, const Bodies &bodies,
-                  const FaultNetwork &network, const FaultFrames &frames, const Gravity &gravity);
+                  const FaultNetwork &network, const FaultFrames &frames, const Gravity &gravity,
+                  const FaultProcesses &processes);
 
   /// `Fault NAME` over `Faults`.
   Settings settings_of(const Settings &top_level, std::size_t fault) const;
@@ -46,8 +48,10 @@ public:
   bool is_frictional(std::size_t node) const { return segments[node] == Segment::frictional; }
   bool is_locked(std::size_t node) const { return segments[node] == Segment::locked; }
 
-  /// Past the end time, where they need not be defined, they stay as they were then. Collective.
-  std::shared_ptr<const FaultLoads> loads(double time) const;
+  /// Past the end time, where they need not be defined, they stay as they were then. With a state
+  /// of the processes, its forecast for that time adds to the pore pressure and is shown to the
+  /// laws. Collective.
+  std::shared_ptr<const FaultLoads> loads(double time, const ProcessState *evolved = nullptr) const;
 
   /// The jump of velocity that a segment prescribes on a row. Zero on all other rows.
   double imposed_jump(std::size_t row, double time) const;
@@ -72,6 +76,7 @@ public:
   /// For each of this rank's state values, its place among those of all ranks.
   std::vector<std::size_t> global_state_places() const;
 
+  const FaultProcesses &processes;
   std::vector<FaultFriction> friction;
   std::vector<Options> options;
   /// By fault: whether the contact map follows the slip.
@@ -82,6 +87,8 @@ public:
   /// As given. The state is NaN where it is to follow from the slip rate.
   Vector initial_state;
   Vector initial_slip_rate;
+  /// The loads need not be defined past it.
+  double end_time;
 
 private:
   enum class Segment : char { frictional, locked, prescribed };
@@ -97,7 +104,6 @@ private:
   FaultLoads evaluate_loads(double time) const;
 
   const FaultNetwork &network;
-  double end_time;
   std::vector<Segment> segments;
   /// The second has the first in it.
   Vector normal_prestress, given_normal_stress;

@@ -19,6 +19,7 @@ struct Faults {
   Neighbours neighbours;
   FaultFrames frames;
   WallRock rock;
+  FaultProcesses processes;
   FaultConditions conditions;
 
 private:
@@ -26,7 +27,8 @@ private:
          const BoundaryConditions &boundary, const Gravity &gravity, std::vector<WholeSide> sides)
       : network(mesh, bodies, sides), neighbours(network),
         frames(network, boundary, top_level.subsection("Geometry")), rock(bodies, network, sides),
-        conditions(top_level, mesh, bodies, network, frames, gravity) {}
+        processes(top_level, network, sides),
+        conditions(top_level, mesh, bodies, network, frames, gravity, processes) {}
 };
 
 } // namespace faultnet

@@ -200,13 +200,20 @@ void FaultNetwork::compress(Vector &trace, unsigned per_node) const {
 }
 
 Vector FaultNetwork::trace_of(const Vector &bulk) const {
-  Vector trace(points.size() * n_components);
+  Vector trace = owned_trace_of(bulk);
+  update_ghosts(trace, n_components);
+  return trace;
+}
+
+Vector FaultNetwork::owned_trace_of(const Vector &bulk) const {
+  Vector trace;
+  trace.reserve(points.size() * n_components);
+  trace.resize(std::size_t{n_owned} * n_components);
   with_block_size(static_cast<int>(n_components), [&](auto n) {
     for (std::size_t node = 0; node < n_owned; ++node)
       for (int c = 0, dof = (bulk_nodes[node] - first_bulk_node) * n; c < n; ++c)
         trace[node * n + c] = bulk[dof + c];
   });
-  update_ghosts(trace, n_components);
   return trace;
 }
 

@@ -71,6 +71,9 @@ public:
 
   /// The values of a bulk vector at all trace nodes, ghosts included. Collective.
   Vector trace_of(const Vector &bulk) const;
+
+  /// The same at the owned ones alone, which takes no communication.
+  Vector owned_trace_of(const Vector &bulk) const;
   /// Adds the owned entries of a trace vector to a bulk vector.
   void add_to_bulk(double factor, const Vector &trace, Vector &bulk) const;
 

@@ -12,10 +12,13 @@ Scales::Scales(const Bodies &bodies, const BulkMatrices &matrices, const Faults 
   double whole_layer = 0;
   double frictional_layer = 0;
   double total_weight = 0;
+  Box frictional;
   double shortest = std::numeric_limits<double>::infinity();
   for (unsigned node = 0; node < network.n_nodes; ++node) {
     const double share = network.areas[node];
     const bool is_frictional = faults.conditions.is_frictional(node);
+    if (is_frictional)
+      frictional.include(network.points[node]);
     area += share;
     whole_layer += share * network.spacings[node];
     frictional_area += is_frictional ? share : 0;
@@ -31,6 +34,9 @@ Scales::Scales(const Bodies &bodies, const BulkMatrices &matrices, const Faults 
     weight /= total_weight;
   layer_volume = frictional_layer > 0 ? frictional_layer : whole_layer;
   crossing_time = ranks.min(shortest);
+  for (unsigned d = 0; d < 3 && frictional_area > 0; ++d)
+    frictional_length = std::hypot(frictional_length,
+                                   ranks.max(frictional.upper[d]) - ranks.min(frictional.lower[d]));
 }
 
 double Scales::stress(const Vector &normal_stress) const {

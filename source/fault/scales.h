@@ -28,6 +28,8 @@ public:
   /// Of all faults, and of their frictional segments.
   double area = 0;
   double frictional_area = 0;
+  /// The diagonal of the box around those segments.
+  double frictional_length = 0;
   /// Of one layer of cells along the frictional segments, or along all faults if there are none.
   double layer_volume;
   /// The time that a shear wave takes to cross the finest spacing of fault nodes.

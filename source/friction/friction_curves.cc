@@ -41,22 +41,29 @@ void FrictionCurves::for_each_fault(const Nodes &nodes, const double *slip_rate,
                              &space.end_states, &space.state_slopes, &space.by_state})
         values->resize(std::max(n, n * n_states));
     }
-    for (std::size_t i = 0; i < n; ++i) {
-      const unsigned node = nodes[first + i];
-      space.nodes[i] = fault.law_node(node);
-      space.stresses[i] = (*normal_stress)[node];
-      if (advances)
-        space.start_rates[i] = std::max((*old_slip_rate)[node], smallest_slip_rate);
-      for (std::size_t k = 0; k < n_states; ++k)
-        space.start_states[i * n_states + k] =
-            source[fault.first_state + (node - fault.first_node) * n_states + k];
-    }
+    const unsigned *list = &nodes[first];
     FrictionBatch batch{n,
                         n_states,
-                        space.nodes.data(),
+                        &fault.law_nodes[list[0] - fault.first_node],
                         space.start_rates.data(),
-                        space.stresses.data(),
-                        space.start_states.data()};
+                        &(*normal_stress)[list[0]],
+                        source.data() + fault.state_index(list[0])};
+    // A list without gaps needs no copies.
+    if (list[n - 1] - list[0] != n - 1) {
+      const double *states = source.data() + fault.first_state;
+      for (std::size_t i = 0; i < n; ++i) {
+        space.nodes[i] = fault.law_node(list[i]);
+        space.stresses[i] = (*normal_stress)[list[i]];
+      }
+      for (std::size_t k = 0; k < n_states; ++k)
+        for (std::size_t i = 0, offset = fault.first_node; i < n; ++i)
+          space.start_states[i * n_states + k] = states[(list[i] - offset) * n_states + k];
+      batch.node = space.nodes.data();
+      batch.normal_stress = space.stresses.data();
+      batch.state = space.start_states.data();
+    }
+    for (std::size_t i = 0; i < n && advances; ++i)
+      space.start_rates[i] = std::max((*old_slip_rate)[list[i]], smallest_slip_rate);
     if (advances && n_states > 0) {
       fault.discretization->linearize({batch, slip_rate + first, duration}, space.end_states.data(),
                                       space.state_slopes.data());
@@ -71,15 +78,15 @@ void FrictionCurves::for_each_fault(const Nodes &nodes, const double *slip_rate,
 void FrictionCurves::evaluate(const Nodes &nodes, const double *slip_rate, double *coefficient,
                               double *slope) {
   const bool advances = frozen_state == nullptr;
-  for_each_fault(nodes, slip_rate, advances,
-                 [&](const FaultFriction &fault, std::size_t first, const FrictionBatch &batch,
-                     Workspace &space) {
-                   fault.law->linearize(batch, coefficient + first, slope + first,
-                                        space.by_state.data());
-                   for (std::size_t i = 0; advances && i < batch.size; ++i)
-                     for (std::size_t k = i * batch.n_states; k < (i + 1) * batch.n_states; ++k)
-                       slope[first + i] += space.by_state[k] * space.state_slopes[k];
-                 });
+  for_each_fault(
+      nodes, slip_rate, advances,
+      [&](const FaultFriction &fault, std::size_t first, const FrictionBatch &batch,
+          Workspace &space) {
+        fault.law->linearize(batch, coefficient + first, slope + first, space.by_state.data());
+        for (std::size_t k = 0, n = batch.n_states; advances && k < n; ++k)
+          for (std::size_t i = 0; i < batch.size; ++i)
+            slope[first + i] += space.by_state[i * n + k] * space.state_slopes[i * n + k];
+      });
   for (std::size_t i = 0; i < nodes.size(); ++i)
     if (coefficient[i] < 0)
       coefficient[i] = slope[i] = 0;

@@ -11,8 +11,8 @@ namespace {
 constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr unsigned max_iterations = 100;
 
-// The iteration converges quadratically, so a relative change this small is the last one.
-constexpr double final_change = 1e-5;
+/// Stands for a change that is too large for the series in propose().
+constexpr double distant = -infinity;
 
 } // namespace
 
@@ -22,92 +22,182 @@ void ReturnMapping::Problem::set_nodes(const FrictionCurves::Nodes &list) {
     values->resize(nodes.size());
 }
 
-bool ReturnMapping::propose(Problem &problem, std::size_t i, double coefficient, double slope,
-                            double &log_change) {
-  double &rate = problem.slip_rate[i];
-  const double trial_rate = problem.trial_rate[i];
-  const double excess = rate + problem.resistance[i] * coefficient - trial_rate;
-  problem.slope[i] = slope;
-  // A law that has no value here is taken to have been asked about too high a rate.
-  lower[i] = excess < 0 ? rate : lower[i];
-  upper[i] = excess < 0 ? upper[i] : rate;
-  if (excess >= 0 && rate <= smallest_slip_rate) {
-    problem.slope[i] = infinity;
-    return true;
-  }
-  // Where the curve has a kink or a jump, only the bracket closes.
-  if (lower[i] > (1 - 1e-12) * std::min(upper[i], trial_rate) && std::isfinite(excess))
-    return true;
-
-  // Exact if either term alone changes: the first is linear in V, the second in log V.
-  const double friction_part = problem.resistance[i] * slope;
-  const double inverse = 1 / (rate + friction_part);
-  const double change = -excess * inverse;
-  const double share = std::min(rate * inverse, 1.);
-  const double linear = share * change;
-  if (inverse > 0 && std::abs(change) < final_change) {
-    rate = std::min(rate * (1 + change), trial_rate);
-    return true;
-  }
-  if (!(inverse > 0) || std::isnan(change))
-    log_change = std::nan("");
-  else if (std::abs(linear) < 0.1)
-    log_change = change * (1 - linear * (0.5 - linear / 3));
-  else if (linear > -1)
-    log_change = std::log(1 + linear) / share;
-  else
-    log_change = friction_part > 0 ? std::min((rate - excess) / friction_part, -1.) : -700;
-  log_change = std::clamp(log_change, -700., 700.);
-  return false;
-}
-
-void ReturnMapping::move(Problem &problem, std::size_t i, double factor) const {
-  const double trial_rate = problem.trial_rate[i];
-  const double next = std::clamp(problem.slip_rate[i] * factor, smallest_slip_rate, trial_rate);
-  problem.slip_rate[i] =
-      next > lower[i] && next < upper[i]
-          ? next
-          : std::sqrt(std::max(lower[i], smallest_slip_rate) * std::min(upper[i], trial_rate));
-}
-
-int ReturnMapping::solve(FrictionCurves &curves, Problem &problem) {
-  const std::size_t n = problem.nodes.size();
-  lower.assign(n, 0);
-  upper.assign(n, infinity);
-  for (Values *values : {&rates, &coefficients, &slopes})
+void ReturnMapping::Pending::reserve(std::size_t n) {
+  nodes.resize(n);
+  if (places.size() >= n)
+    return;
+  places.resize(n);
+  for (Values *values :
+       {&trial_rate, &resistance, &slip_rate, &lower, &upper, &coefficient, &slope, &change})
     values->resize(n);
-  pending.resize(n);
-  std::size_t n_left = 0;
+}
+
+int ReturnMapping::start(Problem &problem) {
+  const std::size_t n = problem.nodes.size();
+  pending.reserve(n);
+  std::size_t k = 0;
   for (unsigned i = 0; i < n; ++i) {
     const double trial_rate = problem.trial_rate[i];
+    const double resistance = problem.resistance[i];
     if (!std::isfinite(trial_rate))
       return static_cast<int>(problem.nodes[i]);
-    if (trial_rate > smallest_slip_rate && problem.resistance[i] > 0) {
-      problem.slip_rate[i] = std::clamp(problem.slip_rate[i], smallest_slip_rate, trial_rate);
-      pending[n_left++] = i;
+    if (trial_rate > smallest_slip_rate && resistance > 0) {
+      pending.places[k] = i;
+      pending.nodes[k] = problem.nodes[i];
+      pending.trial_rate[k] = trial_rate;
+      pending.resistance[k] = resistance;
+      pending.slip_rate[k++] =
+          std::min(std::max(problem.slip_rate[i], smallest_slip_rate), trial_rate);
     } else {
       problem.slip_rate[i] = std::max(trial_rate, smallest_slip_rate);
-      problem.slope[i] = problem.resistance[i] > 0 ? infinity : 0;
+      problem.slope[i] = resistance > 0 ? infinity : 0;
     }
   }
+  pending.size = k;
+  std::fill_n(pending.lower.begin(), k, 0.);
+  std::fill_n(pending.upper.begin(), k, infinity);
+  return -1;
+}
 
-  for (unsigned iteration = 0; n_left > 0; ++iteration) {
-    if (iteration == max_iterations)
-      return static_cast<int>(problem.nodes[pending[0]]);
-    pending_nodes.resize(n_left);
-    for (std::size_t k = 0; k < n_left; ++k) {
-      pending_nodes[k] = problem.nodes[pending[k]];
-      rates[k] = problem.slip_rate[pending[k]];
+bool ReturnMapping::recall(const CurvePoint *known) {
+  for (std::size_t k = 0; k < pending.size; ++k) {
+    const CurvePoint &point = known[pending.nodes[k]];
+    if (point.slip_rate == 0)
+      return false;
+    pending.slip_rate[k] = point.slip_rate;
+    pending.coefficient[k] = point.coefficient;
+    pending.slope[k] = point.slope;
+  }
+  return true;
+}
+
+FAULTNET_VECTORIZED void ReturnMapping::propose() {
+  const double *trial_rates = pending.trial_rate.data();
+  const double *resistances = pending.resistance.data();
+  const double *coefficients = pending.coefficient.data();
+  double *rates = pending.slip_rate.data();
+  double *lowers = pending.lower.data();
+  double *uppers = pending.upper.data();
+  double *slopes = pending.slope.data();
+  double *changes = pending.change.data();
+  const double last_change = final_change;
+  const std::size_t n = pending.size;
+#pragma omp simd
+  for (std::size_t k = 0; k < n; ++k) {
+    const double rate = rates[k];
+    const double trial_rate = trial_rates[k];
+    const double slope = slopes[k];
+    const double excess = rate + resistances[k] * coefficients[k] - trial_rate;
+    // A law that has no value here is taken to have been asked about too high a rate.
+    const double old_lower = lowers[k];
+    const double old_upper = uppers[k];
+    const double lower = lowers[k] = excess < 0 ? rate : old_lower;
+    const double upper = uppers[k] = excess < 0 ? old_upper : rate;
+
+    // Exact if either term alone changes: the first is linear in V, the second in log V.
+    const double inverse = 1 / (rate + resistances[k] * slope);
+    const double relative = inverse > 0 ? -excess * inverse : infinity;
+    const double share = rate * inverse;
+    const double linear = (share < 1 ? share : 1) * relative;
+    double change = relative * (1 - linear * (0.5 - linear * (1. / 3)));
+    const double improved = rate * (1 + relative);
+    // A step past the trial rate has crossed the kink below which the coefficient is zero.
+    const bool converges =
+        (improved < (1 + 1e-9) * trial_rate ? std::abs(relative) : infinity) < last_change;
+    const double result = converges ? (improved < trial_rate ? improved : trial_rate) : rate;
+    change = std::abs(linear) < 0.1 ? change : distant;
+    change = converges ? infinity : change;
+
+    // Where the curve has a kink or a jump, only the bracket closes.
+    const double reached = std::abs(excess) < infinity ? lower : 0;
+    change = reached > (1 - 1e-12) * (upper < trial_rate ? upper : trial_rate) ? infinity : change;
+    const bool sticks = (excess >= 0 ? rate : infinity) <= smallest_slip_rate;
+    changes[k] = sticks ? infinity : change;
+    slopes[k] = sticks ? infinity : slope;
+    rates[k] = sticks ? rate : result;
+  }
+}
+
+double ReturnMapping::distant_change(std::size_t k) const {
+  const double rate = pending.slip_rate[k];
+  const double excess =
+      rate + pending.resistance[k] * pending.coefficient[k] - pending.trial_rate[k];
+  const double friction_part = pending.resistance[k] * pending.slope[k];
+  const double inverse = 1 / (rate + friction_part);
+  const double share = std::min(rate * inverse, 1.);
+  const double linear = -share * excess * inverse;
+  if (!(inverse > 0) || std::isnan(linear))
+    return std::nan("");
+  if (linear > -1)
+    return std::log(1 + linear) / share;
+  return friction_part > 0 ? std::min((rate - excess) / friction_part, -1.) : -infinity;
+}
+
+void ReturnMapping::retire(Problem &problem) {
+  std::size_t n_left = 0;
+  for (std::size_t k = 0; k < pending.size; ++k) {
+    const double change = pending.change[k];
+    if (change == infinity) {
+      problem.slip_rate[pending.places[k]] = pending.slip_rate[k];
+      problem.slope[pending.places[k]] = pending.slope[k];
+      continue;
     }
-    curves.evaluate(pending_nodes, rates.data(), coefficients.data(), slopes.data());
-    Values &factors = rates;
-    n_left = 0;
-    for (std::size_t k = 0; k < pending_nodes.size(); ++k)
-      if (!propose(problem, pending[k], coefficients[k], slopes[k], factors[n_left]))
-        pending[n_left++] = pending[k];
-    exponentials(factors.data(), factors.data(), n_left);
-    for (std::size_t k = 0; k < n_left; ++k)
-      move(problem, pending[k], factors[k]);
+    pending.change[n_left] =
+        std::clamp(change == distant ? distant_change(k) : change, -700., 700.);
+    if (n_left != k) {
+      pending.places[n_left] = pending.places[k];
+      pending.nodes[n_left] = pending.nodes[k];
+      pending.trial_rate[n_left] = pending.trial_rate[k];
+      pending.resistance[n_left] = pending.resistance[k];
+      pending.slip_rate[n_left] = pending.slip_rate[k];
+      pending.lower[n_left] = pending.lower[k];
+      pending.upper[n_left] = pending.upper[k];
+    }
+    ++n_left;
+  }
+  pending.size = n_left;
+}
+
+FAULTNET_VECTORIZED void ReturnMapping::move() {
+  double *factors = pending.change.data();
+  double *rates = pending.slip_rate.data();
+  const double *trial_rates = pending.trial_rate.data();
+  const double *lowers = pending.lower.data();
+  const double *uppers = pending.upper.data();
+  const std::size_t n = pending.size;
+  exponentials(factors, factors, n);
+  double n_outside = 0;
+#pragma omp simd reduction(+ : n_outside)
+  for (std::size_t k = 0; k < n; ++k) {
+    double next = rates[k] * factors[k];
+    next = next < smallest_slip_rate ? smallest_slip_rate : next;
+    next = next > trial_rates[k] ? trial_rates[k] : next;
+    next = next > lowers[k] ? next : infinity;
+    n_outside += next < uppers[k] ? 0. : 1.;
+    rates[k] = next;
+  }
+  for (std::size_t k = 0; k < n && n_outside > 0; ++k)
+    if (!(rates[k] < uppers[k]))
+      rates[k] =
+          std::sqrt(std::max(lowers[k], smallest_slip_rate) * std::min(uppers[k], trial_rates[k]));
+}
+
+int ReturnMapping::solve(FrictionCurves &curves, Problem &problem, CurvePoint *known) {
+  if (const int failed = start(problem); failed >= 0)
+    return failed;
+  for (unsigned iteration = 0; pending.size > 0; ++iteration) {
+    if (iteration == max_iterations)
+      return static_cast<int>(pending.nodes[0]);
+    if (iteration > 0 || known == nullptr || !recall(known)) {
+      pending.nodes.resize(pending.size);
+      curves.evaluate(pending.nodes, pending.slip_rate.data(), pending.coefficient.data(),
+                      pending.slope.data());
+      for (std::size_t k = 0; k < pending.size && known != nullptr; ++k)
+        known[pending.nodes[k]] = {pending.slip_rate[k], pending.coefficient[k], pending.slope[k]};
+    }
+    propose();
+    retire(problem);
+    move();
   }
   return -1;
 }

@@ -7,6 +7,22 @@
 
 namespace faultnet {
 
+namespace {
+
+/// Whether the first state variable is drawn to some value. One such as the slip only grows.
+bool has_steady_state(const FaultFriction &fault, FrictionPoint point) {
+  std::vector<double> state(point.state, point.state + fault.n_states());
+  std::vector<double> rates(state.size());
+  std::vector<double> moved_rates(state.size());
+  fault.law->state_rate(point, rates.data());
+  state[0] += 1e-4 * std::max(std::abs(state[0]), 1.);
+  point.state = state.data();
+  fault.law->state_rate(point, moved_rates.data());
+  return moved_rates[0] < rates[0];
+}
+
+} // namespace
+
 Weakening::Weakening(const FaultFriction &fault, FrictionPoint point) {
   constexpr double slip_rate = 1e-6;
   constexpr double change = 1e-4;
@@ -15,7 +31,8 @@ Weakening::Weakening(const FaultFriction &fault, FrictionPoint point) {
   std::vector<double> next(n);
   const double fast = std::max(std::exchange(point.slip_rate, slip_rate), slip_rate);
   point.state = state.data();
-  for (int doubling = -10; doubling < 30 && n > 0 && fault.variables[0].is_positive; ++doubling) {
+  const bool relaxes = n > 0 && (fault.variables[0].is_positive || has_steady_state(fault, point));
+  for (int doubling = -10; doubling < 30 && relaxes; ++doubling) {
     fault.discretization->advance({point, slip_rate, std::exp2(doubling)}, next.data());
     std::copy(next.begin(), next.end(), state.begin());
   }

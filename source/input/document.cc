@@ -116,6 +116,15 @@ bool Document::was_entered(const std::string &path) const {
   return next != entered.end() && next->rfind(fold(path), 0) == 0;
 }
 
+std::vector<std::shared_ptr<const Field::Definition>> Document::fields_of_time() const {
+  std::vector<std::shared_ptr<const Field::Definition>> all;
+  for (const auto &[name, value] : values)
+    for (const auto &field : value.usage->fields_of_time)
+      if (!field.expired())
+        all.push_back(field.lock());
+  return all;
+}
+
 std::map<std::string, Reach *> Document::reaches() const {
   std::map<std::string, Reach *> all;
   for (const auto &[name, value] : values) {

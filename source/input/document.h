@@ -45,6 +45,9 @@ public:
   /// Those of all values' usage, by names that are the same on every rank.
   std::map<std::string, Reach *> reaches() const;
 
+  /// All that use t and are still in use.
+  std::vector<std::shared_ptr<const Field::Definition>> fields_of_time() const;
+
 private:
   void add(const Statement &statement);
 

@@ -2,6 +2,7 @@
 
 #include "base/format.h"
 #include "base/home_directory.h"
+#include "input/branch_tests.h"
 #include "input/expression_syntax.h"
 #include "input/spelling.h"
 #include "input/table_call.h"
@@ -20,6 +21,8 @@ namespace {
 // muParser's callbacks carry no context, so table() finds its expression here. Null while an
 // expression is only being parsed.
 thread_local const Expression *evaluated = nullptr;
+// A test is evaluated also where its branch is not taken, which says nothing about the model.
+thread_local bool is_testing_branches = false;
 
 void define_functions(mu::Parser &parser) {
   parser.DefineConst("pi", M_PI);
@@ -74,8 +77,10 @@ struct Expression::Evaluator {
     // && and || to integers.
     parser.EnableOptimizer(false);
     define_functions(parser);
-    if (!expression.tables.empty())
+    if (!expression.tables.empty()) {
       parser.DefineFun("_table", look_up, false);
+      parser.DefineFun("_stretch", find_stretch, false);
+    }
     for (std::size_t i = 0; i < values.size(); ++i)
       parser.DefineVar(fold(expression.variables[i]), &values[i]);
     parser.SetExpr(formula);
@@ -106,6 +111,11 @@ Expression::Expression(const std::string &text, std::vector<std::string> variabl
     return "_table(" + std::to_string(tables.size() - 1) + ", ";
   }));
   check(context);
+  if (const std::vector<std::string> tests = branch_tests_in_time(formula); !tests.empty()) {
+    for (CalledTable &called : tables)
+      called.steps_and_holds = called.table.steps_and_holds();
+    of_branches = std::make_unique<Evaluator>(join(tests), *this);
+  }
   formula = with_lazy_branches(formula);
   evaluators.push_back(std::make_unique<Evaluator>(formula, *this));
   first_evaluator = evaluators[0].get();
@@ -170,12 +180,32 @@ double Expression::operator()(const double *values) const {
   return evaluator.parser.Eval();
 }
 
+std::vector<double> Expression::branches(const double *values) const {
+  if (!of_branches)
+    return {};
+  std::copy_n(values, of_branches->values.size(), of_branches->values.begin());
+  evaluated = this;
+  is_testing_branches = true;
+  int n = 0;
+  const double *results = of_branches->parser.Eval(n);
+  is_testing_branches = false;
+  return {results, results + n};
+}
+
+double Expression::find_stretch(double table, double argument) {
+  if (evaluated == nullptr ||
+      !(table >= 0 && table < static_cast<double>(evaluated->tables.size())))
+    return 0;
+  const auto &ends = evaluated->tables[static_cast<std::size_t>(table)].steps_and_holds;
+  return static_cast<double>(std::upper_bound(ends.begin(), ends.end(), argument) - ends.begin());
+}
+
 double Expression::look_up(double table, double argument) {
   if (evaluated == nullptr ||
       !(table >= 0 && table < static_cast<double>(evaluated->tables.size())))
     return std::nan("");
   const CalledTable &called = evaluated->tables[static_cast<std::size_t>(table)];
-  if (called.asked != nullptr)
+  if (called.asked != nullptr && !is_testing_branches)
     called.asked->include(argument);
   return called.table(argument);
 }

@@ -24,17 +24,23 @@ public:
   bool uses(const std::string &variable) const;
   bool is_zero() const { return constant == 0.; }
 
+  /// Whole numbers that tell which of its pieces in time holds. They change wherever it jumps or
+  /// bends at one time for all places. Empty if it cannot. For one thread only.
+  std::vector<double> branches(const double *values) const;
+
 private:
   struct Evaluator;
   struct CalledTable {
     Table table;
     /// Null if what is asked says nothing about the model.
     Reach *asked;
+    std::vector<double> steps_and_holds{};
   };
 
   void check(const std::string &context);
   Evaluator &own_evaluator() const;
   static double look_up(double table, double argument);
+  static double find_stretch(double table, double argument);
 
   std::vector<std::string> variables;
   std::vector<bool> is_used;
@@ -44,6 +50,7 @@ private:
   /// Threads find theirs without a lock, by the links from the first.
   mutable std::vector<std::unique_ptr<Evaluator>> evaluators;
   Evaluator *first_evaluator = nullptr;
+  std::unique_ptr<Evaluator> of_branches;
 };
 
 } // namespace faultnet

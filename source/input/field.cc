@@ -3,6 +3,7 @@
 
 #include <faultnet/base/error.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace faultnet {
@@ -32,10 +33,13 @@ Field::Field(std::shared_ptr<const Definition> definition) : definition(std::mov
   KeyUsage &usage = *this->definition->usage;
   usage.needs_evaluation = usage.needs_evaluation || !this->definition->expression.is_zero();
   usage.uses_time = usage.uses_time || this->definition->has_time;
+  if (this->definition->has_time)
+    usage.fields_of_time.push_back(this->definition);
 }
 
 double Field::operator()(const Point &point, double time) const {
-  const std::array<double, 4> variables = {point[0], point[1], point[2], time};
+  const std::array<double, 4> variables = {point[0], point[1], point[2],
+                                           std::min(time, definition->last_time)};
   definition->usage->times.include(definition->has_time ? time : 0);
   const double value = definition->expression(variables.data());
   if (!definition->range.contains(value))

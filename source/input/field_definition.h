@@ -21,6 +21,9 @@ struct Field::Definition {
   Expression expression;
   bool has_position;
   bool has_time;
+  /// A piece that starts at the end time must not act in the step that ends there, so TimeBreaks
+  /// holds the expression just before it.
+  mutable double last_time = std::numeric_limits<double>::infinity();
 };
 
 } // namespace faultnet

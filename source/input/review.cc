@@ -24,12 +24,17 @@ bool is_mostly_missed(const TableUsage &table) {
 }
 
 /// The key of `parent` that decides whether its subsection `name` is used: a choice among names,
-/// or else a list that is the only key there. Null if there is none.
+/// or else a list whose description has the name or that is the only key there. Null if there is
+/// none.
 const Entry *find_chooser(const Section &parent, const std::string &name) {
   for (const Entry &entry : parent.entries)
     for (const std::string &option : entry.options)
       if (fold(option) == fold(name))
         return &entry;
+  for (const Entry &entry : parent.entries)
+    if (entry.type == Entry::Type::text &&
+        entry.description.find("`" + fold(name) + "`") != std::string::npos)
+      return &entry;
   return parent.entries.size() == 1 && parent.entries[0].type == Entry::Type::text
              ? parent.entries.data()
              : nullptr;
@@ -42,7 +47,7 @@ public:
     visit(document.schema(), "", false);
   }
 
-  std::vector<Finding> findings;
+  std::vector<InputFinding> findings;
 
 private:
   struct Setting {
@@ -180,7 +185,7 @@ private:
 
 } // namespace
 
-std::vector<Finding> review(const Document &document, unsigned dimension, bool runs_in_time) {
+std::vector<InputFinding> review(const Document &document, unsigned dimension, bool runs_in_time) {
   return Review(document, dimension, runs_in_time).findings;
 }
 

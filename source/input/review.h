@@ -5,7 +5,7 @@
 namespace faultnet {
 
 /// Something in the input that the run does not obey, or that is probably not what was meant.
-struct Finding {
+struct InputFinding {
   /// The same for the same finding in a later review.
   std::string subject;
   /// Starts with "Warning: " or "Note: ", and gives the file, the line and a remedy.
@@ -13,6 +13,6 @@ struct Finding {
 };
 
 /// Judges the input by what has been done with it so far, which must include the whole set-up.
-std::vector<Finding> review(const Document &document, unsigned dimension, bool runs_in_time);
+std::vector<InputFinding> review(const Document &document, unsigned dimension, bool runs_in_time);
 
 } // namespace faultnet

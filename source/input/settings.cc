@@ -199,6 +199,11 @@ Formula Settings::formula(Text key, const std::vector<std::string> &variables) c
 }
 
 std::vector<std::optional<Field>> Settings::components(Text key, unsigned n_components) const {
+  return components(key, n_components, "free");
+}
+
+std::vector<std::optional<Field>> Settings::components(Text key, unsigned n_components,
+                                                       Text absent) const {
   const std::vector<std::string> parts = split(text(key), ';');
   if (parts.size() != n_components)
     fail(key, "Give " + std::to_string(n_components) +
@@ -207,7 +212,7 @@ std::vector<std::optional<Field>> Settings::components(Text key, unsigned n_comp
                   std::to_string(parts.size()) + ".");
   std::vector<std::optional<Field>> fields(n_components);
   for (unsigned c = 0; c < n_components; ++c)
-    if (fold(parts[c]) != "free")
+    if (fold(parts[c]) != absent)
       fields[c].emplace(define(key, parts[c], {"x", "y", "z", "t"}));
   return fields;
 }

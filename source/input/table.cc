@@ -80,6 +80,22 @@ double Table::operator()(double argument) const {
   return values[i - 1] + weight * (values[i] - values[i - 1]);
 }
 
+std::vector<double> Table::steps_and_holds() const {
+  const double long_stretch = 1e-3 * (arguments.back() - arguments.front());
+  std::vector<double> found;
+  for (std::size_t first = 0, last = 0; first < values.size(); first = ++last) {
+    while (last + 1 < values.size() && values[last + 1] == values[first])
+      ++last;
+    const bool is_long = first == 0 || last + 1 == values.size() ||
+                         arguments[last] - arguments[first] >= long_stretch;
+    if (first > 0 && (is_long || arguments[first - 1] == arguments[first]))
+      found.push_back(arguments[first]);
+    if (is_long && last + 1 < values.size())
+      found.push_back(arguments[last]);
+  }
+  return found;
+}
+
 Table parse_table(const std::vector<std::string> &lines, const std::string &file,
                   const Columns &columns, const std::string &context) {
   const TableLayout layout(lines, columns, context + "\n  " + file);

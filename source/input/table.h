@@ -13,6 +13,10 @@ struct Table {
   std::vector<double> values;
 
   double operator()(double argument) const;
+
+  /// The arguments at which it jumps, and those at which a long level stretch begins or ends. The
+  /// short ones of a noisy record do not count.
+  std::vector<double> steps_and_holds() const;
 };
 
 /// A column as the user gives it: by its title, by its number from 1, or not at all.

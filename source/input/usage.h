@@ -1,5 +1,7 @@
 #pragma once
 
+#include <faultnet/input/field.h>
+
 #include <atomic>
 #include <limits>
 #include <map>
@@ -51,6 +53,8 @@ struct KeyUsage {
   std::atomic<bool> is_known_to_vary = false;
   /// At which the Field has been evaluated.
   Reach times;
+  /// The Fields that have been made of it, if they use t.
+  std::vector<std::weak_ptr<const Field::Definition>> fields_of_time;
   /// By the text of the call.
   std::map<std::string, TableUsage> tables;
 };

@@ -47,4 +47,14 @@ std::vector<unsigned> BoundaryNames::ids_of(const std::string &name) const {
   return ids;
 }
 
+std::vector<unsigned> BoundaryNames::ids_of(const std::vector<std::string> &names) const {
+  std::vector<unsigned> ids;
+  std::set<unsigned> seen;
+  for (const std::string &name : names)
+    for (const unsigned id : ids_of(name))
+      if (seen.insert(id).second)
+        ids.push_back(id);
+  return ids;
+}
+
 } // namespace faultnet

@@ -18,6 +18,9 @@ public:
 
   std::vector<unsigned> ids_of(const std::string &name) const;
 
+  /// Each id comes once.
+  std::vector<unsigned> ids_of(const std::vector<std::string> &names) const;
+
   bool is_fault_side(unsigned id) const { return sheets[id] >= 0; }
 
   /// -1 off the faults.

@@ -17,6 +17,15 @@ namespace {
 /// The assembly holds each entry of the stiffness matrix twice.
 constexpr double least_bytes_per_entry = 24;
 
+/// The least that a cell takes under explicit steps: its part of the mesh, and its unknowns.
+double matrix_free_bytes(const SplitMesh &coarse, unsigned body, unsigned degree,
+                         unsigned n_components) {
+  constexpr double per_cell = 400;
+  constexpr double per_unknown = 150;
+  const double share = !coarse.has_simplices(body) ? 1 : coarse.dimension == 2 ? 1. / 2 : 1. / 6;
+  return per_cell + per_unknown * n_components * share * std::pow(degree, coarse.dimension);
+}
+
 } // namespace
 
 double n_entries_of_cell(const SplitMesh &coarse, unsigned body, unsigned degree,
@@ -26,14 +35,27 @@ double n_entries_of_cell(const SplitMesh &coarse, unsigned body, unsigned degree
   return n_components * n_components * share * of_hypercube;
 }
 
+bool Grading::is_asked_for(const Settings &mesh) {
+  return mesh.is_set("Cell size at faults") || mesh.is_set("Largest cell size");
+}
+
+const char *Grading::size_key(const Settings &mesh) {
+  return mesh.is_set("Largest cell size") ? "Largest cell size" : "Cell size at faults";
+}
+
 void Grading::declare_parameters(Declarations &mesh) {
-  mesh.field("Cell size at faults",
-             "Cells are split until their diameter is below this size, in m, times (1 + `Grading` "
-             "* distance to a fault). If it is not set, the geometry's mesh is not graded.",
-             Range::positive());
+  mesh.field(
+      "Cell size at faults",
+      "Cells are split until their diameter is below this size, in m, times (1 + `Grading` "
+      "* distance to a fault). If it is not set, the geometry's mesh is not graded toward them.",
+      Range::positive());
   mesh.number("Grading",
               "How fast cells grow away from the faults, in 1/m. Goes with `Cell size at faults`.",
               Range::non_negative());
+  mesh.field("Largest cell size",
+             "Cells anywhere are split until their diameter is below this size, in m. Use it where "
+             "waves must travel.",
+             Range::positive());
   mesh.choice("Fault refinement",
               "For graded hexahedra. Under `0.1.0`, that release's rule, all of a body's cells "
               "along faults are split if one is.",
@@ -50,14 +72,16 @@ void Grading::declare_parameters(Declarations &mesh) {
 }
 
 Grading::Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, unsigned degree,
-                 unsigned n_components)
+                 unsigned n_components, bool is_matrix_free)
     : n_global_refinements(mesh.integer("Global refinements")),
       refines_faults_as_a_whole(coarse.dimension == 3 && mesh.is_set("Cell size at faults") &&
                                 mesh.choice("Fault refinement") == "0.1.0"),
       settings(mesh), dimension(coarse.dimension),
       cost_per_cell(std::pow(degree << n_global_refinements, dimension)),
-      memory_per_cell(std::pow(1U << n_global_refinements, dimension) * least_bytes_per_entry *
-                      n_entries_of_cell(coarse, part, degree, n_components)),
+      memory_per_cell(std::pow(1U << n_global_refinements, dimension) *
+                      (is_matrix_free ? matrix_free_bytes(coarse, part, degree, n_components)
+                                      : least_bytes_per_entry *
+                                            n_entries_of_cell(coarse, part, degree, n_components))),
       facets(std::make_shared<const std::vector<Corners>>(fault_facets(coarse, part))),
       bare_faces(degree == 1 && n_global_refinements == 0 && !coarse.bare_faces.empty()
                      ? &coarse.bare_faces
@@ -67,10 +91,19 @@ Grading::Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, u
   for (const SplitMesh::Body &body : coarse.bodies)
     if (body.part == part)
       check_size(static_cast<double>(body.cells.size()));
-  if (facets->empty() || !mesh.is_set("Cell size at faults"))
-    return;
-  size_at_faults = mesh.field("Cell size at faults");
-  growth = mesh.number("Grading");
+  if (mesh.is_set("Largest cell size"))
+    largest_size = mesh.field("Largest cell size");
+  if (!facets->empty() && mesh.is_set("Cell size at faults"))
+    find_faults(coarse, part);
+  if (size_at_faults || largest_size)
+    n_expected_cells = sample_n_cells(coarse, part);
+  if (size_at_faults)
+    check_size(fewest_cells());
+}
+
+void Grading::find_faults(const SplitMesh &coarse, unsigned part) {
+  size_at_faults = settings.field("Cell size at faults");
+  growth = settings.number("Grading");
   std::vector<Box> boxes(facets->size());
   std::transform(facets->begin(), facets->end(), boxes.begin(), bounding_box);
   tree.emplace(boxes);
@@ -79,8 +112,6 @@ Grading::Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, u
     if (is_in_part[v])
       thickness =
           std::max(thickness, norm(coarse.vertices[v] - nearest_on_fault(coarse.vertices[v])));
-  n_expected_cells = sample_n_cells(coarse, part);
-  check_size(fewest_cells());
 }
 
 Point Grading::nearest_on_fault(const Point &point) const {
@@ -155,10 +186,14 @@ bool Grading::has_bare_face(const Corners &cell) const {
 bool Grading::is_too_coarse(const Corners &cell) const {
   if (bare_faces != nullptr && has_bare_face(cell))
     return true;
-  if (!size_at_faults)
+  if (!size_at_faults && !largest_size)
     return false;
   const double size = diameter(cell);
   const auto is_exceeded_at = [&](const Point &point) {
+    if (largest_size && size >= (*largest_size)(point))
+      return true;
+    if (!size_at_faults)
+      return false;
     const Point nearest = nearest_on_fault(point);
     return size >= (1 + growth * norm(point - nearest)) * (*size_at_faults)(nearest);
   };
@@ -174,7 +209,7 @@ bool Grading::touches_fault(const Corners &cell) const {
 
 void Grading::check_size(double n_cells) const {
   if (n_cells * cost_per_cell > limits::cells)
-    settings.fail(n_cells > limits::cells    ? "Cell size at faults"
+    settings.fail(n_cells > limits::cells    ? size_key(settings)
                   : n_global_refinements > 0 ? "Global refinements"
                                              : "Polynomial degree",
                   "A body would have " + format(n_cells * cost_per_cell, 2) +
@@ -194,7 +229,7 @@ void Grading::check_depth(unsigned n_passes) const {
 }
 
 void Grading::fail(const std::string &problem) const {
-  settings.fail("Cell size at faults", problem);
+  settings.fail(size_key(settings), problem);
 }
 
 } // namespace faultnet

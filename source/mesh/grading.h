@@ -12,10 +12,14 @@ double n_entries_of_cell(const SplitMesh &coarse, unsigned body, unsigned degree
 class Grading {
 public:
   static void declare_parameters(Declarations &mesh);
-  Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, unsigned degree,
-          unsigned n_components);
 
-  /// The bytes that the part will take until its matrices are assembled, on the low side.
+  /// Whether the input gives a size for the cells, and the key to blame if that is too small.
+  static bool is_asked_for(const Settings &mesh);
+  static const char *size_key(const Settings &mesh);
+  Grading(const Settings &mesh, const SplitMesh &coarse, unsigned part, unsigned degree,
+          unsigned n_components, bool is_matrix_free);
+
+  /// The bytes that the part will take until its matrices or batches are made, on the low side.
   double memory() const { return n_expected_cells * memory_per_cell; }
 
   bool is_too_coarse(const Corners &cell) const;
@@ -34,6 +38,7 @@ public:
   bool refines_faults_as_a_whole;
 
 private:
+  void find_faults(const SplitMesh &coarse, unsigned part);
   bool has_bare_face(const Corners &cell) const;
   Point nearest_on_fault(const Point &point) const;
   double fewest_cells() const;
@@ -41,7 +46,7 @@ private:
 
   Settings settings;
   unsigned dimension;
-  std::optional<Field> size_at_faults;
+  std::optional<Field> size_at_faults, largest_size;
   double growth = 0;
   double thickness = 0;
   /// For each cell that the grading leaves: the cells of degree 1 that it is worth, and its bytes.

@@ -2,6 +2,8 @@
 
 #include "algebra/block_kernels.h"
 
+#include <faultnet/base/vector_math.h>
+
 #include <deal.II/base/exceptions.h>
 
 #include <numeric>
@@ -43,6 +45,46 @@ Rows take_weights(const Rows &whole, FaultNetwork &network) {
   return weights;
 }
 
+/// B and its transpose between meshed sides in a plane, which small models apply a dozen times a
+/// step.
+FAULTNET_VECTORIZED void add_jump_in_pairs(const ContactMap &map, Span nodes, const double *trace,
+                                           double *rows) {
+  const int *starts = map.weights.starts.data();
+  const int *columns = map.weights.columns.data();
+  const double *weights = map.weights.values.data();
+  const double *axes = map.axes.data();
+  for (std::size_t node = nodes.first; node < nodes.end; ++node) {
+    const Pair own = pair_at(trace + 2 * node);
+    Pair difference{};
+    for (std::ptrdiff_t k = starts[node], end = starts[node + 1]; k < end; ++k)
+      difference += weights[k] * (pair_at(trace + std::ptrdiff_t{2} * columns[k]) - own);
+    const Pair along = pair_at(axes + 4 * node) * difference;
+    const Pair across = pair_at(axes + 4 * node + 2) * difference;
+    store(pair_at(rows + 2 * node) + (Pair{along[0], across[0]} + Pair{along[1], across[1]}),
+          rows + 2 * node);
+  }
+}
+
+FAULTNET_VECTORIZED void add_transposed_in_pairs(const ContactMap &map, Span nodes, double factor,
+                                                 const double *rows, double *trace) {
+  const int *starts = map.weights.starts.data();
+  const int *columns = map.weights.columns.data();
+  const double *weights = map.weights.values.data();
+  const double *axes = map.axes.data();
+  const double *areas = map.areas.data();
+  for (std::size_t node = nodes.first; node < nodes.end; ++node) {
+    const Pair force = factor * pair_at(rows + 2 * node);
+    const Pair total =
+        pair_at(axes + 4 * node) * force[0] + pair_at(axes + 4 * node + 2) * force[1];
+    if (areas[node] > 0)
+      store(pair_at(trace + 2 * node) - total, trace + 2 * node);
+    for (std::ptrdiff_t k = starts[node], end = starts[node + 1]; k < end; ++k) {
+      double *target = trace + std::ptrdiff_t{2} * columns[k];
+      store(pair_at(target) + weights[k] * total, target);
+    }
+  }
+}
+
 } // namespace
 
 ContactMap::ContactMap(const FaultNetwork &network)
@@ -53,6 +95,8 @@ void ContactMap::add_jump(const Fault &fault, const Vector &trace, Vector &rows)
   AssertDimension(trace.size(), network->points.size() * network->n_components);
   const Span nodes = fault.lower.entries();
   const double at_wall = fault.other_side == OtherSide::meshed ? 0 : fault.slip_factor();
+  if (network->n_components == 2 && at_wall == 0)
+    return add_jump_in_pairs(*this, nodes, trace.data(), rows.data());
   with_block_size(static_cast<int>(network->n_components), [&](auto size) {
     constexpr std::size_t n = size;
     for (std::size_t node = nodes.first; node < nodes.end; ++node) {
@@ -81,6 +125,8 @@ void ContactMap::add_transposed(const Fault &fault, double factor, const Vector 
   if (fault.lower.entries(network->n_components).is_clear(rows))
     return;
   const Span nodes = fault.lower.entries();
+  if (network->n_components == 2)
+    return add_transposed_in_pairs(*this, nodes, factor, rows.data(), trace.data());
   with_block_size(static_cast<int>(network->n_components), [&](auto size) {
     constexpr std::size_t n = size;
     for (std::size_t node = nodes.first; node < nodes.end; ++node) {

@@ -2,6 +2,7 @@
 
 #include "base/point_arithmetic.h"
 #include "mortar/face_projection.h"
+#include <utility>
 
 namespace faultnet {
 namespace {
@@ -46,12 +47,13 @@ void find_segments(const DisplacedFault &geometry, std::size_t face,
       continue;
     const bool starts_inside = start[0] > 0;
     const bool ends_inside = end[1] < 0;
-    const Segment segment{{starts_inside ? place(start) : 0, ends_inside ? place(end) : 1},
-                          {starts_inside ? 0 : start[0] / (start[0] - end[0]),
-                           ends_inside ? 1 : start[1] / (start[1] - end[1])},
-                          &facing};
-    if (segment.length() > 0)
-      segments.push_back(segment);
+    Segment &segment = segments.emplace_back();
+    segment.lower = {starts_inside ? place(start) : 0, ends_inside ? place(end) : 1};
+    segment.upper = {starts_inside ? 0 : start[0] / (start[0] - end[0]),
+                     ends_inside ? 1 : start[1] / (start[1] - end[1])};
+    segment.facing = &facing;
+    if (!(segment.length() > 0))
+      segments.pop_back();
   }
 }
 
@@ -79,6 +81,9 @@ void project_linearly(const TraceFace &lower, double length, const std::vector<S
     result.add(lower.terms[0], upper_node, length * (1 - middle) * (integral - middle * slope));
     result.add(lower.terms[1], upper_node, length * middle * (integral + (1 - middle) * slope));
   };
+  // Neighbouring segments share a node, whose integrals are added together.
+  unsigned node = segments[0].facing->terms[0].node;
+  std::array<double, 2> sums{};
   for (const Segment &segment : segments) {
     const double size = segment.length();
     const double offset = segment.middle() - middle;
@@ -86,9 +91,13 @@ void project_linearly(const TraceFace &lower, double length, const std::vector<S
     const double integral = size * (segment.upper[0] + segment.upper[1]) / 2;
     const double moment =
         integral * offset + size * size * (segment.upper[1] - segment.upper[0]) / 12;
-    add(segment.facing->terms[0].node, size - integral, size * offset - moment);
-    add(segment.facing->terms[1].node, integral, moment);
+    if (segment.facing->terms[0].node != node)
+      add(node, std::exchange(sums[0], 0), std::exchange(sums[1], 0));
+    add(segment.facing->terms[0].node, sums[0] + size - integral, sums[1] + size * offset - moment);
+    node = segment.facing->terms[1].node;
+    sums = {integral, moment};
   }
+  add(node, sums[0], sums[1]);
 }
 
 } // namespace

@@ -20,8 +20,12 @@ public:
 
   /// Adds a part of a lower node's area times its coefficient: `value` times an upper node's.
   void add(const TraceFace::Term &lower, unsigned upper_node, double value) {
-    (lower.hangs ? of_hanging_nodes : of_free_nodes)
-        .push_back({lower.place, upper_node, lower.weight * value});
+    // Member by member, since a copy of a whole entry would have to wait for its parts to be
+    // stored.
+    Entry &entry = (lower.hangs ? of_hanging_nodes : of_free_nodes).emplace_back();
+    entry.place = lower.place;
+    entry.column = upper_node;
+    entry.value = lower.weight * value;
   }
 
   /// Notes the area in contact of each of a face's shape functions, which hanging nodes need.

@@ -280,9 +280,15 @@ std::optional<std::size_t> BodySampler::add_probe(const Point &point) {
     bodies.for_each_discretization([&](const auto &space) { find_point(space, at, own, row); });
     const std::vector<Location> all = ranks.gather(std::vector{own});
     const Location best = *std::min_element(all.begin(), all.end());
-    if (best.excess <= largest_excess)
-      probes.push_back(for_all_components(bodies, best.rank == ranks.rank() ? row : Rows()));
-    return best.excess <= largest_excess;
+    if (best.excess > largest_excess)
+      return false;
+    row = best.rank == ranks.rank() ? row : Rows();
+    probes.push_back({for_all_components(bodies, row), {}});
+    for (const int node : ranks.gather(row.columns))
+      for (unsigned c = 0; c < bodies.n_components && bodies.nodes.owns(node); ++c)
+        probes.back().dofs.push_back((node - bodies.nodes.first()) * bodies.n_components + c);
+    on_probe(point);
+    return true;
   };
   if (add(point, 0))
     return probes.size() - 1;
@@ -292,10 +298,10 @@ std::optional<std::size_t> BodySampler::add_probe(const Point &point) {
 }
 
 std::array<Point, 2> BodySampler::motion_at(std::size_t probe) {
-  const std::array<const Vector *, 2> vectors = motion();
+  const std::array<const Vector *, 2> vectors = motion(&probes.at(probe).dofs);
   std::array<Point, 2> result{};
   for (std::size_t k = 0; k < vectors.size(); ++k) {
-    probes.at(probe).apply(vectors[k]->data(), &result[k][axis_of(0, bodies.n_components)]);
+    probes[probe].weights.apply(vectors[k]->data(), &result[k][axis_of(0, bodies.n_components)]);
     bodies.ranks().sum(result[k].data(), result[k].size());
   }
   return result;
@@ -303,7 +309,7 @@ std::array<Point, 2> BodySampler::motion_at(std::size_t probe) {
 
 template <typename Work>
 void BodySampler::for_each_solution(const Work &work) {
-  const std::array<const Vector *, 2> vectors = motion();
+  const std::array<const Vector *, 2> vectors = motion(nullptr);
   std::size_t index = 0;
   bodies.for_each_discretization([&](const auto &space) {
     if (index == to_dofs.size())

@@ -11,30 +11,37 @@ void gather_fields(const FaultNetwork &network, const FaultSide &side, bool on_a
                    const std::vector<std::pair<Vector *, std::size_t>> &fields_and_widths) {
   if (network.ranks().size() == 1)
     return;
-  // A rank's record is its number of nodes, their places on the fault, and its part of each field.
-  std::size_t n_per_node = 1;
+  // A rank's record is its number of runs of consecutive nodes, the first place and the length of
+  // each on the fault, and its part of each field.
+  Vector records = {0};
+  std::size_t n_values = 0;
+  for (unsigned node = side.first_node; node < side.first_node + side.n_nodes; ++node) {
+    const double place = network.global_nodes[node] - side.first_global_node;
+    if (records[0] == 0 || records.end()[-2] + records.back() != place) {
+      records.insert(records.end(), {place, 0});
+      ++records[0];
+    }
+    ++records.back();
+  }
   for (const auto &[field, width] : fields_and_widths)
-    n_per_node += width;
-  Vector records = {static_cast<double>(side.n_nodes)};
-  records.reserve(1 + n_per_node * side.n_nodes);
-  for (unsigned i = 0; i < side.n_nodes; ++i)
-    records.push_back(network.global_nodes[side.first_node + i] - side.first_global_node);
+    n_values += field->size();
+  records.reserve(records.size() + n_values);
   for (const auto &[field, width] : fields_and_widths)
     records.insert(records.end(), field->begin(), field->end());
   records =
       on_all_ranks ? network.ranks().gather(records) : network.ranks().gather_on_root(records);
+
   for (const auto &[field, width] : fields_and_widths)
     field->resize(records.empty() ? 0 : side.n_global_nodes * width);
   for (const double *value = records.data(); value != records.data() + records.size();) {
-    const auto n_nodes = static_cast<unsigned>(*value++);
-    const std::vector<unsigned> nodes(value, value + n_nodes);
-    value += n_nodes;
-    for (const auto &[field, width] : fields_and_widths) {
-      for (std::size_t k = 0; k < width; ++k)
-        for (std::size_t i = 0; i < n_nodes; ++i)
-          (*field)[nodes[i] * width + k] = value[i * width + k];
-      value += n_nodes * width;
-    }
+    const double *runs = value + 1;
+    const double *end = value = runs + 2 * static_cast<std::size_t>(*value);
+    for (const auto &[field, width] : fields_and_widths)
+      for (const double *run = runs; run != end; run += 2) {
+        const std::size_t n = static_cast<std::size_t>(run[1]) * width;
+        std::copy_n(value, n, field->data() + static_cast<std::size_t>(run[0]) * width);
+        value += n;
+      }
   }
 }
 
@@ -92,19 +99,31 @@ void describe_fault(const Faults &faults, const Scales &scales, const State &sta
 }
 
 /// Tips and junctions have no rows, and show what their heirs have. But a tip does not move.
-void fill_in_from_heirs(const std::vector<Handover> &handovers, FaultFields &fields) {
-  const auto fill = [&](Vector &field, bool is_motion) {
-    const std::size_t width = field.size() / fields.areas.size();
-    for (const Handover &handover : handovers)
-      std::fill_n(field.data() + handover.node * width, width, 0.);
-    for (const auto &[node, heir, share, kind] : handovers)
-      for (std::size_t k = 0; k < width && !(is_motion && kind == NodeKind::tip); ++k)
-        field[node * width + k] += share * field[heir * width + k];
-  };
-  for (Vector *field : {&fields.slip, &fields.slip_rate, &fields.opening})
-    fill(*field, true);
-  for (Vector *field : {&fields.shear_stress, &fields.normal_stress, &fields.state})
-    fill(*field, false);
+void fill_in_from_heirs(const FaultNetwork::Surface &surface, bool is_motion, Vector &field) {
+  const std::vector<Handover> &handovers = surface.handovers;
+  const std::size_t width = field.size() / surface.points.size();
+  for (const Handover &handover : handovers)
+    std::fill_n(field.data() + handover.node * width, width, 0.);
+  for (const auto &[node, heir, share, kind] : handovers)
+    for (std::size_t k = 0; k < width && !(is_motion && kind == NodeKind::tip); ++k)
+      field[node * width + k] += share * field[heir * width + k];
+}
+
+void describe_processes(const Faults &faults, const State &state, std::size_t f, bool on_all_ranks,
+                        std::vector<Vector> &fields) {
+  const FaultProcesses &processes = faults.processes;
+  const FaultSide &side = faults.network.faults[f].lower;
+  fields.assign(processes.field_names(f).size(), {});
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    const bool is_pressure = k == processes.pressure_field(f);
+    for (auto [node, end] = side.entries(); node < end; ++node)
+      fields[k].push_back(is_pressure ? state.loads->pore_pressure[node]
+                                      : state.processes->forecast[processes.place_of(node, k)]);
+    gather_fields(faults.network, side, on_all_ranks, {{&fields[k], 1}});
+    // The flow reaches tips and junctions too.
+    if (!(is_pressure && processes.has_flow(f)) && !fields[k].empty())
+      fill_in_from_heirs(faults.network.surfaces[f], false, fields[k]);
+  }
 }
 
 } // namespace
@@ -132,6 +151,13 @@ FaultPlace nearest_on_faults(const std::vector<FaultView> &faults, const Point &
   FaultPlace best;
   for (std::size_t f = 0; f < faults.size(); ++f)
     for (const std::vector<unsigned> &facet : faults[f].facets) {
+      const std::vector<Point> &points = faults[f].points;
+      // Most facets are plainly too far.
+      const double reach = std::max(norm(points[facet[1]] - points[facet[0]]),
+                                    norm(points[facet.back()] - points[facet[0]]));
+      if (!best.weights.empty() &&
+          norm(points[facet[0]] - point) - 2 * reach > norm(best.point - point))
+        continue;
       Corners corners;
       for (const unsigned node : facet)
         corners.push_back(faults[f].points[node]);
@@ -158,6 +184,7 @@ void describe_state(const Faults &faults, const Scales &scales, const State &sta
   const FaultNetwork &network = faults.network;
   const Vector slip_rates = reported_slip_rates(faults, state);
   snapshot.faults.resize(network.faults.size());
+  snapshot.process_fields.resize(network.faults.size());
   for (std::size_t f = 0; f < network.faults.size(); ++f) {
     FaultFields &fields = snapshot.faults[f];
     describe_fault(faults, scales, state, slip_rates, f, fields);
@@ -169,8 +196,13 @@ void describe_state(const Faults &faults, const Scales &scales, const State &sta
                    {&fields.normal_stress, 1},
                    {&fields.opening, 1},
                    {&fields.state, faults.conditions.friction[f].n_states()}});
-    if (!fields.areas.empty())
-      fill_in_from_heirs(network.surfaces[f].handovers, fields);
+    describe_processes(faults, state, f, on_all_ranks, snapshot.process_fields[f]);
+    if (fields.areas.empty())
+      continue;
+    for (Vector *field : {&fields.slip, &fields.slip_rate, &fields.opening})
+      fill_in_from_heirs(network.surfaces[f], true, *field);
+    for (Vector *field : {&fields.shear_stress, &fields.normal_stress, &fields.state})
+      fill_in_from_heirs(network.surfaces[f], false, *field);
   }
   if (!on_all_ranks && !network.ranks().is_root())
     snapshot.faults.clear();

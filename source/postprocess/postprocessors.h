@@ -12,7 +12,7 @@ public:
   static void declare_parameters(Declarations &top_level);
   Postprocessors(const Settings &top_level, const Bodies &bodies,
                  const BoundaryConditions &boundary, const Faults &faults, const Scales &scales,
-                 Evolution &evolution, Output &output);
+                 Evolution &evolution, bool has_waves, Output &output);
 
   void process(std::size_t step, bool is_last);
   void serialize(const Archive &archive);
@@ -35,6 +35,7 @@ private:
   Snapshot snapshot;
   std::vector<std::pair<std::string, std::unique_ptr<Postprocessor>>> plugins;
   bool gathers_on_all_ranks = false;
+  bool has_started = false;
   /// The loading rate at the snapshot's time, once it has been worked out.
   std::optional<double> present_loading_rate;
 };

@@ -5,6 +5,7 @@
 #include <faultnet/base/error.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/predicate.hpp>
 #include <cstring>
 #include <numeric>
 #include <unordered_map>
@@ -159,7 +160,8 @@ Archive::Records CheckpointStore::read_nodal(std::size_t step) {
       ++n_parts;
     // A rank's own part is the likeliest to hold its nodes.
     std::size_t n_found = 0;
-    for (int k = 0; k < n_parts && (k == 0 || n_found < keys.size()); ++k) {
+    bool needs_all_parts = false;
+    for (int k = 0; k < n_parts && (k == 0 || n_found < keys.size() || needs_all_parts); ++k) {
       Archive::Records part = read_records(folder(step) / part_name((ranks.rank() + k) % n_parts))
                                   .value_or(Archive::Records());
       std::vector<std::uint64_t> stored;
@@ -172,6 +174,12 @@ Archive::Records CheckpointStore::read_nodal(std::size_t step) {
       n_found += moves.size();
       for (const auto &[name, values] : part) {
         std::string &target = own[name];
+        if (boost::ends_with(name, " by cell")) {
+          // In another partition, the cells may be in any part.
+          needs_all_parts = needs_all_parts || n_parts != ranks.size() || stored != keys;
+          target += values;
+          continue;
+        }
         if (values.empty())
           continue;
         target.resize(keys.size() * node_size);

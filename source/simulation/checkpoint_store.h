@@ -10,7 +10,8 @@ namespace faultnet {
 
 struct Checkpoint {
   Archive::Records shared;
-  /// Each record is a vector over this rank's unknowns, or empty.
+  /// Each record is a vector over this rank's unknowns, or empty. But one whose name ends in "by
+  /// cell" is a list, which comes back joined with those of other ranks if the partition is new.
   Archive::Records nodal;
 };
 

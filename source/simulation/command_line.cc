@@ -85,8 +85,9 @@ Options parse(const std::vector<std::string> &arguments) {
 
 std::string plugin_list() {
   std::string text;
-  for (const char *kind : {FrictionLaw::kind, StateDiscretization::kind, TimeIntegrator::kind,
-                           RateSolver::kind, Postprocessor::kind, Geometry::kind}) {
+  for (const char *kind :
+       {FrictionLaw::kind, FaultProcess::kind, StateDiscretization::kind, TimeIntegrator::kind,
+        RateSolver::kind, Postprocessor::kind, Geometry::kind}) {
     text += std::string(kind) + ":\n";
     for (const PluginRecord &record : plugins_of_kind(kind))
       text += "  " + record.name + "\n      " + record.description + "\n";

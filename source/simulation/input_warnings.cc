@@ -35,7 +35,7 @@ std::vector<std::string> input_warnings(const Document &document, const Communic
   merge_reaches(document, ranks);
   const Settings top_level(document);
   std::vector<std::string> messages;
-  for (const Finding &finding :
+  for (const InputFinding &finding :
        review(document, top_level.integer("Dimension"), top_level.number("End time") > 0))
     if (document.note_reported(finding.subject))
       messages.push_back(finding.message);

@@ -94,7 +94,7 @@ std::vector<std::string> ModelRecord::differences(const ModelRecord &earlier,
   for (const ModelRecord *record : {this, &earlier})
     for (const auto &[path, value] : record->values)
       if (!essential_only || boost::starts_with(path, "time integration/") ||
-          boost::ends_with(path, "/friction law"))
+          boost::ends_with(path, "/friction law") || boost::ends_with(path, "/processes"))
         paths.insert(path);
   std::vector<std::string> lines;
   for (const std::string &path : paths) {

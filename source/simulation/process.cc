@@ -1,5 +1,8 @@
 #include "simulation/process.h"
 
+#include "base/loader_tables.h"
+#include "base/memory.h"
+
 #include <deal.II/base/mpi.h>
 
 #include <cstdlib>
@@ -30,6 +33,7 @@ bool has_launcher() {
 }
 
 Process::Process() {
+  release_loader_tables();
   // MPI crashes if it runs short while it starts, and a run needs more than this in any case.
   require_room(blas_buffer_size);
   // Without a launcher, Open MPI would start a daemon and probe the network for one process.
@@ -59,9 +63,13 @@ Process::Process() {
   int count = 2;
   char **values = arguments.data();
   libraries = std::make_unique<dealii::Utilities::MPI::MPI_InitFinalize>(count, values, 1);
+  release_loader_tables();
 }
 
-Process::~Process() = default;
+// The libraries read many of their pages as they close, which must not add to the run's peak.
+Process::~Process() {
+  release_free_memory();
+}
 
 void reserve_blas_buffer() {
   const auto take = reinterpret_cast<void *(*)(int)>(dlsym(RTLD_DEFAULT, "blas_memory_alloc"));

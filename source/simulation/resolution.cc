@@ -32,14 +32,36 @@ void describe_fault(const Faults &faults, const Scales &scales, const State &ini
     return;
   }
   lines.push_back(head + ", " + format(resolution.n_cells, 3) +
-                  " cells per process zone (L_b = " + format(resolution.process_zone, 4) +
-                  " m), nucleation length " + format(resolution.nucleation_length, 4) + " m.");
+                  " cells per process zone (L_b = " + format(resolution.process_zone, 4) + " m)" +
+                  (std::isinf(resolution.nucleation_length)
+                       ? "."
+                       : ", nucleation length " + format(resolution.nucleation_length, 4) + " m."));
   if (resolution.is_too_coarse())
     lines.push_back("Warning: " + network.describe(resolution.node) +
                     " is under-resolved, with fewer than " +
                     std::to_string(Resolution::fewest_cells) +
                     " cells per process zone. Reduce "
                     "Mesh/Cell size at faults.");
+}
+
+/// The loss of strength per slip by the pressure that slip itself makes. It is taken over the slip
+/// that would unload a single cell.
+double weakening_by_pressure(const Faults &faults, const State &state, unsigned node,
+                             double modulus) {
+  const FaultProcesses &processes = faults.conditions.processes;
+  if (!processes.pressure_field(faults.network.fault_of[node]))
+    return 0;
+  const FaultFriction &fault = faults.conditions.friction_at(node);
+  FrictionPoint point = state.friction_point(fault, node);
+  point.slip_rate = std::max(point.slip_rate, smallest_slip_rate);
+  const double coefficient = fault.law->coefficient(point);
+  const double strength = coefficient * point.normal_stress;
+  const double slip = strength * faults.network.spacings[node] / modulus;
+  return slip > 0
+             ? coefficient / slip *
+                   processes.pressure_from(node, {point.slip_rate, strength, point.normal_stress},
+                                           slip / point.slip_rate)
+             : 0;
 }
 
 } // namespace
@@ -64,6 +86,12 @@ Resolution::Resolution(const Faults &faults, const Scales &scales, const State &
       const double mu = side.shear_modulus;
       return network.n_components == 1 ? mu : 2 * mu * (side.lambda + mu) / (side.lambda + 2 * mu);
     });
+    const auto include_zone = [&](double here) {
+      coarseness.include(network.spacings[i] / here, i);
+      zone = coarseness.node == i && coarseness.value == network.spacings[i] / here ? here : zone;
+    };
+    if (const double rate = weakening_by_pressure(faults, state, i, modulus); rate > 0)
+      include_zone(modulus / rate);
     const double length = modulus / (law.rate * state.normal_stress[i]);
     // Where friction does not weaken, no rupture front has to be resolved.
     if (!(law.rate > 0) || (law.b != 0 && law.b <= law.a))
@@ -72,9 +100,7 @@ Resolution::Resolution(const Faults &faults, const Scales &scales, const State &
     nucleation_length = std::min(
         nucleation_length,
         law.b != 0 ? 2 / M_PI * length * std::pow(law.b / (law.b - law.a), 2) : 1.158 * length);
-    const double here = length * law.rate / law.rate_after_jump;
-    coarseness.include(network.spacings[i] / here, i);
-    zone = coarseness.node == i ? here : zone;
+    include_zone(length * law.rate / law.rate_after_jump);
   };
   const Communicator &ranks = network.ranks();
   ranks.agree_on_errors([&] {

@@ -2,6 +2,7 @@
 
 #include "base/failure.h"
 #include "base/format.h"
+#include "base/loader_tables.h"
 #include "base/profile.h"
 #include "base/signals.h"
 #include "input/listing.h"
@@ -59,7 +60,8 @@ std::unique_ptr<Simulation> Simulation::create(const Document &document, const C
                                                const GroupListener &list_groups) {
   const Settings top_level(document);
   const SplitMesh mesh = make_coarse_mesh(top_level, list_groups);
-  auto bodies = std::make_unique<const Bodies>(top_level, mesh, ranks);
+  auto bodies =
+      std::make_unique<const Bodies>(top_level, mesh, ranks, Scheme::is_matrix_free(top_level));
   Scheme scheme(top_level, *bodies);
   const std::string why_serial =
       ranks.size() == 1 ? ""
@@ -74,8 +76,10 @@ std::unique_ptr<Simulation> Simulation::create(const Document &document, const C
     bodies.reset();
     if (!ranks.is_root())
       return nullptr;
-    bodies = std::make_unique<const Bodies>(top_level, mesh, Communicator(MPI_COMM_SELF));
+    bodies = std::make_unique<const Bodies>(top_level, mesh, Communicator(MPI_COMM_SELF),
+                                            Scheme::is_matrix_free(top_level));
   }
+  release_loader_tables();
   return std::unique_ptr<Simulation>(
       new Simulation(document, mesh, std::move(bodies), std::move(scheme), why_serial));
 }
@@ -88,8 +92,7 @@ Simulation::Simulation(const Document &document, const SplitMesh &mesh,
       gravity(settings, bodies->dimension), faults(settings, mesh, *bodies, boundary, gravity),
       mortar(faults, mesh, settings.subsection("Geometry")),
       bulk(settings, *bodies, boundary, gravity,
-           chosen.has_viscous_layer() ? faults.conditions.frictional_sides()
-                                      : std::vector<std::string>()),
+           chosen.plan_assembly(settings, *bodies, boundary, gravity, faults.conditions)),
       scales(*bodies, bulk.matrices, faults), scheme(std::move(chosen)),
       store(output.path("restart"), *bodies), record(document),
       end_time(settings.number("End time")), resumes(settings.choice("Resume computation")),
@@ -102,10 +105,11 @@ Simulation::Simulation(const Document &document, const SplitMesh &mesh,
                                             ". Use 'auto' to start afresh in that case.");
   scheme.start(settings, bulk, faults, scales, mortar, set_up_log());
   verdict.emplace(faults, scales, scheme.normal_stress(), scheme.evolution().state(),
-                  settings.subsection("Time integration").choice("Step control") != "fixed",
+                  settings.subsection("Time integration").choice("Step control") != "fixed" ||
+                      !scheme.is_implicit(),
                   scheme.has_inertia());
   postprocessors = std::make_unique<Postprocessors>(settings, *bodies, boundary, faults, scales,
-                                                    scheme.evolution(), output);
+                                                    scheme.evolution(), scheme.has_waves(), output);
   describe_set_up(mesh, why_serial);
 }
 
@@ -132,9 +136,13 @@ void Simulation::describe_set_up(const SplitMesh &mesh, const std::string &why_s
     output.say(line);
   for (const std::string &remark : boundary.remarks)
     output.say(remark);
+  for (const std::string &remark : faults.processes.remarks)
+    output.say(remark);
   for (const std::string &line :
        describe_resolution(*bodies, faults, scales, scheme.evolution().state()))
     output.say(line);
+  for (const std::string &remark : scheme.evolution().remarks())
+    output.say(remark);
   if (ranks().size() > 1)
     output.say(describe_partition(*bodies, faults.network));
   for (const std::string &line :
@@ -168,6 +176,8 @@ void Simulation::write_checkpoint() {
   std::uint64_t fingerprint = store.mesh_fingerprint();
   shared.keep("mesh", fingerprint);
   record.serialize(shared);
+  std::string platens = boundary.platens.describe();
+  shared.keep("platens", platens);
   serialize(checkpoint, Archive::Direction::save);
   store.write(step, std::move(checkpoint));
 }
@@ -179,7 +189,11 @@ bool Simulation::check_changes(Archive archive) {
   archive.keep("mesh", fingerprint);
   const bool is_same_mesh = fingerprint == store.mesh_fingerprint();
   const std::vector<std::string> changes = record.differences(earlier, false);
-  const bool could_allow = is_same_mesh && record.differences(earlier, true).empty();
+  std::string platens;
+  if (archive.contains("platens"))
+    archive.keep("platens", platens);
+  const bool could_allow = is_same_mesh && platens == boundary.platens.describe() &&
+                           record.differences(earlier, true).empty();
   if (!could_allow || (!changes.empty() && !allows_changes))
     settings.fail("Resume computation",
                   std::string("The checkpoint is of a different ") +
@@ -223,6 +237,7 @@ void Simulation::run() {
   output.lock();
   const bool is_resumed = resume();
   scheme.evolution().prepare();
+  release_loader_tables();
   // Up to here a signal ends the run at once, since there is nothing to save.
   defer_stop_signals();
   output.open(is_resumed);
@@ -297,7 +312,7 @@ bool Simulation::loop() {
 
     if (step == first_step + 30000 &&
         end_time - evolution.state().time > 1e7 * evolution.state().time_step &&
-        evolution.state().energy.kinetic > 0)
+        scheme.is_implicit())
       output.say(
           "Warning: at this step size the run needs over ten million more steps. Under newmark, "
           "bodies without damping ring for ever; for slow "

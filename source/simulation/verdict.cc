@@ -243,6 +243,10 @@ std::vector<std::string> Verdict::sum_up(const Evolution &evolution, bool has_fa
   const State &last = evolution.state();
   std::vector<Check> checks = {check_energy(last), check_resolution(last), check_steps(),
                                check_tension()};
+  for (const Finding &finding : evolution.findings())
+    checks.push_back(finding);
+  for (const std::string &text : faults.conditions.processes.unresolved_wells)
+    checks.push_back({"Wells", true, text});
   if (const std::optional<double> error = evolution.operator_error())
     checks.push_back(
         check_operator(*error, std::max(last.stress_scale, scales.stress(first.normal_stress))));
@@ -267,7 +271,7 @@ std::vector<std::string> Verdict::sum_up(const Evolution &evolution, bool has_fa
   std::vector<std::string> doubts;
   for (const Check &check : checks) {
     lines.push_back("  " + check.name + (check.is_doubtful ? ": DOUBTFUL. " : ": good. ") +
-                    check.finding);
+                    check.text);
     if (check.is_doubtful && std::count(doubts.begin(), doubts.end(), fold(check.name)) == 0)
       doubts.push_back(fold(check.name));
   }

@@ -23,11 +23,7 @@ public:
   void serialize(Archives archives, const State &state);
 
 private:
-  struct Check {
-    std::string name;
-    bool is_doubtful;
-    std::string finding;
-  };
+  using Check = Finding;
 
   /// By fault.
   Vector contact_areas(const State &state) const;

@@ -11,12 +11,26 @@ namespace {
 constexpr double stiffest = 1e-7;
 constexpr double softest = 1e8;
 
+/// `stiffness` is the force's derivative by log V. Where friction falls with the slip rate, the
+/// linear model takes it as constant.
+double compliance_along(double rate, double stiffness, double nodal_compliance) {
+  const double most = softest * nodal_compliance;
+  return stiffness > 0 ? std::min(std::max(rate / stiffness, stiffest * nodal_compliance), most)
+                       : most;
+}
+
 } // namespace
 
 InterfaceLaw::InterfaceLaw(const std::vector<FaultFriction> &faults, std::size_t n_nodes,
                            unsigned n_components)
     : n_components(n_components), kinds(n_nodes * n_components), targets(kinds.size()),
       compliances(kinds.size()), strengths(n_nodes), curves(faults), workspaces(faults.size()) {}
+
+void InterfaceLaw::fix_curves(double tolerance) {
+  known.assign(strengths.size(), {});
+  for (Workspace &space : workspaces)
+    space.mapping.final_change = std::clamp(tolerance, 1e-5, 1e-3);
+}
 
 void InterfaceLaw::project_row(std::size_t row, double nodal_compliance, double trial,
                                Response &response) const {
@@ -53,36 +67,52 @@ int InterfaceLaw::project_friction(const FrictionCurves::Nodes &nodes,
     local.resistance[i] = nodal_compliance[nodes[i]] * strengths[nodes[i]];
     local.slip_rate[i] = response.slip_rate[nodes[i]];
   }
-  if (const int failed = mapping.solve(curves, local); failed >= 0)
+  if (const int failed = mapping.solve(curves, local, known.empty() ? nullptr : known.data());
+      failed >= 0)
     return failed;
-  for (std::size_t i = 0; i < nodes.size(); ++i)
-    set_friction_response(local, i, nodal_compliance[nodes[i]], trial, response);
+  set_friction_responses(local, nodal_compliance, trial, response);
   return -1;
 }
 
-void InterfaceLaw::set_friction_response(const ReturnMapping::Problem &local, std::size_t i,
+void InterfaceLaw::set_friction_responses(const ReturnMapping::Problem &local,
+                                          const Vector &nodal_compliance, const Vector &trial,
+                                          Response &response) const {
+  const std::size_t n = n_components;
+  for (std::size_t i = 0; i < local.nodes.size(); ++i) {
+    const unsigned node = local.nodes[i];
+    if (n == 3) {
+      set_response_on_plane(local, i, nodal_compliance[node], trial, response);
+      continue;
+    }
+    const double rate = response.slip_rate[node] = local.slip_rate[i];
+    const std::size_t row = node * n;
+    const double jump = response.jump[row] =
+        std::copysign(std::min(rate, local.trial_rate[i]), trial[row]);
+    response.force[row] = (trial[row] - jump) / nodal_compliance[node];
+    response.compliance.diagonal[row] =
+        compliance_along(rate, strengths[node] * local.slope[i], nodal_compliance[node]);
+  }
+}
+
+void InterfaceLaw::set_response_on_plane(const ReturnMapping::Problem &local, std::size_t i,
                                          double nodal_compliance, const Vector &trial,
                                          Response &response) const {
   const unsigned node = local.nodes[i];
   const double rate = local.slip_rate[i];
   const double trial_rate = std::max(local.trial_rate[i], rate);
-  // Where friction falls with the slip rate, the linear model takes it as constant.
-  const double stiffness = strengths[node] * local.slope[i];
-  double along = stiffness > 0 ? std::clamp(rate / stiffness, stiffest * nodal_compliance,
-                                            softest * nodal_compliance)
-                               : softest * nodal_compliance;
+  double along = compliance_along(rate, strengths[node] * local.slope[i], nodal_compliance);
   response.slip_rate[node] = rate;
 
   const std::size_t first = std::size_t{node} * n_components;
   const double sliding = rate / trial_rate;
-  for (std::size_t row = first; row < first + (n_components == 3 ? 2 : 1); ++row)
+  for (std::size_t row = first; row < first + 2; ++row)
     if (kinds[row] == Kind::friction) {
       response.jump[row] = sliding * trial[row];
       response.force[row] = (trial[row] - response.jump[row]) / nodal_compliance;
       response.compliance.clear(row);
       response.compliance.diagonal[row] = along;
     }
-  if (n_components < 3 || kinds[first] != kinds[first + 1] || local.trial_rate[i] < rate)
+  if (kinds[first] != kinds[first + 1] || local.trial_rate[i] < rate)
     return;
   const double across =
       nodal_compliance * std::clamp(rate / (trial_rate - rate), stiffest, softest);

@@ -53,6 +53,11 @@ public:
   int project_friction(const FrictionCurves::Nodes &nodes, const Vector &nodal_compliance,
                        const Vector &trial, Response &response);
 
+  /// Promises that the curves stay as they are until the next call, so that projections can start
+  /// from the last. They may then be wrong by a part of `tolerance`, which is relative to 1%
+  /// of the normal stress.
+  void fix_curves(double tolerance);
+
   /// The work rate of the friction and spring forces at `jump` along `direction`, at some nodes.
   double power(const FrictionCurves::Nodes &nodes, const Vector &jump, const Vector &direction);
 
@@ -71,12 +76,17 @@ private:
   };
 
   double tangential_norm(unsigned node, const Vector &rows) const;
-  void set_friction_response(const ReturnMapping::Problem &local, std::size_t i,
+  void set_friction_responses(const ReturnMapping::Problem &local, const Vector &nodal_compliance,
+                              const Vector &trial, Response &response) const;
+  /// For a node with two tangents.
+  void set_response_on_plane(const ReturnMapping::Problem &local, std::size_t i,
                              double nodal_compliance, const Vector &trial,
                              Response &response) const;
 
   /// A list of nodes takes that of its first fault.
   std::vector<Workspace> workspaces;
+  /// By node, once the curves have been fixed.
+  std::vector<ReturnMapping::CurvePoint> known;
 };
 
 } // namespace faultnet

@@ -19,12 +19,6 @@ NodeBlocks NodeBlocks::inverse() const {
   return result;
 }
 
-void NodeBlocks::clear(std::size_t row) {
-  diagonal[row] = 0;
-  if (off_diagonal(row) != 0)
-    coupling[row] = coupling[partner(row)] = 0;
-}
-
 void NodeBlocks::serialize(Archives archives) {
   archives.shared.keep("components", n_components);
   archives.keep_on_faults("diagonal", diagonal, n_components, archives.network.n_nodes);

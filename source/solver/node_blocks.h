@@ -25,7 +25,11 @@ struct NodeBlocks {
   NodeBlocks inverse() const;
 
   /// Makes a row and its column zero.
-  void clear(std::size_t row);
+  void clear(std::size_t row) {
+    diagonal[row] = 0;
+    if (off_diagonal(row) != 0)
+      coupling[row] = coupling[partner(row)] = 0;
+  }
 
   void serialize(Archives archives);
 

@@ -10,7 +10,8 @@ namespace faultnet {
 /// The problem of one step, for the increment of a predicted velocity:
 ///   A increment = residual - B^T force,   jump = predicted_jump + B increment,
 /// with force and jump related by the interface law. A combines the bulk matrices, B is the
-/// contact map's jump, and the increment is zero on Dirichlet unknowns.
+/// contact map's jump, and the increment is zero on Dirichlet unknowns. On a platen it has one
+/// value, for which the equations are summed, and A has the spring too.
 struct RateProblem {
   MatrixFactors factors;
   std::shared_ptr<const ContactMap> map;
@@ -23,6 +24,8 @@ struct RateProblem {
   bool has_guess = true;
   /// If so, a solver may give up once it stalls: a shorter step is easier, and more accurate too.
   bool can_be_shortened = false;
+  /// The tolerance over the stress scale.
+  double relative_tolerance = 1e-8;
 };
 
 /// Also the first guess.
@@ -50,7 +53,13 @@ struct SolverContext {
         is_dirichlet(is_settling ? bulk.boundary.is_dirichlet_while_settling
                                  : bulk.boundary.is_dirichlet),
         is_dirichlet_row(is_settling ? faults.frames.is_dirichlet_while_settling
-                                     : faults.frames.is_dirichlet) {}
+                                     : faults.frames.is_dirichlet),
+        platens(bulk.boundary.platens), is_settling(is_settling) {}
+
+  /// A platen's spring in the matrix of a step.
+  double spring(std::size_t platen, const MatrixFactors &factors) const {
+    return factors.stiffness * platens.list[platen].spring(is_settling);
+  }
 
   const Bodies &bodies;
   const BulkMatrices &matrices;
@@ -58,6 +67,8 @@ struct SolverContext {
   const FaultConditions &conditions;
   /// What the boundaries govern, by unknown and by fault row.
   const std::vector<char> &is_dirichlet, &is_dirichlet_row;
+  const Platens &platens;
+  bool is_settling;
 };
 
 /// Solvers are chosen by name like any plugin, but their interface is not public.

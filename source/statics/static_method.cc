@@ -2,6 +2,7 @@
 
 #include "base/format.h"
 #include "base/home_directory.h"
+#include "base/loader_tables.h"
 #include "base/memory.h"
 #include "input/no_effect.h"
 #include "input/reader.h"
@@ -138,6 +139,8 @@ std::unique_ptr<StaticStiffness> StaticMethod::condense(bool is_rehearsal, std::
   if (!objection.empty())
     return nullptr;
   log.show_progress("Set-up: planning the condensation");
+  release_loader_tables();
+  release_free_memory();
   const StaticCondensation condensation(unknowns, rows);
   objection = objection_to(condensation.n_flops(), condensation.memory_per_rank());
   const bool is_quick = condensation.n_flops() < few_flops;

@@ -36,10 +36,11 @@ public:
   /// It is set up at the first call. Throws like make_stiffness().
   InnerSolver &solver();
 
+  [[noreturn]] void fail_as_loose() const;
+
 private:
   std::unique_ptr<StaticStiffness> condense(bool is_rehearsal, std::string &objection);
   std::string objection_to(double n_flops, double n_bytes) const;
-  [[noreturn]] void fail_as_loose() const;
 
   Settings top_level, settings;
   const StaticUnknowns &unknowns;

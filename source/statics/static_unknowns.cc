@@ -37,6 +37,12 @@ StaticUnknowns::StaticUnknowns(const Bulk &bulk, const Faults &faults,
     }
   keep_dirichlet_unknowns(is_free);
   n_controls = kept.size();
+  for (const Platen &platen : context.platens.list) {
+    std::vector<std::size_t> &places = platen_controls.emplace_back();
+    for (std::size_t j = slip_rows.size(); j < n_controls; ++j)
+      if (std::binary_search(platen.dofs.begin(), platen.dofs.end(), kept[j].dof))
+        places.push_back(j);
+  }
   kept.insert(kept.end(), normal_jumps.begin(), normal_jumps.end());
 }
 
@@ -79,14 +85,6 @@ Vector StaticUnknowns::stiffness_times(const Vector &x) const {
 std::uint64_t StaticUnknowns::key_of(int dof) const {
   const unsigned n = context.bodies.n_components;
   return scramble(context.bodies.keys[dof / n], dof % n);
-}
-
-// SplitMix64's finalizer (Steele, Lea and Flood 2014). Checkpoints hold its results.
-std::uint64_t scramble(std::uint64_t key, std::uint64_t number) {
-  key += (number + 1) * 0x9e3779b97f4a7c15;
-  key = (key ^ key >> 30U) * 0xbf58476d1ce4e5b9;
-  key = (key ^ key >> 27U) * 0x94d049bb133111eb;
-  return key ^ key >> 31U;
 }
 
 } // namespace faultnet

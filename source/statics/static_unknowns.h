@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/scramble.h"
 #include "solver/mortar_basis.h"
 
 namespace faultnet {
@@ -52,12 +53,11 @@ struct StaticUnknowns {
   std::size_t n_controls = 0;
   /// The fault rows of the slips, and of the normal jumps.
   std::vector<unsigned> slip_rows, normal_rows;
+  /// By platen, the places of its unknowns among the controls.
+  std::vector<std::vector<std::size_t>> platen_controls;
 
 private:
   void keep_dirichlet_unknowns(const Vector &is_free);
 };
-
-/// A number whose bits all depend on all those of the arguments.
-std::uint64_t scramble(std::uint64_t key, std::uint64_t number);
 
 } // namespace faultnet

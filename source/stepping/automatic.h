@@ -22,6 +22,10 @@ public:
   /// Whether the cells along faults get a viscosity that takes out the shortest waves.
   bool has_viscous_layer() const { return is_automatic; }
 
+  /// Whether steps end where a load only bends. An integrator that may not damp the ringing from an
+  /// odd step is better off with its step control.
+  bool stops_at_bends() const { return is_automatic; }
+
   /// What the log adds to the integrator's name.
   std::string description() const;
 

@@ -38,6 +38,11 @@ void BulkStep::predict(const State &old, const Stage &stage, double load_time, S
     next.bulk.follow(old.bulk, stage, span);
   });
   bulk.boundary.add_tractions(load_time, next.load);
+  if (const Platens &platens = bulk.boundary.platens; !platens.empty()) {
+    next.load_points.resize(platens.size(), stage.memory.size());
+    next.load_points.velocity = platens.load_point_velocities(load_time);
+    next.load_points.follow(old.load_points, stage, {0, platens.size()});
+  }
 }
 
 void BulkStep::find_residual(const State &predicted, Vector &residual) const {
@@ -51,6 +56,8 @@ void BulkStep::find_residual(const State &predicted, Vector &residual) const {
     for (const Matrix::Product *force : {&elastic, &damping, &inertia})
       force->add(span, -1, &residual[span.first]);
   });
+  bulk.boundary.platens.add_spring_forces(predicted.load_points.displacement,
+                                          predicted.bulk.displacement, residual);
 }
 
 void BulkStep::correct(const State &old, const Stage &stage, const Vector &increment,
@@ -80,16 +87,26 @@ void BulkStep::find_forces(const State &old, State &next) {
   const Motion &motion = next.bulk;
   if (has_dirichlet_traces)
     find_contact_reactions(next);
+  const Platens &platens = bulk.boundary.platens;
+  platens.add_spring_forces(next.load_points.displacement, motion.displacement, next.load);
+  const auto spring_energy = [&](const State &state) {
+    return platens.spring_energy(state.load_points.displacement,
+                                 platens.means(state.bulk.displacement));
+  };
+  // The load points do this work besides the springs' on the bodies.
+  const double stored = spring_energy(next) - spring_energy(old);
   const Matrix::Product old_momentum(matrices.mass, old.bulk.velocity.data());
   const Matrix::Product elastic(matrices.stiffness, motion.displacement.data());
   const Matrix::Product damping(matrices.damping, motion.velocity.data());
   const Matrix::Product momentum(matrices.mass, motion.velocity.data());
   next.elastic_force.resize(next.load.size());
   next.damping_force.resize(next.load.size());
+  const bool is_damped = matrices.damping.n_entries() > 0;
 
   auto sums = sum_over_chunks(next.load.size(), [&](Span span) {
     elastic.write(span, &next.elastic_force[span.first]);
-    damping.write(span, &next.damping_force[span.first]);
+    if (is_damped)
+      damping.write(span, &next.damping_force[span.first]);
     std::array<double, chunk_size> part{};
     const auto times_part = [&](const Vector &other) {
       return local_dot(&other[span.first], part.data(), span.size());
@@ -110,11 +127,12 @@ void BulkStep::find_forces(const State &old, State &next) {
     const auto work_of = [&](Vector State::*force) {
       return (times_part(old.*force) + times_part(next.*force)) / 2;
     };
-    return std::array{kinetic, work_of(&State::elastic_force), work_of(&State::damping_force),
+    return std::array{kinetic, work_of(&State::elastic_force),
+                      is_damped ? work_of(&State::damping_force) : 0,
                       work_of(&State::load) + against_inertia};
   });
   network.ranks().sum(sums.data(), sums.size());
-  next.energy = {sums[0], old.energy.strain + sums[1], old.energy.work + sums[3],
+  next.energy = {sums[0], old.energy.strain + sums[1] + stored, old.energy.work + sums[3] + stored,
                  old.energy.friction, old.energy.damping + sums[2]};
 }
 

@@ -19,8 +19,8 @@ public:
 
   void correct(const State &old, const Stage &stage, const Vector &increment, State &next) const;
 
-  /// Sets the forces, adds the boundaries' reactions to the load, and books the kinetic energy and
-  /// what the forces have done since `old`.
+  /// Sets the forces, adds the springs and the boundaries' reactions to the load, and books the
+  /// kinetic energy and what the forces have done since `old`.
   void find_forces(const State &old, State &next);
 
 private:

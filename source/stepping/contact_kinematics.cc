@@ -22,17 +22,24 @@ constexpr double trusted_magnification = 10;
 ContactKinematics::ContactKinematics(const Faults &faults, Mortar &mortar, bool looks_ahead)
     : predicted_slip(faults.network.n_rows()), gaps(faults.network.n_nodes),
       network(faults.network), frames(faults.frames), rock(faults.rock),
-      conditions(faults.conditions), mortar(mortar), n(network.n_components),
-      looks_ahead(looks_ahead), projection(std::size_t{network.n_owned} * n), rows(predicted_slip) {
+      conditions(faults.conditions), mortar(mortar), moves(conditions.moves),
+      resting_map(mortar.undeformed), n(network.n_components), looks_ahead(looks_ahead),
+      projection(std::size_t{network.n_owned} * n), rows(predicted_slip) {}
+
+ContactKinematics::ContactKinematics(const Faults &faults, Mortar &mortar,
+                                     std::shared_ptr<const ContactMap> map)
+    : ContactKinematics(faults, mortar, false) {
+  std::fill(moves.begin(), moves.end(), 0);
+  resting_map = std::move(map);
 }
 
-void ContactKinematics::predict(const State &old, const Stage &stage, State &next,
-                                Vector &predicted_jump) {
-  start = network.trace_of(old.bulk.displacement);
-  start.resize(projection.size());
+void ContactKinematics::predict(const State &old, const Stage &stage, TraceMotion motion,
+                                State &next, Vector *predicted_jump) {
+  start = std::move(motion.start);
+  has_prediction = predicted_jump != nullptr;
   lead.resize(start.size());
   std::shared_ptr<ContactMap> moved;
-  if (conditions.any_moves()) {
+  if (std::count(moves.begin(), moves.end(), 1) > 0) {
     find_lead(old, stage);
     Vector displacement(start.size());
     std::transform(start.begin(), start.end(), lead.begin(), displacement.begin(), std::plus<>());
@@ -40,26 +47,30 @@ void ContactKinematics::predict(const State &old, const Stage &stage, State &nex
   } else {
     std::transform(start.begin(), start.end(), lead.begin(), std::negate<>());
   }
-  next.map = moved ? moved : mortar.undeformed;
+  next.map = moved ? moved : resting_map;
 
   // Only now are all the ghosts known that the map needs.
-  const Vector velocity = network.trace_of(next.bulk.velocity);
-  history = network.trace_of(next.bulk.displacement);
-  for (std::size_t i = 0; i < start.size(); ++i)
-    history[i] = history[i] - start[i] - stage.displacement.new_velocity * velocity[i];
-  network.update_ghosts(history, n);
-  network.update_ghosts(lead, n);
-  predicted_jump.resize(rows.size());
+  if (has_prediction) {
+    history = std::move(motion.displacement);
+    for (std::size_t i = 0; i < start.size(); ++i)
+      history[i] = history[i] - start[i] - stage.displacement.new_velocity * motion.velocity[i];
+    network.update_ghosts(motion.velocity, n);
+    network.update_ghosts(history, n);
+    predicted_jump->resize(rows.size());
+  }
+  if (moved || conditions.any_opens())
+    network.update_ghosts(lead, n);
   run_in_parallel(network.faults.size(), [&](std::size_t f) {
     const Fault &fault = network.faults[f];
     find_gaps(f, *next.map);
-    if (conditions.moves[f] != 0)
+    if (moves[f] != 0)
       tilt_frames(f, old, stage.duration, *moved);
-    fault.lower.entries(n).clear(predicted_jump);
-    next.map->add_jump(fault, velocity, predicted_jump);
+    if (has_prediction) {
+      fault.lower.entries(n).clear(*predicted_jump);
+      next.map->add_jump(fault, motion.velocity, *predicted_jump);
+    }
     find_projection(f, old, stage, *next.map);
   });
-  project(next.bulk);
 }
 
 // The map belongs where the integrator centres the forces. Under long steps of the trapezoidal
@@ -76,7 +87,7 @@ void ContactKinematics::find_lead(const State &old, const Stage &stage) {
 }
 
 void ContactKinematics::find_gaps(std::size_t fault, const ContactMap &map) {
-  if (conditions.moves[fault] == 0 && !conditions.options[fault].opens)
+  if (moves[fault] == 0 && !conditions.options[fault].opens)
     return;
   const Fault &sides = network.faults[fault];
   sides.lower.entries(n).clear(rows);
@@ -133,7 +144,8 @@ void ContactKinematics::find_projection(std::size_t fault, const State &old, con
   increment.new_velocity = 0;
   old.jump.combine(increment, old.jump.velocity, span, predicted_slip);
   span.clear(rows);
-  map.add_jump(sides, history, rows);
+  if (has_prediction)
+    map.add_jump(sides, history, rows);
 
   span.clear(projection);
   for (auto [node, end] = sides.lower.entries(); node < end; ++node) {
@@ -165,22 +177,22 @@ void ContactKinematics::find_projection(std::size_t fault, const State &old, con
   }
 }
 
-void ContactKinematics::project(Motion &bulk) const {
-  network.add_to_bulk(1, projection, bulk.displacement);
+void ContactKinematics::project(Vector &displacement) const {
+  network.add_to_bulk(1, projection, displacement);
 }
 
-void ContactKinematics::complete(const State &old, const Stage &stage, const Vector &solved_jump,
-                                 State &next, const std::function<void(std::size_t)> &then) const {
+void ContactKinematics::complete(const State &old, const Stage &stage, const Vector &velocity,
+                                 const Vector &solved_jump, State &next,
+                                 const std::function<void(std::size_t)> &then) const {
   const double factor = stage.displacement.new_velocity;
   next.jump.resize(rows.size(), stage.memory.size());
   next.excess_slip.assign(rows.size(), 0);
   next.earlier_trace_velocity = old.trace_velocity;
-  next.trace_velocity.resize(start.size());
-  const Vector velocity = network.trace_of(next.bulk.velocity);
+  next.trace_velocity.resize(has_prediction ? start.size() : 0);
   run_in_parallel(network.faults.size(), [&](std::size_t f) {
     const Fault &fault = network.faults[f];
     for (const FaultSide *side : {&fault.lower, &fault.upper})
-      for (auto [i, end] = side->entries(n); i < end; ++i)
+      for (auto [i, end] = side->entries(n); i < end && has_prediction; ++i)
         next.trace_velocity[i] =
             (history[i] + projection[i] + factor * velocity[i]) / stage.duration;
 

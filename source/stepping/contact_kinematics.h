@@ -17,16 +17,27 @@ public:
   /// otherwise from the one at the start.
   ContactKinematics(const Faults &faults, Mortar &mortar, bool looks_ahead);
 
-  /// Takes the bodies' predicted motion in `next`. Sets its map, and writes the jump of its
-  /// velocity.
-  void predict(const State &old, const Stage &stage, State &next, Vector &predicted_jump);
+  /// For faults that all slide small, with this contact.
+  ContactKinematics(const Faults &faults, Mortar &mortar, std::shared_ptr<const ContactMap> map);
+
+  /// On the owned trace nodes: the displacement at the start of a stage, and the predicted velocity
+  /// and displacement at its end. A stage that moves by its new velocity alone has no prediction.
+  struct TraceMotion {
+    Vector start, velocity, displacement;
+  };
+
+  /// Sets the map of `next`. Writes the jump of the predicted velocity, if there is one.
+  void predict(const State &old, const Stage &stage, TraceMotion motion, State &next,
+               Vector *predicted_jump);
 
   /// Moves the lower sides by what the bodies' history, seen through the new map, differs from the
   /// slip's. This is the projection of Gear, Leimkuhler and Gupta (1985).
-  void project(Motion &bulk) const;
+  void project(Vector &displacement) const;
 
-  /// Completes the faults' motion, given the solver's jumps. Calls then(f) on each fault's thread.
-  void complete(const State &old, const Stage &stage, const Vector &solved_jump, State &next,
+  /// Completes the faults' motion, given the new velocity on all trace nodes and the solver's
+  /// jumps. Calls then(f) on each fault's thread.
+  void complete(const State &old, const Stage &stage, const Vector &velocity,
+                const Vector &solved_jump, State &next,
                 const std::function<void(std::size_t)> &then) const;
 
   /// By row: the slip of the stage if the new jump were zero.
@@ -46,8 +57,12 @@ private:
   const WallRock &rock;
   const FaultConditions &conditions;
   Mortar &mortar;
+  /// By fault: whether the map follows the slip. If none does, this is the map.
+  std::vector<char> moves;
+  std::shared_ptr<const ContactMap> resting_map;
   unsigned n;
   bool looks_ahead;
+  bool has_prediction = false;
   /// On the traces: the displacement at the start, that from there to the one of the map, that of
   /// the stage if the new velocity were zero, and the projection's.
   Vector start, lead, history, projection;

@@ -1,6 +1,7 @@
 #include "stepping/coupled_solve.h"
 
 #include "base/threads.h"
+#include "stepping/state_advance.h"
 #include "stepping/state_distance.h"
 
 #include <cmath>
@@ -64,6 +65,7 @@ void CoupledSolve::prepare(const State &old, const ContactStep &step, RateProble
   }
   problem.law = &law;
   problem.tolerance = stress_tolerance(old);
+  problem.relative_tolerance = tolerance;
   law.curves.set_normal_stress(next.normal_stress);
   law.curves.start_step(old.slip_rate, old.friction_state, step.stage.duration);
 }
@@ -151,6 +153,7 @@ SolveReport CoupledSolve::solve(const State &old, const ContactStep &step, RateP
       return {0, "the iteration on state or normal stress did not converge", report.failed_node};
     problem.has_guess = next.iterations.fixed_point++ > 0;
     is_settled = !is_fixed_point || (update_frozen_state(old, step, next) && problem.has_guess);
+
     report = rate_solver->solve(problem, solution);
     next.iterations.solver += report.n_iterations;
     if (report.failure != nullptr)
@@ -160,33 +163,17 @@ SolveReport CoupledSolve::solve(const State &old, const ContactStep &step, RateP
       is_settled = false;
   }
   if (!is_fixed_point)
-    conditions.visit_with_plugins([&](std::size_t f) { advance_state(f, old, next); });
+    conditions.visit_with_plugins(
+        [&](std::size_t f) { advance_friction_state(conditions, f, law, old, next); });
   if (carries_forces)
     carry_mean_forces(step, next);
   return report;
 }
 
-// What is open, out of contact or not governed by friction keeps its state.
-void CoupledSolve::advance_state(std::size_t fault, const State &old, State &next) {
-  const FaultFriction &friction = conditions.friction[fault];
-  Span{friction.first_state, friction.state_index(friction.first_node + friction.n_nodes)}.copy(
-      old.friction_state, next.friction_state);
-  FrictionCurves::Nodes nodes;
-  Vector rates;
-  nodes.reserve(friction.n_nodes);
-  rates.reserve(friction.n_nodes);
-  for (auto [node, end] = network.faults[fault].lower.entries(); node < end; ++node)
-    if (law.has_friction(node) &&
-        (next.normal_stress[node] > 0 || !conditions.options[fault].opens)) {
-      nodes.push_back(node);
-      rates.push_back(std::max(next.slip_rate[node], smallest_slip_rate));
-    }
-  law.curves.advance(nodes, rates.data(), next.friction_state);
-}
-
 bool CoupledSolve::update_frozen_state(const State &old, const ContactStep &step, State &next) {
   const Vector before = next.friction_state;
-  conditions.visit_with_plugins([&](std::size_t f) { advance_state(f, old, next); });
+  conditions.visit_with_plugins(
+      [&](std::size_t f) { advance_friction_state(conditions, f, law, old, next); });
   frozen_state = blend_states(conditions, before, next.friction_state, relaxation);
   law.curves.freeze(frozen_state);
   return state_distance(conditions, step.map, before, next.friction_state) <= state_tolerance;

@@ -34,7 +34,7 @@ private:
   void take_response(std::size_t fault, const ContactStep &step, State &next) const;
   void move_old_force(std::size_t fault, const State &old, const ContactStep &step, State &next);
   void carry_mean_forces(const ContactStep &step, State &next);
-  void advance_state(std::size_t fault, const State &old, State &next);
+
   /// Each returns whether its part has settled.
   bool update_normal_stress(const ContactStep &step, double allowed, State &next);
   bool update_frozen_state(const State &old, const ContactStep &step, State &next);

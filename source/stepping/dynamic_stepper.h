@@ -22,9 +22,15 @@ public:
   /// Gives a settled state its velocity, and the acceleration and forces that go with it.
   StatePointer start(State settled);
 
+  /// The same state, with the velocities that the boundaries have after a jump at this time.
+  StatePointer after_jump(const State &old, double time);
+
   /// `end` is the time after the step, which may differ by round-off from the start plus
   /// `duration`.
   Trial step(const StatePointer &old, double duration, double end);
+
+  /// The reactions leave out the inertia of the boundaries' own nodes.
+  std::vector<BoundaryGauge::Reading> read_gauges(const State &state);
 
   void serialize(const Archives &archives) { coupled.serialize(archives); }
 
@@ -33,23 +39,20 @@ public:
   bool welcomes_shorter_steps = false;
 
 private:
-  Trial take_stage(const State &old, const Stage &stage, double end);
+  Trial take_stage(const State &old, const Stage &stage, double end,
+                   const std::shared_ptr<const ProcessState> &processes);
+  /// Adds their durations to `elapsed`.
+  State take_first_instants(const State &settled, double &elapsed);
+  /// The largest change of a traction.
+  double unbalanced_stress(const State &settled, const State &state) const;
   std::shared_ptr<State> new_state();
   void drop_faint_acceleration(State &state) const;
 
-  /// What has been done on one fault: by friction, by all its forces, and by the prestress.
-  struct Works {
-    double friction;
-    double total;
-    double prestress;
-  };
-  Works works_on(std::size_t fault, const State &old, const ContactStep &step,
-                 const State &next) const;
   void complete_faults(const State &old, const ContactStep &step, State &next) const;
 
   const Bulk &bulk;
+  const Faults &faults;
   const FaultNetwork &network;
-  const FaultFrames &frames;
   const FaultConditions &conditions;
   const Scales &scales;
   BulkStep bulk_step;
@@ -57,6 +60,8 @@ private:
   ContactKinematics kinematics;
   /// Step doubling looks past it, where the loads need not be defined.
   double end_time;
+  /// Weight and tractions, for the gauges.
+  std::optional<Vector> applied_load;
   /// States are used again, so that their vectors stay in the caches of the threads that fill them.
   std::vector<std::shared_ptr<State>> states;
   RateProblem problem;

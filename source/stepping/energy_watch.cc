@@ -10,6 +10,10 @@ double EnergyWatch::unexplained(const EnergyBudget &budget) const {
          budget.damping;
 }
 
+double EnergyWatch::lost(const EnergyBudget &budget) const {
+  return unexplained(budget) - frictional_gain + borrowed;
+}
+
 void EnergyWatch::close(double least_energy, EnergyBudget &budget) {
   const double present = std::max(
       {std::abs(budget.work), std::abs(budget.friction), first_kinetic_energy, least_energy});
@@ -19,9 +23,9 @@ void EnergyWatch::close(double least_energy, EnergyBudget &budget) {
   // An integrator with a memory holds some energy there, and returns it within a few steps. So a
   // loss counts as damped only as it lasts.
   constexpr double n_stages_to_last = 8;
-  const double lost = unexplained(budget) - frictional_gain;
-  damped += std::max(lost - damped, 0.) / n_stages_to_last;
-  created = std::max(damped - lost, 0.);
+  const double loss = lost(budget);
+  damped += std::max(loss - damped, 0.) / n_stages_to_last;
+  created = std::max(damped - loss, 0.);
   most_created = std::max(most_created, created);
 }
 
@@ -47,6 +51,8 @@ void EnergyWatch::serialize(Archive archive, const EnergyBudget &budget) {
   archive.keep("created", created);
   archive.keep("scale", scale);
   archive.keep("most created", most_created);
+  if (!archive.is_loading() || archive.contains("borrowed"))
+    archive.keep("borrowed", borrowed);
 }
 
 } // namespace faultnet

@@ -17,6 +17,9 @@ struct EnergyWatch {
   /// that is relative to `least_energy`.
   void close(double least_energy, EnergyBudget &budget);
 
+  /// What the method has taken out so far, less what it has put in.
+  double lost(const EnergyBudget &budget) const;
+
   /// Whether the step from `before` to here has used more than its share of the allowance.
   bool objects_to_step_from(const EnergyWatch &before) const;
   bool is_exhausted() const { return created > allowance * scale; }
@@ -30,6 +33,9 @@ struct EnergyWatch {
   double first_kinetic_energy = 0;
   /// What friction has given to the bodies in the stages where it did not take from them.
   double frictional_gain = 0;
+  /// Central differences conserve an energy that differs from the true one by this, a multiple of
+  /// the squared acceleration. It is neither damped nor created.
+  double borrowed = 0;
   /// In J, like the energy that they are compared with: the work done, or the first kinetic energy.
   double damped = 0;
   double created = 0;

@@ -65,6 +65,8 @@ void settle(const Settings &top_level, const Bulk &bulk, const Faults &faults, c
     problem.residual = state.load;
     matrices.stiffness.apply_add(-1, state.bulk.displacement.data(), problem.residual.data());
     state.map->add_force(rules.offsets, problem.residual);
+    bulk.boundary.platens.add_spring_forces(state.load_points.displacement, state.bulk.displacement,
+                                            problem.residual, true);
     solution.increment.assign(state.load.size(), 0);
     const bool has_failed = solver->solve(problem, solution).failure != nullptr;
     for (std::size_t row = 0; row < state.force.size(); ++row)
@@ -96,7 +98,10 @@ State settled_state(const Settings &top_level, const Bulk &bulk, const Faults &f
   const FaultConditions &conditions = faults.conditions;
   State state;
   state.map = mortar.undeformed;
-  state.loads = conditions.loads(0);
+  state.processes = conditions.processes.first_state();
+  state.loads = conditions.loads(0, state.processes.get());
+  const Platens &platens = bulk.boundary.platens;
+  state.load_points = Motion(platens.size());
   state.load = bulk.load(0);
   state.bulk = Motion(state.load.size());
   state.jump = Motion(faults.network.n_rows());
@@ -113,6 +118,10 @@ State settled_state(const Settings &top_level, const Bulk &bulk, const Faults &f
     settle(top_level, bulk, faults, scales, rules, make_solver, true, state);
     rules.end_settling(state, *mortar.undeformed);
   }
+  const Vector positions = platens.means(state.bulk.displacement);
+  for (std::size_t p = 0; p < platens.size(); ++p)
+    if (platens.list[p].is_slack_while_settling)
+      state.load_points.displacement[p] = positions[p];
   if (is_quasi_dynamic)
     state.map =
         std::make_shared<ContactMap>(merge_edges(*state.map, faults.neighbours, state.force));

@@ -14,7 +14,7 @@ namespace faultnet {
 
 namespace {
 
-constexpr std::size_t batch_size = 256;
+constexpr std::size_t nodes_per_batch = 256;
 
 } // namespace
 
@@ -23,10 +23,11 @@ QuasiDynamicEquation::QuasiDynamicEquation(const Settings &top_level, const Bulk
                                            const ContactMap &undeformed,
                                            const NormalStress &normal_stress, const State &settled,
                                            double n_stages, const SetUpLog &log)
-    : network(faults.network), conditions(faults.conditions),
-      statics(top_level, bulk, faults, settled, n_stages, log), given_start(statics.n_controls()),
-      boundary(bulk.boundary), scales(scales), normal_stress(normal_stress),
-      given_rates(given_start), given_jump(network.n_rows()), first_state(statics.n_controls()),
+    : faults(faults), boundary(bulk.boundary), network(faults.network),
+      conditions(faults.conditions), statics(top_level, bulk, faults, settled, n_stages, log),
+      given_start(statics.n_controls()), scales(scales), normal_stress(normal_stress),
+      given_rates(given_start), given_jump(network.n_rows()),
+      first_load_points(settled.load_points.displacement), first_state(statics.n_controls()),
       first_work(first_state + settled.friction_state.size()) {
   std::vector<char> has_friction(network.n_nodes);
   for (std::size_t j = 0; j < statics.slip_rows.size(); ++j) {
@@ -39,7 +40,9 @@ QuasiDynamicEquation::QuasiDynamicEquation(const Settings &top_level, const Bulk
       const FaultFriction &fault = conditions.friction_at(node);
       const std::size_t first = first_state + fault.state_index(node);
       friction_nodes.push_back({node, Span{j, j}, Span{first, first + fault.n_states()},
-                                settled.map->areas[node], faults.rock.radiation_damping[node], 0});
+                                settled.map->areas[node], faults.rock.radiation_damping[node], 0,
+                                1 / settled.map->areas[node],
+                                1 / faults.rock.radiation_damping[node]});
     }
     ++friction_nodes.back().slips.end;
   }
@@ -54,15 +57,16 @@ QuasiDynamicEquation::QuasiDynamicEquation(const Settings &top_level, const Bulk
     if (settled.map->areas[node] == 0 && undeformed.areas[node] > 0)
       merged_nodes.push_back(network.bulk_nodes[node]);
   }
-  for (std::size_t first = 0; first < friction_nodes.size(); first += batch_size) {
-    const Span nodes{first, std::min(first + batch_size, friction_nodes.size())};
+  for (std::size_t first = 0; first < friction_nodes.size(); first += nodes_per_batch) {
+    const Span nodes{first, std::min(first + nodes_per_batch, friction_nodes.size())};
     FrictionCurves::Nodes list;
     for (auto [i, end] = nodes; i < end; ++i)
       list.push_back(friction_nodes[i].node);
     batches.push_back({nodes, FrictionCurves(conditions.friction), {}, {}, -1, {}});
     batches.back().problem.set_nodes(list);
   }
-  if (!conditions.any_is_coupled() && !conditions.has_changing_loads())
+  if (!conditions.any_is_coupled() && !conditions.has_changing_loads() &&
+      conditions.processes.empty())
     constant_normal_stress = settled.normal_stress;
   update_given_rates(0);
 }
@@ -91,6 +95,24 @@ Vector QuasiDynamicEquation::first_vector(const State &settled) const {
   return y;
 }
 
+Vector QuasiDynamicEquation::vector_of(const State &state, Vector moved) {
+  Vector y = first_vector(state);
+  for (std::size_t j = 0; j < statics.slip_rows.size(); ++j)
+    y[j] = state.jump.displacement[statics.slip_rows[j]];
+  for (std::size_t dof = 0; dof < moved.size(); ++dof)
+    moved[dof] = boundary.is_dirichlet[dof] != 0 ? moved[dof] : 0;
+  Vector load_points = state.load_points.displacement;
+  std::transform(load_points.begin(), load_points.end(), first_load_points.begin(),
+                 load_points.begin(), std::minus<>());
+  boundary.platens.spread(load_points, moved);
+  statics.restrict_dirichlet(std::move(moved), y.data() + statics.slip_rows.size());
+  statics.follow_tractions(state.time);
+  const std::array works = {state.energy.work - statics.energy_of_tractions(),
+                            state.energy.friction, state.energy.damping};
+  std::copy(works.begin(), works.end(), &y[first_work]);
+  return y;
+}
+
 Vector QuasiDynamicEquation::friction_state(const Vector &y) const {
   Vector state(logarithmic.size());
   exponentials(y.data() + first_state, state.data(), state.size());
@@ -108,7 +130,7 @@ int QuasiDynamicEquation::evaluate_stage(const Vector &y, const Vector &guess, d
   const Timed timed(Activity::friction);
   statics.evaluate(y.data(), state.time, forces);
   std::copy_n(forces.begin(), state.force.size(), state.force.begin());
-  state.loads = conditions.loads(state.time);
+  state.loads = conditions.loads(state.time, state.processes.get());
   if (constant_normal_stress)
     state.normal_stress = *constant_normal_stress;
   else
@@ -129,7 +151,8 @@ int QuasiDynamicEquation::evaluate_stage(const Vector &y, const Vector &guess, d
       solve(b);
   });
   const std::array<double, 3> given = given_powers(y, state);
-  std::array<double, 4> sums = {given[0], given[1], given[2], 0};
+  std::array<double, 4> sums = {given[0] + statics.power_of_tractions(rate.data()), given[1],
+                                given[2], 0};
   NodalMaximum failure;
   for (const Batch &batch : batches) {
     for (std::size_t k = 0; k < batch.powers.size(); ++k)
@@ -150,15 +173,16 @@ void QuasiDynamicEquation::solve_friction(Batch &batch, const Vector &guess, dou
   // The slips first get the rates that they would have without friction.
   for (std::size_t i = 0; i < batch.nodes.size(); ++i) {
     const FrictionNode &at = nodes[i];
-    const double mobility = 1 / (at.damping + duration * at.stiffness);
+    const double mobility = duration > 0 ? 1 / (at.damping + duration * at.stiffness) : at.mobility;
     double square = 0;
     for (auto [j, end] = at.slips; j < end; ++j) {
       const unsigned row = statics.slip_rows[j];
       const double released = duration > 0 ? duration * at.stiffness * guess[j] : 0;
-      rate[j] = mobility * (forces[row] / at.area + state.loads->prestress[row] + released);
+      rate[j] = mobility * (forces[row] * at.inverse_area + state.loads->prestress[row] + released);
       square += rate[j] * rate[j];
     }
-    problem.trial_rate[i] = std::sqrt(square);
+    problem.trial_rate[i] =
+        at.slips.size() == 1 ? std::abs(rate[at.slips.first]) : std::sqrt(square);
     problem.resistance[i] = mobility * state.normal_stress[at.node];
     problem.slip_rate[i] = state.slip_rate[at.node];
   }
@@ -189,11 +213,12 @@ void QuasiDynamicEquation::solve_friction(Batch &batch, const Vector &guess, dou
 void QuasiDynamicEquation::complete(const Vector &y, State &state) {
   statics.complete(y.data(), forces);
   std::copy_n(forces.begin(), state.force.size(), state.force.begin());
-  double strain = 0;
-  for (std::size_t j = 0; j < statics.n_controls(); ++j) {
-    strain -= y[j] * (statics.first_forces[statics.place_of(j)] + forces[statics.place_of(j)]) / 2;
-    if (j < statics.slip_rows.size())
-      state.jump.displacement[statics.slip_rows[j]] = y[j];
+  for (std::size_t j = 0; j < statics.slip_rows.size(); ++j)
+    state.jump.displacement[statics.slip_rows[j]] = y[j];
+  for (std::size_t p = 0; p < first_load_points.size(); ++p) {
+    const std::vector<std::size_t> &places = statics.unknowns.platen_controls[p];
+    state.load_points.displacement[p] =
+        first_load_points[p] + network.ranks().max(places.empty() ? -1e300 : y[places[0]]);
   }
   for (const unsigned node : frictionless_nodes) {
     const double *jump = &state.jump.velocity[std::size_t{node} * network.n_components];
@@ -203,7 +228,8 @@ void QuasiDynamicEquation::complete(const Vector &y, State &state) {
     for (auto [j, end] = at.slips; j < end; ++j)
       state.force[statics.slip_rows[j]] -=
           at.damping * at.area * state.jump.velocity[statics.slip_rows[j]];
-  state.energy = {0, network.ranks().sum(strain), y[first_work], y[first_work + 1],
+  state.energy = {0, statics.strain_energy(y.data(), forces),
+                  y[first_work] + statics.energy_of_tractions(), y[first_work + 1],
                   y[first_work + 2]};
   state.close_budget(scales);
 }
@@ -328,7 +354,7 @@ void QuasiDynamicEquation::update_given_rates(double time) {
   for (const std::size_t j : given_slips)
     given_rates[j] = given_jump[statics.slip_rows[j]];
   Vector velocity(boundary.is_dirichlet.size());
-  boundary.set_velocities(time, velocity);
+  boundary.set_driving_velocities(time, velocity);
   statics.restrict_dirichlet(std::move(velocity), given_rates.data() + statics.slip_rows.size());
 }
 
@@ -356,15 +382,26 @@ std::array<double, 3> QuasiDynamicEquation::given_powers(const Vector &y,
 
 void QuasiDynamicEquation::write_state_rates(const Batch &batch, const State &state,
                                              Vector &rate) const {
-  for (const unsigned node : batch.problem.nodes) {
-    const FaultFriction &fault = conditions.friction_at(node);
-    const std::size_t first = fault.state_index(node);
-    fault.law->state_rate({fault.law_node(node), state.slip_rate[node], state.normal_stress[node],
-                           state.friction_state.data() + first},
-                          &rate[first_state + first]);
-    for (std::size_t i = first; i < first + fault.n_states(); ++i)
-      rate[first_state + i] /= logarithmic[i] != 0 ? state.friction_state[i] : 1;
+  const FrictionCurves::Nodes &nodes = batch.problem.nodes;
+  const double *states = state.friction_state.data();
+  double *rates = rate.data() + first_state;
+  for (auto node = nodes.begin(); node != nodes.end();) {
+    const FaultFriction &fault = conditions.friction_at(*node);
+    const FrictionLaw &law = *fault.law;
+    const std::size_t n_states = fault.n_states();
+    for (const unsigned end = fault.first_node + fault.n_nodes; node != nodes.end() && *node < end;
+         ++node) {
+      const std::size_t first = fault.first_state + (*node - fault.first_node) * n_states;
+      law.state_rate({fault.law_node(*node), state.slip_rate[*node], state.normal_stress[*node],
+                      states + first},
+                     rates + first);
+    }
   }
+  // Nodes without friction, which may lie in between, have no rates.
+  const std::size_t end = friction_nodes[batch.nodes.end - 1].states.end - first_state;
+  for (std::size_t i = friction_nodes[batch.nodes.first].states.first - first_state; i < end; ++i)
+    if (logarithmic[i] != 0 && rates[i] != 0)
+      rates[i] /= states[i];
 }
 
 } // namespace faultnet

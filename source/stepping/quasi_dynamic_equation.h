@@ -32,6 +32,8 @@ public:
     double area;
     /// The traction per slip rate, and that per slip of this node alone.
     double damping, stiffness;
+    /// One over the area, and over the damping.
+    double inverse_area, mobility;
   };
 
   /// The last two arguments are as for StaticMethod.
@@ -48,6 +50,12 @@ public:
   void restart_given_motion(const Vector &y, double time);
 
   Vector first_vector(const State &settled) const;
+
+  /// For a later state, whose bodies have `moved` by so much since they settled.
+  Vector vector_of(const State &state, Vector moved);
+  void add_work(double energy, Vector &y) const { y[first_work] += energy; }
+  void add_radiated(double energy, Vector &y) const { y[first_work + 2] += energy; }
+
   Vector friction_state(const Vector &y) const;
   bool is_logarithmic(std::size_t place) const { return logarithmic[place - first_state] != 0; }
 
@@ -83,6 +91,11 @@ public:
   NodalMaximum measure(const State &state, const Vector &embedded, const Vector &y,
                        const StepTolerances &tolerances, const State *before);
 
+  /// Those of the last evaluation, as StaticResponse has them.
+  const Vector &last_forces() const { return forces; }
+
+  const Faults &faults;
+  const BoundaryConditions &boundary;
   const FaultNetwork &network;
   const FaultConditions &conditions;
   StaticResponse statics;
@@ -114,7 +127,6 @@ private:
   void write_state_rates(const Batch &batch, const State &state, Vector &rate) const;
   std::array<double, 3> given_powers(const Vector &y, const State &state) const;
 
-  const BoundaryConditions &boundary;
   const Scales &scales;
   const NormalStress &normal_stress;
   /// The normal stress, if it cannot change.
@@ -125,6 +137,7 @@ private:
   /// By control, and zero for the frictional ones; the same by fault row.
   Vector given_rates, given_jump;
   Vector forces;
+  Vector first_load_points;
   /// By friction node: the coefficient's derivative by log V, from friction_differences().
   Vector slopes;
   std::vector<std::size_t> given_slips;

@@ -112,6 +112,7 @@ private:
     const double accuracy =
         std::min(1e-4, 1e-2 / jacobian->condition(least_stiffness)) * tolerances.slip_rate;
     const Vector negligible = negligible_rates(y, accuracy);
+    const Vector noise = equation.round_off(y, next);
     double flux = 0;
     double area = 0;
     for (const auto &at : nodes) {
@@ -124,6 +125,10 @@ private:
       const auto &at = nodes[i];
       worst.include(magnitude(correction, at.slips) /
                         (accuracy * (next.slip_rate[at.node] + mean_rate) + negligible[i]),
+                    at.node);
+      // In a stiff sample, a small share of the slip is a large stress.
+      worst.include(magnitude(correction, at.slips) * stage_duration * at.stiffness /
+                        (tolerances.stress + noise[i]),
                     at.node);
       for (std::size_t k = 0, j = at.states.first; j < at.states.end; ++k, ++j) {
         // A hundredth of friction is about what a factor of e in theta makes.

@@ -1,4 +1,5 @@
 #include "stepping/state.h"
+#include <faultnet/base/vector_math.h>
 
 namespace faultnet {
 
@@ -10,8 +11,8 @@ void Motion::resize(std::size_t size, std::size_t n_memories) {
     vector.resize(size);
 }
 
-void Motion::combine(const Combination &combination, const Vector &new_velocity, Span span,
-                     Vector &sum) const {
+FAULTNET_VECTORIZED void Motion::combine(const Combination &combination, const Vector &new_velocity,
+                                         Span span, Vector &sum) const {
   const auto add = [&](double factor, const Vector &term) {
     if (factor != 0)
       for (std::size_t i = span.first; i < span.end; ++i)
@@ -24,7 +25,7 @@ void Motion::combine(const Combination &combination, const Vector &new_velocity,
     sum[i] = of_new * new_velocity[i] + of_old * velocity[i];
   add(combination.acceleration, acceleration);
   for (std::size_t k = 0; k < combination.memory.size(); ++k)
-    add(combination.memory[k], memory.at(k));
+    add(combination.memory[k], memory[k]);
   add(combination.displacement, displacement);
 }
 
@@ -78,6 +79,11 @@ void State::serialize(Archives archives, const FaultConditions &conditions) {
   archives.nodal.keep("elastic force", elastic_force);
   archives.nodal.keep("damping force", damping_force);
   archives.nodal.keep("load", load);
+  if (Archive own = shared.section("load points");
+      own.is_loading() ? own.contains("displacement") : !load_points.displacement.empty())
+    load_points.serialize(own,
+                          [&](const std::string &name, Vector &values) { own.keep(name, values); });
+  conditions.processes.serialize(archives.section("processes"), processes);
   serialize_map(archives.section("map"), map);
   jump.serialize(shared.section("jump"), [&](const std::string &name, Vector &rows) {
     archives.section("jump").keep_on_faults(name, rows, n, network.n_nodes);
@@ -115,7 +121,7 @@ void serialize_state(Archives archives, const FaultConditions &conditions, const
   copy.serialize(archives, conditions);
   if (!archives.is_loading())
     return;
-  copy.loads = conditions.loads(copy.time);
+  copy.loads = conditions.loads(copy.time, copy.processes.get());
   copy.summarize(scales);
   state = std::make_shared<State>(std::move(copy));
 }

@@ -68,6 +68,8 @@ struct State {
   Motion bulk;
   /// K u, C v, and the loads with the boundaries' reactions to all but inertia.
   Vector elastic_force, damping_force, load;
+  /// By platen. Only implicit steps keep more than the displacement.
+  Motion load_points;
 
   std::shared_ptr<const ContactMap> map;
   std::shared_ptr<const FaultLoads> loads;
@@ -85,6 +87,8 @@ struct State {
   /// By node. The normal stress is the effective one.
   Vector slip_rate, normal_stress;
   Vector friction_state;
+  /// Null if no fault has any.
+  std::shared_ptr<const ProcessState> processes;
 
   /// These and the rest are the same on all ranks.
   double stress_scale = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "statics/static_method.h"
+#include "statics/sprung_stiffness.h"
+#include "statics/static_loads.h"
 #include "stepping/state.h"
 
 namespace faultnet {
@@ -33,7 +34,10 @@ public:
 
   /// As for StaticMethod. Once the accuracy has changed, prepare() is to do again.
   bool tighten() { return drop_if(method.tighten()); }
-  void serialize_method(const Archive &archive) { drop_if(method.serialize(archive)); }
+  void serialize_method(const Archive &archive) {
+    drop_if(method.serialize(archive));
+    loads.serialize(archive);
+  }
 
   /// Promises that the given controls are `start` + t `rates`. They then act as one load, and the
   /// stages of a step need only the stiffness among the frictional slips.
@@ -45,6 +49,18 @@ public:
   /// Adds that part.
   void complete(const double *controls, Vector &forces);
 
+  /// The strain energy since t = 0 with the springs', given the completed forces.
+  double strain_energy(const double *controls, const Vector &forces) const;
+
+  /// The work of the tractions' changes has two parts. This one depends on the time alone, which is
+  /// that of the last evaluation, and is in the strain energy too.
+  double energy_of_tractions() const { return tractions.energy; }
+  /// This rank's share in the rate of the other.
+  double power_of_tractions(const double *rates) const;
+
+  /// Makes the time that of the last evaluation, as far as the tractions go.
+  void follow_tractions(double time);
+
   /// The power of that part, on the given slips and on the Dirichlet unknowns. The sums over all
   /// ranks are right.
   std::array<double, 2> missing_powers(const double *controls) const;
@@ -55,8 +71,12 @@ public:
   /// The Dirichlet controls' part of a nodal vector.
   void restrict_dirichlet(Vector nodal, double *dirichlet_values) const;
 
-  /// The nodal vector that goes with the controls' values or rates.
-  Vector extend(const double *controls);
+  /// The nodal vector that goes with the controls and the tractions' changes, or with their rates.
+  Vector extend(const double *controls, const Vector &changes);
+
+  /// The displacements count from t = 0. The forces are completed ones.
+  std::vector<BoundaryGauge::Reading> read_gauges(const double *controls, double time,
+                                                  const Vector &forces);
 
   const StaticUnknowns unknowns;
   /// The fault row of each control that is a slip.
@@ -73,11 +93,29 @@ private:
     std::array<Vector, 2> rates_on_slips;
   };
 
+  /// What the tractions' changes do, with the platens on their springs.
+  struct TractionEffect {
+    /// By kept unknown. Empty if no traction changes.
+    Vector forces;
+    double energy = 0;
+  };
+
+  /// What a gauge reads for each control, by reciprocity, and the controls that it holds.
+  struct GaugeWeights {
+    StaticLoads::Effect displacement;
+    Vector reaction;
+  };
+
+  Vector actual_controls(const double *controls, const Vector &changes) const;
   bool drop_if(bool is_outdated);
   void subtract(const Vector &of_kept, Vector &forces) const;
 
+  const BoundaryConditions &boundary;
   StaticMethod method;
-  std::unique_ptr<StaticStiffness> prepared;
+  StaticLoads loads;
+  std::unique_ptr<SprungStiffness> prepared;
+  TractionEffect tractions;
+  std::vector<GaugeWeights> gauge_weights;
   std::vector<std::size_t> places;
   std::optional<SteadyLoading> steady;
 };

@@ -1,6 +1,7 @@
 """Runs the built program in a temporary directory."""
 import functools
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -20,13 +21,19 @@ ALGEBRAIC_MULTIGRIDS = ("ml",) if os.environ.get("FAULTNET_WITH_MUELU") == "0" e
 
 sys.path.insert(0, str(ROOT / "contrib" / "python"))
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
-# A rank that waits leaves its core to the tests that run beside it.
+# A rank that waits leaves its core to the others.
 os.environ.update(OMPI_MCA_mpi_yield_when_idle="1")
+
+
+def launcher(ranks):
+    """Beside a busy test, a rank would lose a whole time slice whenever it waits. So all share this test's core."""
+    core = Path("/proc/self/stat").read_text().rpartition(")")[2].split()[36]
+    return ["taskset", "-c", core, "mpirun", "--oversubscribe", "--bind-to", "none", "-n", str(ranks)]
 
 
 def command(input_file, *settings, output="out", ranks=1, program=PROGRAM):
     """A setting that starts with a dash is passed on as it is."""
-    words = ["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
+    words = launcher(ranks) if ranks > 1 else []
     words += [str(program), str(input_file)]
     for setting in [f"Output directory={output}", *settings]:
         words += [setting] if setting.startswith("-") else ["--set", setting]
@@ -76,3 +83,16 @@ class ProgramTest(unittest.TestCase):
                 (self.folder / first / name).read_bytes() == (self.folder / second / name).read_bytes(),
                 f"{name} differs between {first} and {second}",
             )
+
+    def resume_earlier(self, input_file, *settings, first, **options):
+        """Copies the output `first` to `out`, and goes on there from its checkpoint before the last."""
+        shutil.rmtree(self.folder / "out", ignore_errors=True)
+        shutil.copytree(self.folder / first, self.folder / "out")
+        shutil.rmtree(max((self.folder / "out").glob("restart/step-*"), key=lambda folder: int(folder.name[5:])))
+        log = self.faultnet(input_file, *settings, "Resume computation=true", **options).stdout
+        self.assertNotIn("nothing to do", log)
+        return log
+
+    def assert_resumes(self, input_file, *settings, first, files):
+        self.resume_earlier(input_file, *settings, first=first)
+        self.assert_same_files(first, "out", files)

@@ -34,7 +34,8 @@ class Events(SpringRigTest):
     def test_soft_blocks_keep_events_that_are_close_together(self):
         unset = [f"Postprocess/Events/{key}=" for key in ("Measure", "Threshold", "Minimum gap")]
         lists = "Postprocess/List of postprocessors=statistics, events"
-        self.faultnet(SLIDER, "Mesh/Cell size at faults=0.2", "End time=30", lists, *unset)
+        # The sequence is chaotic after these four, and may have events of any size.
+        self.faultnet(SLIDER, "Mesh/Cell size at faults=0.2", "End time=26.2", lists, *unset)
         self.assert_lists_the_ruptures(self.output(), 2e-3, 0.4)
 
     def test_a_fast_drive_is_no_event(self):

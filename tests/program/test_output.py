@@ -98,8 +98,8 @@ class Output(ProgramTest):
 
     def test_every_shipped_input_starts(self):
         for path in [*ROOT.glob("prm/*.prm"), *ROOT.glob("benchmarks/*/*.prm")]:
-            # BP5's cubic cells take long to set up.
-            cheaper = ["Mesh/Polynomial degree=1"] * (path.parent.name == "seas-bp5-qd")
+            # Cells of a high degree take long to set up in three dimensions.
+            cheaper = ["Mesh/Polynomial degree=1"] * (path.parent.name in ("seas-bp5-qd", "tpv5"))
             if path.name != "paper-numerics.prm":
                 with self.subTest(path):
                     steps = ("Time integration/First time step=5e-7", "Maximum time step=5e-7")

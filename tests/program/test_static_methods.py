@@ -88,6 +88,8 @@ class Methods(ProgramTest):
 
     def test_a_fault_that_was_locked_for_a_while_goes_on_with_the_stress_that_it_has(self):
         rig = (SPRING_RIG, *STIFF, "Checkpointing/Allow changed model=true", "Resume computation=auto")
+        # The two take different steps, whose errors must be below what is compared.
+        rig += ("Time integration/Tolerance=1e-5",)
         for method in "condensed", "multigrid":
             for end, locked in (100, 0), (110, 1), (111, 0):
                 changes = (f"End time={end}", f"Faults/Locked segments={locked}", f"{STATIC}Method={method}")

@@ -29,6 +29,32 @@ TEST_CASE("Block products and Cholesky solves agree with plain rows") {
   CHECK(largest_difference(b, x) < 1e-10);
 }
 
+TEST_CASE("Sweeps over the reach of some unknowns solve for a force on them") {
+  const Overrides kind = GENERATE(Overrides{"Deformation=antiplane", "Mesh/Global refinements=4"},
+                                  Overrides{"Mesh/Global refinements=4"},
+                                  Overrides{"Dimension=3", "Mesh/Global refinements=2"});
+  const Rig rig(blocks, kind + Overrides{"Solver/Model name=condensed"});
+  const Cholesky factor(rows_of(rig.bulk.matrices.combination({1e3, 0, 1e-3})),
+                        rig.bulk.bodies.n_components);
+  const CholeskyPattern &pattern = *factor.pattern;
+  std::mt19937 random(2);
+  std::vector<int> unknowns(5);
+  Vector force(pattern.order.size());
+  for (int &unknown : unknowns)
+    force[unknown = static_cast<int>(random() % force.size())] = 1;
+  const CholeskyPattern::Columns reach = pattern.reach_of(unknowns);
+  Vector y;
+  factor.sweep_forward(reach, y, [&](int part, double *values) {
+    for (auto [i, end] = pattern.unknowns_of(part); i < end; ++i)
+      values[i] = force[pattern.order[i]];
+  });
+  const auto nothing = [](int /*part*/, double * /*values*/) {};
+  factor.sweep_backward(reach, y, nothing, nothing);
+  factor.solve(force.data());
+  for (const int unknown : unknowns)
+    CHECK(y[pattern.place_of(unknown)] / force[unknown] == Approx(1).epsilon(1e-12));
+}
+
 TEST_CASE("Galerkin products and sums by blocks agree with Trilinos and with plain rows") {
   const Overrides kind = GENERATE(Overrides{"Deformation=antiplane"}, Overrides{"Dimension=2"},
                                   Overrides{"Dimension=3"});

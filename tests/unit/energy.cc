@@ -35,7 +35,7 @@ TEST_CASE("Partly covered and held fault nodes feed no energy into ringing bodie
 
 TEST_CASE("A boundary that starts with a jump gives the watch no cause to stop") {
   const std::string integrator =
-      GENERATE("automatic", "newmark", "generalized alpha", "backward euler");
+      GENERATE("automatic", "newmark", "generalized alpha", "backward euler", "central difference");
   const std::string stress = GENERATE("1e4", "0");
   Rig rig(blocks, {"Boundary bottom/Velocity=0; 0", "Boundary top/Velocity=if(t < 0.1, 0, 1); 0",
                    "End time=0.103", "Mesh/Global refinements=2", "Faults/Normal stress=" + stress,
@@ -57,14 +57,20 @@ TEST_CASE("A plane wave leaves through an absorbing edge") {
   const auto [drive, sides, impedance] = GENERATE(table<std::string, std::string, double>(
       {{"PULSE; 0", "free; 0", 1e5}, {"0; PULSE", "0; free", std::sqrt(3.) * 1e5}}));
   const bool absorbs = GENERATE(true, false);
+  const std::string integrator = GENERATE("automatic", "central difference");
   std::string velocity = drive;
   velocity.replace(velocity.find("PULSE"), 5, "if(t < 0.005, sin(pi * t / 0.005)^2, 0)");
-  Rig rig(blocks, {"End time=0.02", "Mesh/Polynomial degree=3", "Mesh/Global refinements=2",
-                   "Maximum time step=5e-5", "Time integration/Step control=fixed",
-                   "Geometry/Layered blocks/Length=0.8", "Faults/Locked segments=1",
-                   "Faults/Sliding=small", "Boundary left/Velocity=" + sides,
-                   "Boundary right/Velocity=" + sides, "Boundary bottom/Velocity=" + velocity,
-                   absorbs ? "Boundary top/Absorbing=true" : "Boundary top/Absorbing=false"});
+  Rig rig(blocks,
+          {"End time=0.02",
+           integrator == "automatic" ? "Mesh/Polynomial degree=3" : "Mesh/Polynomial degree=4",
+           "Mesh/Global refinements=2", "Maximum time step=5e-5",
+           "Time integration/Step control=fixed", "Time integration/Model name=" + integrator,
+           "Boundary top/Absorbing layer=0",
+           "Time integration/Central difference/Short wave damping=0.1",
+           "Geometry/Layered blocks/Length=0.8", "Faults/Locked segments=1", "Faults/Sliding=small",
+           "Boundary left/Velocity=" + sides, "Boundary right/Velocity=" + sides,
+           "Boundary bottom/Velocity=" + velocity,
+           absorbs ? "Boundary top/Absorbing=true" : "Boundary top/Absorbing=false"});
   rig.run();
   const EnergyBudget &energy = rig.state().energy;
   CHECK(energy.work == Approx(impedance * 0.8 * 0.005 * 3 / 8).epsilon(2e-3));
@@ -75,7 +81,7 @@ TEST_CASE("A plane wave leaves through an absorbing edge") {
 TEST_CASE("A block that is thrown up lands again, without penetration or gain of energy") {
   const std::string solver = GENERATE("condensed", "tnnmg");
   const std::string sliding = GENERATE("small", "large");
-  const std::string integrator = GENERATE("automatic", "newmark");
+  const std::string integrator = GENERATE("automatic", "newmark", "central difference");
   Rig rig(blocks,
           {"Gravity=9.81", "End time=0.16", "Maximum time step=5e-4", "Mesh/Global refinements=2",
            "Faults/Normal stress=coupled", "Faults/Opening=true", "Boundary bottom/Velocity=0; 0",

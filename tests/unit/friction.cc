@@ -18,7 +18,14 @@ const Overrides all_laws = {
     "Faults/Ruina/Characteristic slip=1e-5",
     "Faults/Slip weakening/Static friction=0.6",
     "Faults/Slip weakening/Dynamic friction=0.59",
-    "Faults/Slip weakening/Weakening distance=2e-4"};
+    "Faults/Slip weakening/Weakening distance=2e-4",
+    "Faults/Strong rate weakening/Reference friction=0.6",
+    "Faults/Strong rate weakening/Reference velocity=1e-6",
+    "Faults/Strong rate weakening/a=0.01",
+    "Faults/Strong rate weakening/b=0.014",
+    "Faults/Strong rate weakening/Characteristic slip=1e-5",
+    "Faults/Strong rate weakening/Weakened friction=0.2",
+    "Faults/Strong rate weakening/Weakening velocity=0.1"};
 
 std::vector<std::string> flaws_of(const Overrides &overrides) {
   Rig rig(shear_rig, all_laws + overrides);
@@ -84,26 +91,52 @@ TEST_CASE("The return mapping finds the slip rate over thirty decades, from any 
   }
 }
 
+TEST_CASE("The return mapping sees the cut-off from a point that it remembers just above it") {
+  const Rig rig(shear_rig, all_laws + Overrides{"Faults/Friction law=dieterich"});
+  FrictionCurves curves(rig.faults.conditions.friction);
+  const Vector stress = {1e7};
+  const Vector state = {1e-10};
+  curves.set_normal_stress(stress);
+  curves.freeze(state);
+  ReturnMapping mapping;
+  mapping.final_change = 1e-3;
+  ReturnMapping::CurvePoint known;
+  // The resistance is so high that the first result has next to no friction.
+  ReturnMapping::Problem problem{{0}, {1}, {1e7}, {1}, {0}};
+  REQUIRE(mapping.solve(curves, problem, &known) == -1);
+  REQUIRE(problem.slope[0] > 0);
+  problem.trial_rate[0] = problem.slip_rate[0] / 10;
+  REQUIRE(mapping.solve(curves, problem, &known) == -1);
+  CHECK(problem.slip_rate[0] == problem.trial_rate[0]);
+  CHECK(problem.slope[0] == 0);
+}
+
 TEST_CASE(
     "Every combination of law, state, integrator and solver runs the velocity step or is refused") {
-  const std::map<std::string, double> final_friction = {{"custom", 0.6 - 0.005 * std::log(10)},
-                                                        {"dieterich", 0.6 + 0.005 * std::log(10)},
-                                                        {"ruina", 0.6 - 0.005 * std::log(10)},
-                                                        {"slip weakening", 0.59}};
+  const std::map<std::string, double> final_friction = {
+      {"custom", 0.6 - 0.005 * std::log(10)},
+      {"dieterich", 0.6 + 0.005 * std::log(10)},
+      {"ruina", 0.6 - 0.005 * std::log(10)},
+      {"slip weakening", 0.59},
+      {"strong rate weakening", 0.6 - 0.004 * std::log(10)}};
   for (const std::string &law : plugin_names(FrictionLaw::kind))
     for (const std::string &state : plugin_names(StateDiscretization::kind))
       for (const std::string &integrator : plugin_names(TimeIntegrator::kind))
         for (const std::string &solver : plugin_names("solver")) {
+          // Explicit steps would take a million, and have a test of their own.
+          if (integrator == "central difference")
+            continue;
           INFO(law << ", " << state << ", " << integrator << ", " << solver);
-          const bool is_static = integrator == "quasi-dynamic";
+          const bool is_static = integrator == "quasi-dynamic" || integrator == "switching";
           const Overrides choice =
               all_laws + Overrides{"Faults/Friction law=" + law,
                                    "Faults/State discretization=" + state,
                                    "Time integration/Model name=" + integrator,
                                    "Solver/Model name=" + solver,
                                    "Time integration/Tolerance=1e-3",
-                                   law == "slip weakening" ? "Faults/Initial state=0"
-                                                           : "Faults/Initial state=10",
+                                   law == "slip weakening"          ? "Faults/Initial state=0"
+                                   : law == "strong rate weakening" ? "Faults/Initial state=0.6"
+                                                                    : "Faults/Initial state=10",
                                    is_static ? "Material/Viscous time=0" : "Gravity=0"};
           if (is_static && (solver == "tnnmg" || state != "exact")) {
             CHECK_THROWS_WITH(Rig(shear_rig, choice), Catch::Contains("A quasi-dynamic model"));

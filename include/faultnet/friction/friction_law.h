@@ -5,15 +5,24 @@
 
 #include <faultnet/plugin/registry.h>
 
+#include <functional>
+
 namespace faultnet {
 
-/// The fault that an instance of a friction law serves. The law's constructor is given it.
+/// The fault that an instance of a friction law or a process serves. Its constructor is given it.
 struct FaultNodes {
   /// The name of the fault.
   std::string name;
   /// The positions, in m, of the nodes at which the law will be evaluated, in the undeformed model.
   /// `settings.field(key).at(points)` gives a parameter's value at each.
   std::vector<Point> points;
+  /// For a law: the names of the fields that the fault's processes have.
+  std::vector<std::string> field_names = {};
+  /// For a law: returns the array, by node, in which one of those fields has its values whenever
+  /// the law is called. Keep the pointer. It throws an InputError if no process has the field.
+  std::function<const double *(const std::string &name)> field = {};
+  /// For a law: whether the input gives an initial state, or a slip rate to derive one from.
+  bool has_initial_state = true;
 };
 
 /// The description of one state variable of a friction law.

@@ -64,6 +64,9 @@ public:
   /// y, z and t, separated by semicolons. A component that is the word `free` has no Field.
   std::vector<std::optional<Field>> components(Text key, unsigned n_components) const;
 
+  /// The same, with another word than `free` for a component that has no Field.
+  std::vector<std::optional<Field>> components(Text key, unsigned n_components, Text absent) const;
+
   /// Returns the index among `options` of `word`, which is a part of this key's value. Letter case
   /// does not matter. An unknown word throws an InputError that suggests similar options.
   std::size_t match(Text key, Text word, const std::vector<std::string> &options) const;
@@ -92,6 +95,7 @@ public:
 private:
   /// Records why a key that the user set has no effect. Only faultnet calls this.
   friend void report_no_effect(const Settings &settings, Text key, Text problem);
+  friend class TimeBreaks;
 
   struct Lookup;
   Lookup find(Text key) const;

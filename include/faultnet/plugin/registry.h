@@ -8,9 +8,9 @@
 ///
 /// - faultnet::Plugin and #FAULTNET_PLUGIN say what all plugins share.
 /// - faultnet::Declarations and faultnet::Settings declare and read a plugin's keys.
-/// - faultnet::FrictionLaw, faultnet::StateDiscretization, faultnet::DynamicIntegrator,
-///   faultnet::QuasiDynamicIntegrator, faultnet::Postprocessor and faultnet::Geometry are the
-///   interfaces to derive from.
+/// - faultnet::FrictionLaw, faultnet::FaultProcess, faultnet::StateDiscretization,
+///   faultnet::DynamicIntegrator, faultnet::QuasiDynamicIntegrator, faultnet::Postprocessor and
+///   faultnet::Geometry are the interfaces to derive from.
 
 #pragma once
 
@@ -19,8 +19,8 @@
 
 #include <type_traits>
 
-/// Everything that a plugin can use. A plugin derives from FrictionLaw, StateDiscretization,
-/// DynamicIntegrator, QuasiDynamicIntegrator, Postprocessor or Geometry.
+/// Everything that a plugin can use. A plugin derives from FrictionLaw, FaultProcess,
+/// StateDiscretization, DynamicIntegrator, QuasiDynamicIntegrator, Postprocessor or Geometry.
 namespace faultnet {
 
 /// What faultnet knows of a plugin class. #FAULTNET_PLUGIN makes one for each class.

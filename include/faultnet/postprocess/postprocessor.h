@@ -92,6 +92,13 @@ struct Snapshot {
   unsigned n_fixed_point_iterations = 0;
   /// The number of trial steps that were rejected before this one was accepted.
   unsigned n_rejected_steps = 0;
+
+  /// Whether the bodies have inertia in this step. Under the integrator `switching` that changes.
+  bool has_inertia = true;
+
+  /// For each fault, each field of its processes, by node. PostprocessorContext::field_names has
+  /// their names. `pore_pressure` includes the pressure that the input gives.
+  std::vector<std::vector<std::vector<double>>> process_fields;
 };
 
 /// The solution on those cells of one body that this rank owns, for plotting. Vectors have three
@@ -133,6 +140,21 @@ public:
   virtual std::vector<std::string> lagrange_vtu() { return {}; }
 };
 
+/// The means of one component over a boundary that the input lists.
+struct BoundaryMeans {
+  /// The name of the boundary.
+  std::string boundary;
+  /// The axis: 'x', 'y' or 'z'.
+  char component;
+  /// What the surroundings exert on it, in Pa: given tractions, springs and the reaction to a
+  /// prescribed velocity.
+  double traction;
+  /// In m, with the settling.
+  double displacement;
+  /// The displacement of its spring's load point in m, if it has a spring.
+  std::optional<double> load_point;
+};
+
 /// What the constructor of a Postprocessor is told about the model. It outlives the postprocessors,
 /// so they may keep a reference to it.
 struct PostprocessorContext {
@@ -155,6 +177,16 @@ struct PostprocessorContext {
   /// Returns the speed, in m/s, at which boundaries and prescribed slip drive the model at a time,
   /// in s. All ranks must make the same calls, unless the time is that of the present snapshot.
   std::function<double(double time)> loading_rate = {};
+
+  /// Whether the bodies have inertia at any time, which those of a quasi-dynamic model do not.
+  bool has_waves = true;
+
+  /// For each fault, the names of its processes' fields.
+  std::vector<std::vector<std::string>> field_names = {};
+
+  /// Returns the means on the boundaries at the present snapshot. All ranks must make the same
+  /// calls. In the constructor, only the names count.
+  std::function<std::vector<BoundaryMeans>()> boundaries = {};
 
   /// Returns the number of components of the slip and of the shear stress at a node.
   unsigned n_tangents() const { return dimension - 1; }

@@ -9,14 +9,14 @@ public:
   using RateAndState::RateAndState;
 
   void state_rate(const FrictionPoint &point, double *rate) const override {
-    const double ratio = point.slip_rate * *point.state * inverse_slip(point.node);
+    const double ratio = point.slip_rate * *point.state * inverse_slips[point.node];
     *rate = -ratio * std::log(ratio);
   }
 
   bool advance(const FrictionBatch &batch, double duration, double *new_state,
                double *by_log_slip_rate) const override {
     for (std::size_t i = 0; i < batch.size; ++i) {
-      const double frequency = batch.slip_rate[i] * inverse_slip(batch.node[i]);
+      const double frequency = batch.slip_rate[i] * inverse_slips[batch.node[i]];
       const double slip = frequency * duration;
       const double distance = std::log(frequency * batch.state[i]);
       const double relaxed = -std::expm1(-slip);

@@ -31,17 +31,23 @@ public:
       const auto add = [&](const char *field, std::vector<double> FaultFields::*source,
                            std::size_t per_node) {
         if (per_node > 0)
-          series.push_back({group(f) + field,
-                            f,
-                            source,
-                            per_node == 1 ? std::vector{n_nodes} : std::vector{n_nodes, per_node},
-                            {}});
+          series.push_back(
+              {group(f) + field,
+               [f, source](const Snapshot &snapshot) { return &(snapshot.faults[f].*source); },
+               per_node == 1 ? std::vector{n_nodes} : std::vector{n_nodes, per_node},
+               {}});
       };
       add("slip", &FaultFields::slip, context.n_tangents());
       add("slip_rate", &FaultFields::slip_rate, 1);
       add("shear_stress", &FaultFields::shear_stress, context.n_tangents());
       add("normal_stress", &FaultFields::normal_stress, 1);
       add("state", &FaultFields::state, context.faults[f].state_names.size());
+      for (std::size_t k = 0; k < context.field_names[f].size(); ++k)
+        series.push_back(
+            {group(f) + context.field_names[f][k],
+             [f, k](const Snapshot &snapshot) { return &snapshot.process_fields[f][k]; },
+             {n_nodes},
+             {}});
     }
   }
 
@@ -49,9 +55,10 @@ public:
     double rate = 0;
     for (const FaultFields &fields : snapshot.faults)
       rate = std::max(rate, max_slip_rate(fields));
-    const bool is_due = snapshot.step == 0 || snapshot.is_last ||
-                        (rate > seismic_rate ? 5 : 1) * (snapshot.step - last_step) >= stride ||
-                        std::max(rate, last_rate) > factor * std::min(rate, last_rate);
+    const bool is_due =
+        snapshot.step == 0 || snapshot.is_last ||
+        (rate > seismic_slip_rate ? 5 : 1) * (snapshot.step - last_step) >= stride ||
+        std::max(rate, last_rate) > factor * std::min(rate, last_rate);
     if (!is_due || context.rank != 0)
       return;
     last_step = snapshot.step;
@@ -59,7 +66,7 @@ public:
     times.push_back(snapshot.time);
     std::size_t sample_size = 0;
     for (Series &one : series) {
-      const std::vector<double> &values = snapshot.faults[one.fault].*one.source;
+      const std::vector<double> &values = *one.source(snapshot);
       one.waiting.insert(one.waiting.end(), values.begin(), values.end());
       sample_size += values.size();
     }
@@ -87,13 +94,11 @@ public:
 private:
   using Clock = std::chrono::steady_clock;
 
-  static constexpr double seismic_rate = 1e-3;
   static constexpr std::size_t most_unwritten_values = 1000000;
 
   struct Series {
     std::string name;
-    std::size_t fault;
-    std::vector<double> FaultFields::*source;
+    std::function<const std::vector<double> *(const Snapshot &)> source;
     std::vector<std::size_t> shape;
     std::vector<float> waiting;
   };

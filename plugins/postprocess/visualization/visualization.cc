@@ -1,3 +1,4 @@
+#include "../rupture_fields.h"
 #include "pvd_file.h"
 #include "vtu_piece.h"
 
@@ -7,6 +8,7 @@
 #include <cmath>
 #include <cstring>
 #include <fstream>
+#include <set>
 
 namespace faultnet::plugins {
 
@@ -30,9 +32,13 @@ public:
         writes_lagrange_cells(settings.choice("Body cells") == "lagrange"),
         list(context.output, "solution.pvd") {
     context.output.claim("solution");
+    for (const FaultView &fault : context.faults)
+      ruptures.emplace_back(fault.points.size());
   }
 
   void process(const Snapshot &snapshot) override {
+    for (std::size_t f = 0; f < ruptures.size() && context.rank == 0; ++f)
+      ruptures[f].follow(snapshot.time, snapshot.faults[f]);
     if (n_outputs > 0 && snapshot.time < next_time() && !snapshot.is_last)
       return;
     last_time = snapshot.time;
@@ -57,6 +63,8 @@ public:
 
   void keep(Archive archive) override {
     archive.keep("outputs", n_outputs);
+    for (std::size_t f = 0; f < ruptures.size(); ++f)
+      ruptures[f].keep(archive.section("rupture " + std::to_string(f)));
     // Release 0.1.0 has the time only in its list, which all ranks must then read.
     const bool has_time = !archive.is_loading() || archive.contains("last time");
     if (context.rank == 0 || !has_time)
@@ -104,6 +112,9 @@ private:
   }
 
   VtuPiece faults(const Snapshot &snapshot) const {
+    std::set<std::string> field_names;
+    for (const std::vector<std::string> &names : context.field_names)
+      field_names.insert(names.begin(), names.end());
     VtuPiece piece;
     for (std::size_t f = 0; f < context.faults.size(); ++f) {
       const FaultView &view = context.faults[f];
@@ -124,6 +135,14 @@ private:
       add("normal_stress", fields.normal_stress);
       add("opening", fields.opening);
       add("state", state);
+      add("rupture_time", ruptures[f].times);
+      add("peak_slip_rate", ruptures[f].peak_slip_rates);
+      const std::vector<std::string> &own = context.field_names[f];
+      for (const std::string &name : field_names) {
+        const std::size_t k = std::find(own.begin(), own.end(), name) - own.begin();
+        add(name.c_str(), k < own.size() ? snapshot.process_fields[f][k]
+                                         : std::vector<double>(state.size(), std::nan("")));
+      }
     }
     return piece;
   }
@@ -132,6 +151,7 @@ private:
   double interval;
   bool writes_lagrange_cells;
   PvdFile list;
+  std::vector<RuptureFields> ruptures;
   double last_time = 0;
   std::size_t n_outputs = 0;
 };

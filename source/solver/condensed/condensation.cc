@@ -21,22 +21,47 @@ NodeBlocks quiet_stiffness(const SolverContext &context, const Linearization &la
 Condensation::Condensation(StepMatrix &matrix, const Linearization &lagged,
                            const std::vector<unsigned> &active_rows)
     : stiffness(quiet_stiffness(matrix.context, lagged, active_rows)),
-      sparse(matrix.factorize(lagged.factors, *lagged.map, stiffness)) {
-  const CholeskyPattern &pattern = *sparse.pattern;
-  int entry = 0;
-  for (const int node : matrix.context.network.bulk_nodes)
-    for (int dof = node * pattern.size; dof < (node + 1) * pattern.size; ++dof, ++entry)
-      if (const std::size_t place = pattern.place_of(dof); matrix.context.is_dirichlet[dof] == 0)
-        trace_places[place < pattern.unknowns_of(0).end   ? 0
-                     : place < pattern.unknowns_of(1).end ? 1
-                                                          : 2]
-            .emplace_back(entry, place);
+      sparse(matrix.factorize(lagged.factors, *lagged.map, stiffness)),
+      platens(matrix.context, lagged.factors, *lagged.map, stiffness, sparse) {
+  place_traces(matrix.context, active_rows);
   Rows jumps;
   for (const unsigned row : active_rows)
     matrix.append_jump(*lagged.map, row, jumps);
   compliance = sparse.inverse_between(jumps);
+  platens.add_compliance(*lagged.map, active_rows, compliance);
   if (!lagged.dense_compliance.diagonal.empty())
     factorize_dense(lagged.dense_compliance, active_rows);
+}
+
+void Condensation::place_traces(const SolverContext &context,
+                                const std::vector<unsigned> &active_rows) {
+  const FaultNetwork &network = context.network;
+  const CholeskyPattern &pattern = *sparse.pattern;
+  const int n = pattern.size;
+  leads.resize(network.faults.size());
+  for (const unsigned row : active_rows)
+    leads[network.fault_of[row / n]] = context.platens.empty() ? 1 : 0;
+  std::vector<int> dofs;
+  std::vector<int> leading_dofs;
+  for (std::size_t f = 0; f < leads.size(); ++f)
+    for (const FaultSide *side : {&network.faults[f].lower, &network.faults[f].upper})
+      for (auto [entry, end] = side->entries(n); entry < end; ++entry) {
+        const int dof = network.bulk_nodes[entry / n] * n + static_cast<int>(entry % n);
+        if (context.is_dirichlet[dof] != 0)
+          continue;
+        const int place = pattern.place_of(dof);
+        const int part = place < pattern.part_starts[1] * n   ? 0
+                         : place < pattern.part_starts[2] * n ? 1
+                                                              : 2;
+        trace_places[part].emplace_back(entry, place);
+        dofs.push_back(dof);
+        if (leads[f] != 0) {
+          leading_places[part].emplace_back(entry, place);
+          leading_dofs.push_back(dof);
+        }
+      }
+  trace_columns = pattern.reach_of(dofs);
+  leading_columns = pattern.reach_of(leading_dofs);
 }
 
 void Condensation::factorize_dense(const NodeBlocks &of_law,

@@ -10,6 +10,9 @@ namespace {
 /// Each pass returns every row to the interface law along its nodal compliance, runs Newton's
 /// method on the active rows alone, and then solves for the bulk. What the lagged factorization
 /// gets wrong is left in the residual for the next pass, so the result does not depend on it.
+///
+/// The first solve is only a preview for the faults with active rows, and the second completes it.
+/// That takes a part of the factorization in place of two of the four sweeps.
 class Condensed : public RateSolver {
 public:
   static void declare_parameters(Declarations &declarations) {
@@ -33,6 +36,7 @@ public:
     if (!entry.map)
       entry.nodal_compliances = find_nodal_compliances(context, problem.factors, *problem.map);
     active.is_suspended = entry.is_sparse;
+    problem.law->fix_curves(problem.relative_tolerance);
     bulk.start(problem.residual, solution.increment);
     faults.start(problem, solution.response, entry);
     SolveReport report;
@@ -42,7 +46,7 @@ public:
       report.failure = SolveReport::singular;
       entry.map = nullptr;
     }
-    bulk.write();
+    bulk.finish();
     faults.write_forces();
     return report;
   }
@@ -65,20 +69,22 @@ private:
                       SolveReport &report) {
     constexpr unsigned max_passes = 40;
     double previous = std::numeric_limits<double>::infinity();
+    bool follows_preview = false;
     for (unsigned pass = 0; pass < max_passes; ++pass) {
       ++report.n_iterations;
       const bool is_first = pass == 0;
-      const FaultIterate::Findings findings = faults.project(is_first);
+      const FaultIterate::Findings findings = faults.project(is_first, follows_preview);
       report.failed_node = findings.worst_node;
       if (findings.has_law_failed)
         return SolveReport::law_failed;
-      const double error = is_first ? previous : findings.error;
+      const double error = is_first || follows_preview ? previous : findings.error;
       if (error <= 1)
         return nullptr;
       // Two solves are the least that a step takes.
       entry.n_wasted += pass > 1 ? 1 : 0;
       const bool is_slow = pass > 2 && error > 0.7 * previous;
-      const bool is_rebuilt = review(findings, *problem.law, entry) || is_slow;
+      const bool is_rebuilt =
+          !follows_preview && (review(findings, *problem.law, entry) || is_slow);
       if (is_rebuilt) {
         bulk.write();
         linearize(problem, response, entry);
@@ -95,8 +101,10 @@ private:
           return newton.failure;
         }
       }
-      faults.load();
-      bulk.solve(*entry.set_up, faults.leftover, faults.motion);
+      faults.load(follows_preview);
+      follows_preview = is_first && entry.set_up->has_leading_faults();
+      follows_preview ? bulk.preview(*entry.set_up, faults.leftover, faults.motion)
+                      : bulk.solve(*entry.set_up, faults.leftover, faults.motion);
     }
     return SolveReport::not_converged;
   }

@@ -57,12 +57,14 @@ void FaultIterate::sort_nodes(std::size_t fault) {
           .push_back(node);
 }
 
-FaultIterate::Findings FaultIterate::project(bool is_first) {
+FaultIterate::Findings FaultIterate::project(bool is_first, bool follows_preview) {
   conditions.visit_with_plugins([&](std::size_t f) {
     const Fault &fault = network.faults[f];
     Part &part = parts[f];
-    is_first ? take_first_guess(f) : respond(fault);
     Findings &findings = part.findings = {};
+    if (follows_preview && entry->set_up->leads[f] == 0)
+      return fault.clear(leftover, n);
+    is_first ? take_first_guess(f) : respond(fault);
     const InterfaceLaw &law = *problem->law;
     for (auto [node, end] = fault.lower.entries(); node < end; ++node) {
       for (unsigned row = node * n; row < (node + 1) * n; ++row) {
@@ -75,7 +77,8 @@ FaultIterate::Findings FaultIterate::project(bool is_first) {
     }
     const bool with_active = !is_first || !entry->map;
     if (project_friction(part.quiet_nodes, findings) &&
-        (!with_active || project_friction(part.active_nodes, findings)) && !is_first)
+        (!with_active || project_friction(part.active_nodes, findings)) && !is_first &&
+        !follows_preview)
       measure(fault, findings);
   });
   Findings all;
@@ -107,8 +110,8 @@ void FaultIterate::measure(const Fault &fault, Findings &findings) const {
   for (auto [node, end] = fault.lower.entries(); node < end; ++node)
     for (unsigned row = node * n; row < (node + 1) * n; ++row) {
       measure_row(row, node, findings);
-      if (!active.contains(row) &&
-          entry->compliance.diagonal[row] != response->compliance.diagonal[row])
+      if (entry->compliance.diagonal[row] != response->compliance.diagonal[row] &&
+          !active.contains(row))
         if (const double by =
                 drift(entry->compliance, response->compliance, row, entry->nodal_compliances[node]);
             by > 0.02)
@@ -147,11 +150,13 @@ SolveReport FaultIterate::solve_active_rows() {
 
 void FaultIterate::refresh_dense(bool is_slow) {
   const std::vector<unsigned> &rows = active.list();
+  // A factorization costs as much as several iterations, and drift() errs on the safe side.
+  const double allowed = is_slow ? 0.01 : 4;
   double largest = entry->dense_compliance.diagonal.empty() ? 1e300 : 0;
-  for (std::size_t i = 0; i < rows.size() && largest < 1; ++i)
+  for (std::size_t i = 0; i < rows.size() && largest <= allowed; ++i)
     largest = std::max(largest, drift(entry->dense_compliance, response->compliance, rows[i],
                                       entry->nodal_compliances[rows[i] / n]));
-  if (largest > (is_slow ? 0.01 : 0.5)) {
+  if (largest > allowed) {
     entry->dense_compliance = response->compliance;
     entry->set_up->factorize_dense(entry->dense_compliance, rows);
   }
@@ -162,9 +167,18 @@ void FaultIterate::newton_step(bool searches_line, Findings &findings) {
   step.resize(rows.size());
   for (std::size_t i = 0; i < step.size(); ++i)
     step[i] = pull(entry->dense_compliance, rows[i]);
+  answer = step;
   entry->set_up->dense.solve(step.data());
-  answer.assign(step.size(), 0);
-  entry->set_up->compliance.apply_symmetric_add(1, step.data(), answer.data());
+  // The factorized matrix is the bulk's compliance plus the law's, so the bulk's part needs no
+  // product.
+  const NodeBlocks &of_law = entry->dense_compliance;
+  for (std::size_t i = 0; i < step.size(); ++i) {
+    answer[i] -= of_law.diagonal[rows[i]] * step[i];
+    if (of_law.off_diagonal(rows[i]) != 0 && i > 0 && rows[i - 1] == NodeBlocks::partner(rows[i])) {
+      answer[i] -= of_law.coupling[rows[i]] * step[i - 1];
+      answer[i - 1] -= of_law.coupling[rows[i]] * step[i];
+    }
+  }
   const double negligible = searches_line ? slope() / 10 : 0;
   move(1, findings);
   if (!searches_line || findings.has_law_failed || slope() > -negligible)
@@ -210,8 +224,10 @@ double FaultIterate::pull(const NodeBlocks &compliance, std::size_t row) const {
               : 0);
 }
 
-void FaultIterate::load() {
+void FaultIterate::load(bool follows_preview) {
   run_in_parallel(parts.size(), [&](std::size_t f) {
+    if (follows_preview && entry->set_up->leads[f] == 0)
+      return;
     const NodeBlocks &stiffness = entry->set_up->stiffness;
     const Fault &fault = network.faults[f];
     const Span rows = fault.lower.entries(n);

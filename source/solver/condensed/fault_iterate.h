@@ -30,7 +30,8 @@ public:
 
   /// Takes up the bulk's `motion`, and returns every row to the interface law along its own
   /// compliance. In the first pass there is no motion yet, and nothing to measure but the contact.
-  Findings project(bool is_first);
+  /// After a preview, this and load() leave out the faults that do not lead.
+  Findings project(bool is_first, bool follows_preview);
 
   /// Takes up a change of the active rows.
   void sort_nodes();
@@ -39,7 +40,7 @@ public:
   SolveReport solve_active_rows();
 
   /// Adds to `leftover` what the faults ask of the bulk's next step.
-  void load();
+  void load(bool follows_preview);
 
   void write_forces();
 

@@ -54,12 +54,12 @@ LevelOperator Iterate::make_matrix(const SolverContext &context, const MatrixFac
 
 Iterate::Iterate(const SolverContext &context, const LevelOperator &bulk, LevelOperator &matrix,
                  const RateProblem &problem, RateSolution &solution)
-    : network(context.network), basis(context, problem.map), sweep_order(basis.nodes), bulk(bulk),
-      matrix(matrix), problem(problem), solution(solution), response(solution.response),
-      n(network.n_components), is_free(basis.free_mask()), is_nodal(is_free),
-      x(problem.has_guess ? solution.increment : Vector(is_free.size())), b(problem.residual),
-      residual(b.size()), nodal_compliances(network.n_nodes, 1), trial(response.jump.size()),
-      one_node(1),
+    : context(context), network(context.network), basis(context, problem.map),
+      sweep_order(basis.nodes), bulk(bulk), matrix(matrix), problem(problem), solution(solution),
+      response(solution.response), n(network.n_components), is_free(basis.free_mask()),
+      is_nodal(is_free), x(problem.has_guess ? solution.increment : Vector(is_free.size())),
+      b(problem.residual), residual(b.size()), nodal_compliances(network.n_nodes, 1),
+      trial(response.jump.size()), one_node(1),
       has_unilateral_rows(network.ranks().any(
           std::count(problem.law->kinds.begin(), problem.law->kinds.end(), Kind::unilateral) > 0)) {
   std::sort(sweep_order.begin(), sweep_order.end(),
@@ -84,7 +84,63 @@ Vector Iterate::product(const Vector &values) const {
   Vector result(b.size());
   bulk.apply(basis.to_nodal(values).data(), result.data());
   basis.transpose_in_place(result);
+  for (std::size_t p = 0; p < context.platens.size(); ++p)
+    for (const int dof : context.platens.list[p].dofs)
+      result[dof] +=
+          context.spring(p, problem.factors) / context.platens.list[p].n_dofs * values[dof];
   return result;
+}
+
+Vector Iterate::linearized_product(const Vector &values) const {
+  Vector result = product(values);
+  for (const auto &[node, dof] : basis.nodes)
+    for (unsigned k = 0; k < n; ++k)
+      if (matrix.mask[dof + k] != 0)
+        result[dof + k] += matrix.hessian[dof + k] * values[dof + k] +
+                           (n == 3 && k < 2 ? matrix.coupling[dof + k] * values[dof + 1 - k] : 0);
+  return result;
+}
+
+// Behind a soft spring, a platen moves far at almost no energy. Only a mode that is accurate finds
+// that, so the modes are improved for the whole solve.
+void Iterate::release_platens(const std::function<Vector(Vector)> &solve, Vector &correction) {
+  const Platens &platens = context.platens;
+  if (platens.empty())
+    return;
+  const Layout &layout = matrix.layout();
+  const auto add = [](double factor, const Vector &term, Vector &sum) {
+    for (std::size_t i = 0; i < sum.size(); ++i)
+      sum[i] += factor * term[i];
+  };
+  const auto truncated = [&](Vector values) {
+    std::transform(values.begin(), values.end(), matrix.mask.begin(), values.begin(),
+                   std::multiplies<>());
+    return values;
+  };
+  Vector gradient = residual;
+  for (const auto &[node, dof] : basis.nodes)
+    for (unsigned k = 0; k < n; ++k)
+      gradient[dof + k] -= response.force[node * n + k];
+
+  platen_modes.resize(platens.size(), Vector(x.size()));
+  std::vector<Vector> directions = {std::exchange(correction, Vector(x.size()))};
+  for (std::size_t p = 0; p < platens.size(); ++p) {
+    Vector &mode = platen_modes[p] = truncated(platen_modes[p]);
+    for (const int dof : platens.list[p].dofs)
+      mode[dof] = 1;
+    add(-1, solve(truncated(linearized_product(mode))), mode);
+    directions.push_back(mode);
+  }
+  // The least energy in their span, by making them conjugate.
+  for (std::size_t i = 0; i < directions.size(); ++i) {
+    const Vector forces = linearized_product(directions[i]);
+    const double curvature = layout.dot(directions[i], forces);
+    if (!(curvature > 0))
+      continue;
+    add(layout.dot(directions[i], gradient) / curvature, directions[i], correction);
+    for (std::size_t j = i + 1; j < directions.size(); ++j)
+      add(-layout.dot(directions[j], forces) / curvature, directions[i], directions[j]);
+  }
 }
 
 void Iterate::update_residual() {

@@ -28,6 +28,10 @@ public:
   /// Gives the matrix its Hessian and truncation. Returns the negative gradient.
   Vector linearize_and_truncate();
 
+  /// Adds the platens' motion to a correction that holds them still. `solve` is the linear
+  /// correction, by which their modes get better with each call.
+  void release_platens(const std::function<Vector(Vector)> &solve, Vector &correction);
+
   /// Projects a correction onto the constraints and moves along it as far as the energy falls.
   void search(Vector correction);
 
@@ -45,9 +49,12 @@ public:
 private:
   int smooth_node(const MortarBasis::Node &replaced, const Vector &rest, Vector &change);
   Vector product(const Vector &values) const;
+  /// The same with the friction's Hessian.
+  Vector linearized_product(const Vector &values) const;
   void project(Vector &correction) const;
   void update_residual();
 
+  SolverContext context;
   const FaultNetwork &network;
   MortarBasis basis;
   /// Its nodes in the order of their unknowns, which the smoother must follow.
@@ -63,6 +70,8 @@ private:
   Vector x, b, residual, previous_x, previous_residual;
   Vector nodal_compliances, trial;
   FrictionCurves::Nodes one_node;
+  /// Each platen's motion, with all that follows it.
+  std::vector<Vector> platen_modes;
   /// On any rank.
   bool has_unilateral_rows;
 };

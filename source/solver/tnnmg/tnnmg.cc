@@ -145,7 +145,10 @@ private:
       const Vector gradient = iterate.linearize_and_truncate();
       refresh(iterate, entry, n_slow % 3 == 2);
       n_slow += n_slow % 3 == 2 ? 1 : 0;
-      iterate.search(correct(*entry.set_up, gradient));
+      const auto solve = [&](Vector defect) { return correct(*entry.set_up, std::move(defect)); };
+      Vector correction = solve(gradient);
+      iterate.release_platens(solve, correction);
+      iterate.search(std::move(correction));
 
       const double previous = std::exchange(change, iterate.change_norm());
       n_slow += change > 0.5 * previous ? 1 : 0;

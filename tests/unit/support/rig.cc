@@ -44,8 +44,7 @@ Rig::Rig(const std::string &input, const Overrides &overrides)
       faults(settings, mesh, meshed, boundary, gravity),
       mortar(faults, mesh, settings.subsection("Geometry")),
       bulk(settings, meshed, boundary, gravity,
-           scheme.has_viscous_layer() ? faults.conditions.frictional_sides()
-                                      : std::vector<std::string>()),
+           scheme.plan_assembly(settings, meshed, boundary, gravity, faults.conditions)),
       scales(meshed, bulk.matrices, faults) {
   scheme.start(settings, bulk, faults, scales, mortar);
 }
@@ -74,7 +73,10 @@ double Rig::mean(std::vector<double> FaultFields::*field, unsigned component) {
 }
 
 std::vector<BodyFields> Rig::bodies() {
-  return BodySampler(meshed, [&] { return scheme.evolution().bulk().displacement_and_velocity(); })
+  return BodySampler(meshed,
+                     [&](const std::vector<int> *dofs) {
+                       return scheme.evolution().bulk_at(dofs).displacement_and_velocity();
+                     })
       .fields();
 }
 
