@@ -28,7 +28,10 @@ configure_file(contrib/cmake/faultnetConfig.cmake.in faultnetConfig.cmake @ONLY)
 
 install(PROGRAMS contrib/plot TYPE BIN RENAME faultnet-plot)
 install(DIRECTORY contrib/python prm plugins/examples DESTINATION ${data_dir}
-        PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE PATTERN output EXCLUDE)
+        PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE PATTERN output EXCLUDE PATTERN *.egg-info EXCLUDE)
+# Where Debian's Python looks, if the prefix is /usr.
+install(DIRECTORY contrib/python/faultnet contrib/python/faultnet_report DESTINATION lib/python3/dist-packages
+        PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY benchmarks DESTINATION ${data_dir} FILES_MATCHING PATTERN *.prm PATTERN *.msh PATTERN *.geo
         PATTERN harness EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY doc TYPE DOC)

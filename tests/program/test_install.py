@@ -1,5 +1,7 @@
 """An installed faultnet, plugins built against it, and the Debian package."""
+import os
 import shutil
+import sys
 import unittest
 
 import numpy as np
@@ -41,6 +43,13 @@ class Install(ProgramTest):
             rtol=1e-4,
         )
 
+        # The dip of the pressure is the porosity that has opened, less what has drained.
+        self.faultnet(self.build("dilatancy"), program=self.program)
+        probe = self.output().probe("centre")
+        self.assertAlmostEqual(probe["porosity_change"][-1] / (1e-4 * np.log(10)), 1, places=3)
+        self.assertAlmostEqual(np.trapz(probe["pore_pressure"], probe["time"]) / (-3e5 * np.log(10)), 1, places=2)
+        np.testing.assert_allclose(probe["normal_stress"], 1e7 - probe["pore_pressure"], rtol=1e-9)
+
         flash = self.build("flash-heating")
         self.assertIn("monotone", self.faultnet(flash, "--check-law", program=self.program).stdout)
         self.assertIn("flash heating", self.faultnet(flash, "--list-plugins", program=self.program).stdout)
@@ -80,11 +89,11 @@ class Install(ProgramTest):
         for name in ("libdeal.ii", "libtrilinos-muelu", "libcholmod", "python3-h5py"):
             self.assertIn(name, needs)
         self.execute(["dpkg-deb", "--extract", package, "root"])
-        self.faultnet(
-            "root/usr/share/faultnet/prm/spring-slider.prm",
-            *COARSE_EVENT,
-            program=self.folder / "root/usr/bin/faultnet",
-        )
+        usr = self.folder / "root" / "usr"
+        places = {"PATH": f"{usr}/bin:{os.environ['PATH']}", "PYTHONPATH": f"{usr}/lib/python3/dist-packages"}
+        settings = dict(setting.split("=") for setting in (*COARSE_EVENT, "Output directory=out"))
+        script = f"import faultnet; faultnet.run('root/usr/share/faultnet/prm/spring-slider.prm', {settings})"
+        self.execute([sys.executable, "-c", script], env=os.environ | places)
         self.assertAlmostEqual(self.output().events["onset"][0], 20, delta=0.5)
 
 

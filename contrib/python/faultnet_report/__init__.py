@@ -1,1 +1,1 @@
-"""Reads and draws the output of faultnet."""
+"""Draws the output of faultnet."""
