@@ -5,7 +5,7 @@ from typing import Sequence
 
 import numpy as np
 
-from faultnet_report.output import YEAR, Run
+from faultnet import YEAR, Run
 
 from .launch import Launcher
 

@@ -7,8 +7,9 @@ from typing import Callable
 
 import numpy as np
 
-from faultnet_report.output import YEAR
+from faultnet import YEAR
 
+from .explicit_steps import bp1_fd, tpv5, tpv205, wave_operator
 from .launch import ROOT, Measurement, measure
 from .static_bodies import bp5, bp5_nodes
 from .timing import Bench
@@ -86,10 +87,11 @@ def cycles(bench: Bench) -> None:
         bench.verdicts.add(
             f"BP1-QD, event {i + 1} (years)", bench.output("bp1").events["onset"][i] / YEAR, "0.2%", onset
         )
+    bench.verdicts.add("BP1-QD (MB)", bp1.megabytes, "..150")
     bench.verdicts.add("BP3-QD (s)", bp3.seconds, "..600")
     for run in peer:
         bench.verdicts.add(
-            "BP1-QD, faultnet over peer", bp1.seconds / run.seconds, "..0.5", note=f"the peer's status was {run.status}"
+            "BP1-QD, faultnet over peer", bp1.seconds / run.seconds, "..0.2", note=f"the peer's status was {run.status}"
         )
 
 
@@ -241,7 +243,7 @@ def bp1_for_any_release(bench: Bench) -> Path:
 
 
 def baseline(bench: Bench) -> None:
-    """four models beside the program that --baseline names, set-up included"""
+    """four models beside faultnet 0.1.0, which --baseline names, set-up included"""
     if bench.baseline is None:
         print("There is no --baseline to compare with.")
         return
@@ -258,7 +260,8 @@ def baseline(bench: Bench) -> None:
             bench.side(name, input_file, settings), other.side(name + "-baseline", input_file, settings)
         )
         bench.verdicts.begin("")
-        bench.verdicts.add(f"{name}: time over the baseline's", new.seconds / old.seconds, "..1.1")
+        least = "1.5.." if name in ("slider", "layered") else "0.91.."
+        bench.verdicts.add(f"{name}: speed over the baseline's", old.seconds / new.seconds, least)
 
 
 COMPARISONS: dict[str, Callable[[Bench], None]] = {
@@ -269,6 +272,10 @@ COMPARISONS: dict[str, Callable[[Bench], None]] = {
         cycles,
         bp5,
         bp5_nodes,
+        tpv205,
+        tpv5,
+        bp1_fd,
+        wave_operator,
         fault_nodes,
         many_faults,
         network,

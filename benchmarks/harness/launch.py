@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Sequence
 
-from faultnet_report.output import Run
+from faultnet import Run
 
 ROOT = Path(__file__).resolve().parents[2]
 

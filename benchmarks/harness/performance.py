@@ -18,6 +18,8 @@ def main() -> int:
         "--peer", metavar="COMMAND", help="a shell command that runs another code through 400 years of BP1-QD"
     )
     parser.add_argument("--bp5-peer", metavar="COMMAND", help="the same for 1000 years of BP5-QD")
+    parser.add_argument("--rupture-peer", metavar="COMMAND", help="the same for TPV205-2D")
+    parser.add_argument("--peak-gflops", type=float, metavar="RATE", help="what one core can do at most")
     parser.add_argument("--baseline", type=Path, metavar="PROGRAM", help="another faultnet, such as the last release")
     Launcher.add_arguments(parser)
     arguments = parser.parse_args()
@@ -28,7 +30,16 @@ def main() -> int:
     verdicts = Verdicts()
     launcher = Launcher.from_arguments(arguments)
     baseline = Launcher(arguments.baseline.absolute(), arguments.output) if arguments.baseline else None
-    bench = Bench(launcher, verdicts, arguments.repeats, arguments.peer, arguments.bp5_peer, baseline)
+    bench = Bench(
+        launcher,
+        verdicts,
+        arguments.repeats,
+        arguments.peer,
+        arguments.bp5_peer,
+        arguments.rupture_peer,
+        arguments.peak_gflops,
+        baseline,
+    )
     for name in arguments.names or COMPARISONS:
         print(f"\n== {name}: {COMPARISONS[name].__doc__}", flush=True)
         try:

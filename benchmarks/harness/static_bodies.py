@@ -3,7 +3,7 @@ import shutil
 from concurrent.futures import ThreadPoolExecutor
 from typing import Sequence
 
-from faultnet_report.output import YEAR
+from faultnet import YEAR
 
 from .launch import ROOT, Measurement, measure
 from .timing import Bench

@@ -4,7 +4,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Callable, Optional, Sequence
 
-from faultnet_report.output import Run
+from faultnet import Run
 
 from .launch import Launcher, Measurement
 from .verdict import Verdicts
@@ -19,6 +19,8 @@ class Bench:
     repeats: int
     peer: Optional[str]
     bp5_peer: Optional[str]
+    rupture_peer: Optional[str]
+    peak_gflops: Optional[float]
     baseline: Optional[Launcher]
 
     def side(self, name: str, input_file: Path, settings: Sequence[str] = (), threads: int = 1, ranks: int = 1) -> Side:

@@ -1,11 +1,13 @@
 import numpy as np
 
-from faultnet_report.output import Array
+from faultnet import Array
 from harness.case import Figures, Study
 
 QUICK = ["Time integration/Tolerance=1e-5"]
 VARIANTS = {"finer mesh": ["Mesh/Global refinements=2"], "quasi-dynamic": ["Time integration/Model name=quasi-dynamic"]}
 NORMAL_STRESS = 1e7
+# A sample a thousand times as stiff as the spring. Together they are as stiff as the input's layer.
+SPRING = ["Material/Shear modulus=1.001e13", "Boundary top/Spring stiffness=1.001e10; none"]
 SLIP_LAW = ["Faults/Friction law=ruina"] + [
     f"Faults/Ruina/{setting}"
     for setting in (
@@ -15,7 +17,7 @@ SLIP_LAW = ["Faults/Friction law=ruina"] + [
 
 
 def friction(study: Study, label: str, settings: list[str]) -> tuple[Array, Array]:
-    probe = study.run(label, settings).probe("centre")
+    probe = study.run(label, settings).probes["centre"]
     return probe["time"], probe["shear_stress"] / NORMAL_STRESS
 
 
@@ -38,8 +40,8 @@ def oscillation(study: Study, stiffness_ratio: float) -> tuple[float, float]:
     return growth, float(np.mean(np.diff(time[peaks])))
 
 
-def measure(study: Study) -> Figures:
-    time, values = friction(study, "step", [])
+def curves(study: Study, rig: str, settings: list[str]) -> tuple[Figures, list[tuple[Array, Array]]]:
+    time, values = step = friction(study, f"step {rig}", settings)
     figures = {
         "velocity step: peak": values.max(),
         "velocity step: time of peak (s)": time[values.argmax()],
@@ -48,17 +50,27 @@ def measure(study: Study) -> Figures:
         "velocity step: final": values[-1],
     }
 
-    time, values = friction(
-        study, "hold", ["Boundary top/Velocity=if(t < 100, 0, 1e-6); 0", "End time=200", "Maximum time step=0.1"]
-    )
+    holding = ["Boundary top/Velocity=if(t < 100, 0, 1e-6); 0", "End time=200", "Maximum time step=0.1"]
+    time, values = hold = friction(study, f"hold {rig}", settings + holding)
     figures |= {
         "slide-hold-slide: at 100 s": np.interp(100, time, values),
         "slide-hold-slide: peak": values.max(),
         "slide-hold-slide: time of peak (s)": time[values.argmax()],
     }
 
-    time, values = friction(study, "slip law", [*SLIP_LAW, "Boundary top/Velocity=if(t < 10, 1e-6, 1e-5); 0"])
+    stepping = [*SLIP_LAW, "Boundary top/Velocity=if(t < 10, 1e-6, 1e-5); 0"]
+    time, values = slip_law = friction(study, f"slip law {rig}", settings + stepping)
     figures |= {"slip law: at 13 s": np.interp(13, time, values), "slip law: final": values[-1]}
+    return figures, [step, hold, slip_law]
+
+
+def measure(study: Study) -> Figures:
+    figures, soft_curves = curves(study, "", [])
+    sprung, stiff_curves = curves(study, "spring", SPRING)
+    figures |= {"with a spring, " + name: value for name, value in sprung.items()}
+    figures["with a spring: largest change of a curve"] = max(
+        np.abs(np.interp(time, *soft) - values).max() for soft, (time, values) in zip(soft_curves, stiff_curves)
+    )
 
     (soft, soft_period), (stiff, stiff_period) = oscillation(study, 0.97), oscillation(study, 1.03)
     figures["critical stiffness (1/m)"] = 500 * (0.97 + 0.06 * soft / (soft - stiff))

@@ -1,4 +1,4 @@
-from faultnet_report.output import YEAR
+from faultnet import YEAR
 from harness.case import Figures, Study, onsets_in_years
 
 QUICK = ["End time=400 * year", "Mesh/Cell size at faults=460 + min(max(-y - 19e3, 0) / 4, 0.8 * abs(-y - 40e3))"]

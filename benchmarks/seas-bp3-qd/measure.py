@@ -1,6 +1,6 @@
 import numpy as np
 
-from faultnet_report.output import YEAR
+from faultnet import YEAR
 from harness.case import Figures, Study, onsets_in_years
 
 QUICK = [
@@ -12,7 +12,7 @@ VARIANTS = {"finer mesh": ["Mesh/Global refinements=1"], "larger domain": ["Geom
 
 def measure(study: Study) -> Figures:
     run = study.run()
-    probe = run.probe("dp075")
+    probe = run.probes["dp075"]
     figures = onsets_in_years(run) | {"events": len(run.events["onset"])}
     for i, interval in enumerate(np.sort(np.diff(run.events["onset"])[-4:])):
         figures[f"repeating interval {i + 1} (years)"] = interval / YEAR

@@ -1,4 +1,4 @@
-from faultnet_report.output import YEAR
+from faultnet import YEAR
 from harness.case import Figures, Study, onsets_in_years
 
 # Cells of 4 km, through the first cycle.

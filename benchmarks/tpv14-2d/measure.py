@@ -1,7 +1,7 @@
 from harness.case import Figures, Study
 
-QUICK = ["Mesh/Polynomial degree=1", "Maximum time step=0.03"]
-VARIANTS = {"finer mesh": ["Mesh/Cell size at faults=225", "Mesh/Grading=1.6e-3", "Maximum time step=0.005"]}
+QUICK = ["Mesh/Polynomial degree=2"]
+VARIANTS = {"finer mesh": ["Mesh/Cell size at faults=225", "Mesh/Grading=1.6e-3"]}
 STATIONS = {"main": (-2, 2, 5, 9), "branch": (2, 5, 9)}
 
 
@@ -10,7 +10,7 @@ def measure(study: Study) -> Figures:
     figures = {}
     for fault, distances in STATIONS.items():
         for distance in distances:
-            probe = run.probe(f"{fault}{distance:+d}")
+            probe = run.probes[f"{fault}{distance:+d}"]
             arrivals = probe["time"][probe["slip_rate"] > 1e-3]
             figures[f"arrival on {fault} at {distance} km (s)"] = arrivals[0] if len(arrivals) else float("inf")
             figures[f"slip on {fault} at {distance} km (m)"] = probe["slip"][-1]
