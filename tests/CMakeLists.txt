@@ -22,6 +22,7 @@ if(Catch2_FOUND AND Catch2_VERSION VERSION_GREATER_EQUAL 2.13)
              COMMAND faultnet_tests --filenames-as-tags "[#${name}]" ${fail_if_empty})
   endforeach()
   set_tests_properties(unit.threads PROPERTIES PROCESSORS 2)
+  set_tests_properties(unit.solvers PROPERTIES COST 100)
 else()
   # The program builds without Catch2, but ctest must not report success without the unit tests.
   set(advice "The unit tests need Catch2 2.13 or 3. Install it (on Debian: catch2) and run cmake again.")
@@ -55,8 +56,7 @@ foreach(file IN LISTS program_tests)
 endforeach()
 # The longest start first, so that no core idles at the end.
 set_tests_properties(program.ranks program.install program.static_methods program.resume program.output
-                     program.process program.static_set_up unit.solvers
-                     PROPERTIES COST 100)
+                     program.process program.static_set_up PROPERTIES COST 100)
 
 file(GLOB cases CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/benchmarks/*/reference.csv)
 foreach(file IN LISTS cases)

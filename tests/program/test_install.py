@@ -6,8 +6,15 @@ import unittest
 
 import numpy as np
 
-from support import BUILD, COARSE_EVENT, ProgramTest
+from support import BUILD, COARSE_EVENT, ROOT, ProgramTest
 from faultnet_report.output import read_table
+
+
+class Configure(ProgramTest):
+    def test_the_program_needs_no_catch2(self):
+        # As for a newcomer, whose contrib/run installs no more than the program needs.
+        self.execute(["cmake", "-S", ROOT, "-B", "build", "-DCMAKE_DISABLE_FIND_PACKAGE_Catch2=ON"])
+        self.assertIn("unit.catch2_is_missing", (self.folder / "build/tests/CTestTestfile.cmake").read_text())
 
 
 class Install(ProgramTest):
