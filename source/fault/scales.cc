@@ -41,7 +41,7 @@ Scales::Scales(const Bodies &bodies, const BulkMatrices &matrices, const Faults 
 
 double Scales::stress(const Vector &normal_stress) const {
   const double mean = ranks.sum(local_dot(weights.data(), normal_stress.data(), weights.size()));
-  return 0.01 * std::max(mean, 1e-7 * shear_modulus);
+  return stress_share * std::max(mean, 1e-7 * shear_modulus);
 }
 
 } // namespace faultnet

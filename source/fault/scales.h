@@ -12,8 +12,10 @@ public:
   /// Collective.
   Scales(const Bodies &bodies, const BulkMatrices &matrices, const Faults &faults);
 
-  /// One percent of the mean normal stress: the size of the changes that friction makes.
-  /// Collective.
+  /// Of the normal stress: the size of the changes that friction makes.
+  static constexpr double stress_share = 0.01;
+
+  /// That share of the mean normal stress. Collective.
   double stress(const Vector &normal_stress) const;
 
   /// What a closed fault in tension is given in place of zero. A law's strength is then its limit

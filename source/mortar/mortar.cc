@@ -24,6 +24,17 @@ Rows stack(std::vector<Rows> parts) {
   return all;
 }
 
+Rows part_of(const Rows &rows, Span span) {
+  const int first = rows.starts[span.first];
+  const int end = rows.starts[span.end];
+  Rows part{{rows.starts.data() + span.first, rows.starts.data() + span.end + 1},
+            {rows.columns.data() + first, rows.columns.data() + end},
+            {rows.values.data() + first, rows.values.data() + end}};
+  for (int &start : part.starts)
+    start -= first;
+  return part;
+}
+
 } // namespace
 
 Mortar::Mortar(Faults &faults, const SplitMesh &mesh, const Settings &geometry)
@@ -34,41 +45,71 @@ Mortar::Mortar(Faults &faults, const SplitMesh &mesh, const Settings &geometry)
   for (const Fault &fault : network.faults)
     cross_points.emplace_back(fault.lower, network.points, frames.is_on_boundary, areas);
   ContactMap first = map(Vector(network.points.size() * network.n_components),
-                         std::vector<char>(network.faults.size(), 1));
+                         std::vector<char>(network.faults.size(), 1), nullptr, 0);
   check_contact(first, mesh, geometry);
   // Curved sides with different meshes are apart by the meshing error, which is no opening.
   first_gaps.swap(first.gaps);
   undeformed = std::make_shared<ContactMap>(std::move(first));
 }
 
-ContactMap Mortar::map(Vector displacement) {
+ContactMap Mortar::map(Vector displacement, const ContactMap *last, double tolerated_shift) {
   const Timed timed(Activity::contact_map);
   search.update(displacement);
   network.update_ghosts(displacement, network.n_components);
-  return map(displacement, conditions.moves);
+  return map(displacement, conditions.moves, last, tolerated_shift);
 }
 
-ContactMap Mortar::map(const Vector &displacement, const std::vector<char> &moves) {
+ContactMap Mortar::map(const Vector &displacement, const std::vector<char> &moves,
+                       const ContactMap *last, double tolerated_shift) {
   displace(network, displacement, positions);
   normals.resize(positions.size());
+  Vector is_due(moves.size());
   run_in_parallel(moves.size(), [&](std::size_t f) {
-    if (moves[f] != 0)
-      network.faults[f].lower.find_normals(positions, normals);
+    if (moves[f] == 0)
+      return;
+    network.faults[f].lower.find_normals(positions, normals);
+    is_due[f] = last != nullptr && still_fits(f, *last, tolerated_shift) ? 0 : 1;
   });
+  network.ranks().max(is_due.data(), is_due.size());
   if (network.dimension == 2)
     network.update_ghosts(normals);
 
   ContactMap result(network);
   std::vector<Rows> weights(moves.size());
+  const std::size_t area = std::size_t{network.n_components} * network.n_components;
   run_in_parallel(moves.size(), [&](std::size_t f) {
-    moves[f] != 0 ? map_fault(f, weights[f], result) : copy_undeformed(f, weights[f], result);
+    const FaultSide &side = network.faults[f].lower;
+    if (is_due[f] != 0) {
+      integrate(f, weights[f], result.areas);
+    } else {
+      const ContactMap &known = moves[f] != 0 ? *last : *undeformed;
+      weights[f] = part_of(known.weights, side.entries());
+      side.entries().copy(known.areas, result.areas);
+    }
+    if (moves[f] == 0)
+      side.entries(area).copy(undeformed->axes, result.axes);
+    else
+      for (auto [node, end] = side.entries(); node < end; ++node)
+        frames.write_axes(node, normals[node], &result.axes[node * area]);
     find_gaps(f, weights[f], result);
   });
   result.weights = stack(std::move(weights));
   return result;
 }
 
-void Mortar::map_fault(std::size_t fault, Rows &weights, ContactMap &map) const {
+// Fresh weights lead from a node straight across the fault, so what lies along it is slip. A node
+// with little or no contact cannot tell whether it has gained some.
+bool Mortar::still_fits(std::size_t fault, const ContactMap &last, double tolerated_shift) const {
+  for (auto [node, end] = network.faults[fault].lower.entries(); node < end; ++node) {
+    const Point shift = cross(distance_across(node, last.weights, node), normals[node]);
+    const double allowed = tolerated_shift * network.spacings[node];
+    if (!last.is_supported(node) || !(dot(shift, shift) < allowed * allowed))
+      return false;
+  }
+  return true;
+}
+
+void Mortar::integrate(std::size_t fault, Rows &weights, Vector &areas) const {
   const Fault &sides = network.faults[fault];
   // Each thread has its own, since neighbouring parts of one would move between their caches.
   thread_local WeakValues integrals;
@@ -85,30 +126,22 @@ void Mortar::map_fault(std::size_t fault, Rows &weights, ContactMap &map) const 
     cross_points[fault].amend(geometry, integrals);
   if (sides.has_tips || sides.has_junctions)
     integrals.hand_over(sides.lower, network);
-  integrals.finish(sides.lower, weights, map.areas);
+  integrals.finish(sides.lower, weights, areas);
   if (!is_meshed)
     weights = without_wall(sides, weights);
-
-  const std::size_t n = network.n_components;
-  for (auto [node, end] = sides.lower.entries(); node < end; ++node)
-    frames.write_axes(node, normals[node], &map.axes[node * n * n]);
 }
 
-void Mortar::copy_undeformed(std::size_t fault, Rows &weights, ContactMap &map) const {
-  const FaultSide &side = network.faults[fault].lower;
-  side.entries().copy(undeformed->areas, map.areas);
-  side.entries(std::size_t{network.n_components} * network.n_components)
-      .copy(undeformed->axes, map.axes);
-  for (auto [node, end] = side.entries(); node < end; ++node, weights.end_row())
-    weights.append(undeformed->weights, static_cast<int>(node));
+Point Mortar::distance_across(unsigned node, const Rows &weights, unsigned row) const {
+  Point distance{};
+  for (int k = weights.starts[row]; k < weights.starts[row + 1]; ++k)
+    distance = distance + weights.values[k] * (positions[weights.columns[k]] - positions[node]);
+  return distance;
 }
 
 void Mortar::find_gaps(std::size_t fault, const Rows &weights, ContactMap &map) const {
   const FaultSide &side = network.faults[fault].lower;
   for (unsigned i = 0, node = side.first_node; i < side.n_nodes; ++i, ++node) {
-    Point distance{};
-    for (int k = weights.starts[i]; k < weights.starts[i + 1]; ++k)
-      distance = distance + weights.values[k] * (positions[weights.columns[k]] - positions[node]);
+    Point distance = distance_across(node, weights, i);
     if (network.faults[fault].other_side == OtherSide::rigid)
       distance = distance + (network.points[node] - positions[node]);
     if (map.areas[node] > 0)

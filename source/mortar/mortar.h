@@ -15,14 +15,20 @@ public:
 
   /// For a displacement of the owned trace nodes. Faults with small sliding keep their first
   /// contact. This may add ghosts to the network.
-  ContactMap map(Vector displacement);
+  ///
+  /// A fault keeps its weights and areas from `last` while its sides have slid by less than
+  /// `tolerated_shift` node spacings since those were integrated.
+  ContactMap map(Vector displacement, const ContactMap *last = nullptr, double tolerated_shift = 0);
 
   std::shared_ptr<const ContactMap> undeformed;
 
 private:
-  ContactMap map(const Vector &displacement, const std::vector<char> &moves);
-  void map_fault(std::size_t fault, Rows &weights, ContactMap &map) const;
-  void copy_undeformed(std::size_t fault, Rows &weights, ContactMap &map) const;
+  ContactMap map(const Vector &displacement, const std::vector<char> &moves, const ContactMap *last,
+                 double tolerated_shift);
+  bool still_fits(std::size_t fault, const ContactMap &last, double tolerated_shift) const;
+  void integrate(std::size_t fault, Rows &weights, Vector &areas) const;
+  /// From a node to the weak position of the side opposite, by a row of weights.
+  Point distance_across(unsigned node, const Rows &weights, unsigned row) const;
   void find_gaps(std::size_t fault, const Rows &weights, ContactMap &map) const;
   void check_contact(const ContactMap &map, const SplitMesh &mesh, const Settings &geometry) const;
 

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace faultnet {
 namespace {
@@ -43,7 +44,8 @@ void ContactKinematics::predict(const State &old, const Stage &stage, TraceMotio
     find_lead(old, stage);
     Vector displacement(start.size());
     std::transform(start.begin(), start.end(), lead.begin(), displacement.begin(), std::plus<>());
-    moved = std::make_shared<ContactMap>(mortar.map(std::move(displacement)));
+    moved = std::make_shared<ContactMap>(
+        mortar.map(std::move(displacement), old.map.get(), tolerated_shift));
   } else {
     std::transform(start.begin(), start.end(), lead.begin(), std::negate<>());
   }
@@ -112,13 +114,16 @@ void ContactKinematics::tilt_frames(std::size_t fault, const State &old, double 
       rate[k] = frames.is_dirichlet[first + k] == 0 ? old.jump.velocity[first + k] : 0;
       slip[k] = old.jump.displacement[first + k];
     }
-    const double speed = norm(rate);
     const double excess = gaps[node] - edge_compliance(map, rock, node) * old.force[normal_row];
-    if (speed == 0 || (conditions.options[fault].opens && excess > 0))
-      continue;
-
     // The ramp rises with the node's first slip, so that a fault at rest stays as it settled.
     const double length = closing_slip * network.spacings[node];
+    const double unseen = std::numeric_limits<double>::epsilon() * length * length;
+    if (dot(slip, slip) * excess * excess < unseen * unseen ||
+        (conditions.options[fault].opens && excess > 0))
+      continue;
+    const double speed = norm(rate);
+    if (speed == 0)
+      continue;
     const double slope =
         std::min(norm(slip) / length, 1.) * excess / std::max(length, speed * duration);
     const double cosine = 1 / std::sqrt(1 + slope * slope);

@@ -40,6 +40,8 @@ public:
                 const Vector &solved_jump, State &next,
                 const std::function<void(std::size_t)> &then) const;
 
+  /// The slip, in node spacings, below which a fault keeps the weights of its last map.
+  double tolerated_shift = 0;
   /// By row: the slip of the stage if the new jump were zero.
   Vector predicted_slip;
   /// By node: the distance between the sides at the start, as the stage's map sees it.

@@ -19,6 +19,8 @@ public:
 
   /// The error, in Pa, that a solve from this state leaves in the tractions.
   double stress_tolerance(const State &old) const { return tolerance * old.stress_scale; }
+  /// The same as a share of the normal stress.
+  double relative_stress_tolerance() const { return tolerance * Scales::stress_share; }
 
   void release_set_ups() { rate_solver->release_set_ups(); }
   void serialize(const Archives &archives) { rate_solver->serialize(archives); }

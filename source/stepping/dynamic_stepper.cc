@@ -15,7 +15,10 @@ DynamicStepper::DynamicStepper(const Bulk &bulk, const Faults &faults, const Sca
                                CoupledSolve solve, double end_time)
     : method(method), bulk(bulk), faults(faults), network(faults.network),
       conditions(faults.conditions), scales(scales), bulk_step(bulk, faults),
-      coupled(std::move(solve)), kinematics(std::move(kinematics)), end_time(end_time) {}
+      coupled(std::move(solve)), kinematics(std::move(kinematics)), end_time(end_time) {
+  // Weights that are off by some share of a cell move no more than that share of a node's force.
+  this->kinematics.tolerated_shift = coupled.relative_stress_tolerance();
+}
 
 // The trapezoidal rule never forgets a wrong first acceleration. A few backward Euler steps, too
 // short for anything to move, find the one that fits the loads, the boundaries and friction.

@@ -1,5 +1,6 @@
 #include "base/point_arithmetic.h"
 #include "support/rig.h"
+#include "support/vectors.h"
 
 #include <numeric>
 #include <random>
@@ -127,6 +128,38 @@ TEST_CASE("A map does not depend on the searches before it, however far the side
     CHECK(std::accumulate(map.areas.begin(), map.areas.end(), 0.) ==
           Approx(overlap).epsilon(n == 3 ? 1e-2 : 1e-12));
   }
+}
+
+TEST_CASE("Weights are kept while the sides creep, and never lag by more than is tolerated") {
+  const Overrides kind = GENERATE(kinds_of_mesh());
+  Rig rig(blocks,
+          kind + Overrides{"Mesh/Global refinements=2", "Geometry/Layered blocks/Lengths=3, 4"});
+  const FaultNetwork &network = rig.faults.network;
+  const std::size_t n = network.n_components;
+  const double tolerance = 1e-3;
+  const double allowed =
+      tolerance * *std::min_element(network.spacings.begin(), network.spacings.end());
+  Vector displacement(n * network.n_owned);
+  ContactMap last = rig.mortar.map(displacement);
+  double integrated_at = 0;
+  int n_integrations = 0;
+  for (int step = 1; step <= 20; ++step) {
+    const double slip = 0.21 * step * allowed;
+    for (std::size_t node = network.n_nodes; node < network.n_owned; ++node) {
+      displacement[n * node] = slip;
+      displacement[n * node + n - 1] = 3 * slip;
+    }
+    ContactMap map = rig.mortar.map(displacement, &last, tolerance);
+    if (map.weights.values != last.weights.values) {
+      integrated_at = slip;
+      ++n_integrations;
+    }
+    CHECK(slip - integrated_at < allowed);
+    // The opening is that of the moment, whatever the weights.
+    CHECK(largest_difference(map.gaps, Vector(map.gaps.size(), 3 * slip)) < 1e-12);
+    last = std::move(map);
+  }
+  CHECK(n_integrations == 4);
 }
 
 TEST_CASE("A fault's facets cover it once, with hanging nodes too") {
