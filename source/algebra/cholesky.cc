@@ -3,6 +3,8 @@
 #include "algebra/block_kernels.h"
 #include "base/threads.h"
 
+#include <faultnet/base/vector_math.h>
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -17,6 +19,12 @@ using Block = std::array<double, std::size_t{n} * n>;
 /// target += factor a b^T.
 template <int n>
 void add_product(double factor, const double *a, const Block<n> &b, double *target) {
+  if constexpr (n == 2) {
+    const Pair left = pair_at(a);
+    const Pair right = pair_at(a + 2);
+    store(pair_at(target) + factor * (left * b[0] + right * b[2]), target);
+    return store(pair_at(target + 2) + factor * (left * b[1] + right * b[3]), target + 2);
+  }
   Block<n> sum{};
   for (int c = 0; c < n; ++c)
     for (int r = 0; r < n; ++r) {
@@ -26,6 +34,16 @@ void add_product(double factor, const double *a, const Block<n> &b, double *targ
     }
   for (int i = 0; i < n * n; ++i)
     target[i] += factor * sum[i];
+}
+
+/// Takes each of a column's blocks, times the transpose of the first, from the target in its row.
+template <int n>
+FAULTNET_VECTORIZED void subtract_products(const double *blocks, const int *rows,
+                                           std::size_t n_blocks, double *const *targets) {
+  Block<n> pivot{};
+  std::copy_n(blocks, pivot.size(), pivot.begin());
+  for (std::size_t k = 0; k < n_blocks; ++k)
+    add_product<n>(-1, blocks + k * pivot.size(), pivot, targets[rows[k]]);
 }
 
 /// The inverse of a block's Cholesky factor. NaN if the block is not positive definite.
@@ -113,10 +131,9 @@ void Cholesky::factorize(int part, const RowWriter &append_row, Waiting &waiting
     for (int copy = 0; copy < (part == 2 ? 2 : 1); ++copy)
       for (int column = waiting.heads[j * n + copy * shift]; column >= 0;) {
         const std::size_t first = waiting.next_blocks[column];
-        Block<n> pivot{};
-        std::copy_n(&blocks[first * area], area, pivot.begin());
-        for (std::size_t k = first; k < starts[column + 1]; ++k)
-          add_product<n>(-1, &blocks[k * area], pivot, targets[rows[k]]);
+
+        subtract_products<n>(&blocks[first * area], &rows[first], starts[column + 1] - first,
+                             targets.data());
         enlist(std::exchange(column, waiting.links[column]), first + 1);
       }
 

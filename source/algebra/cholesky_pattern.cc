@@ -34,7 +34,7 @@ CholeskyPattern::CholeskyPattern(const Rows &graph, int block_size)
   part_starts[4] = 2 * part_starts[3] - part_starts[2];
   find_fill(graph);
   for (int part = 0; part < 3; ++part)
-    all_columns[part] = {{unknowns_of(part).first / size, unknowns_of(part).end / size}};
+    all_columns[part] = {columns_of(part)};
 }
 
 // Those are the ancestors in the elimination tree, where a column's parent is its first row.

@@ -23,6 +23,12 @@ struct CholeskyPattern {
             static_cast<std::size_t>(part_starts[part + 1]) * size};
   }
 
+  /// The same in block columns.
+  Span columns_of(int part) const {
+    return {static_cast<std::size_t>(part_starts[part]),
+            static_cast<std::size_t>(part_starts[part + 1])};
+  }
+
   /// By part: stretches of block columns, in order.
   using Columns = std::array<std::vector<Span>, 3>;
 

@@ -109,8 +109,7 @@ DenseMatrix Cholesky::inverse_between(const Rows &b) const {
   run_in_parallel(2, [&](int half) {
     Rows own;
     Rows rest;
-    const std::vector<Span> separator = {{pattern->unknowns_of(2 + half).first / pattern->size,
-                                          pattern->unknowns_of(2 + half).end / pattern->size}};
+    const std::vector<Span> separator = {pattern->columns_of(2 + half)};
     for (int j = 0; j < b.size(); ++j) {
       sweep_row(half, j, own);
       take_row(separator, rest);

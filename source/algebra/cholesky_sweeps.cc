@@ -92,14 +92,20 @@ FAULTNET_VECTORIZED void eliminate_pairs(Factor factor, Span columns, double *y)
 FAULTNET_VECTORIZED void substitute_pairs(Factor factor, Span columns, double *y) {
   for (std::size_t j = columns.end; j-- > columns.first;) {
     const std::size_t start = factor.starts[j];
-    Pair left{};
-    Pair right{};
-    for (std::size_t k = factor.starts[j + 1]; --k > start;) {
-      const Pair source = pair_at(y + factor.rows[k]);
-      left += pair_at(factor.blocks + 4 * k) * source;
-      right += pair_at(factor.blocks + 4 * k + 2) * source;
+    const auto add = [&](std::size_t k, Quad &sums) {
+      add_halves_times(factor.blocks + 4 * k, pair_at(y + factor.rows[k]), sums);
+    };
+    // With one sum, each block would wait for the one before.
+    Quad even{};
+    Quad odd{};
+    std::size_t k = factor.starts[j + 1] - 1;
+    for (; k > start + 1; k -= 2) {
+      add(k, even);
+      add(k - 1, odd);
     }
-    const Pair rest = pair_at(y + 2 * j) - (Pair{left[0], right[0]} + Pair{left[1], right[1]});
+    if (k > start)
+      add(k, even);
+    const Pair rest = pair_at(y + 2 * j) - sums_of_halves(even + odd);
     const double *inverse = factor.blocks + 4 * start;
     store(Pair{inverse[0], 0} * rest[0] + Pair{inverse[1], inverse[3]} * rest[1], y + 2 * j);
   }

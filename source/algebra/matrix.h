@@ -78,6 +78,8 @@ public:
     void add(Span rows, double factor, double *part) const;
     void write(Span rows, double *part) const;
     double row(int i) const { return matrix.local.dot(i, source.data()); }
+    /// x by local column numbers.
+    const double *columns() const { return source.data(); }
 
   private:
     const Matrix &matrix;

@@ -17,6 +17,11 @@ struct NodeBlocks {
 
   double off_diagonal(std::size_t row) const { return coupling.empty() ? 0 : coupling[row]; }
 
+  /// The entry of two different rows.
+  double between(std::size_t row, std::size_t other) const {
+    return coupling.empty() || other != partner(row) ? 0 : coupling[row];
+  }
+
   /// One row of the product with x.
   double times(std::size_t row, const Vector &x) const {
     return diagonal[row] * x[row] + (off_diagonal(row) != 0 ? coupling[row] * x[partner(row)] : 0);

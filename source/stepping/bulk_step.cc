@@ -19,7 +19,8 @@ void for_each_dirichlet(const Bulk &bulk, Span span, const Visitor &visit) {
 
 BulkStep::BulkStep(const Bulk &bulk, const Faults &faults)
     : bulk(bulk), network(faults.network), conditions(faults.conditions),
-      dirichlet_velocities(bulk.weight.size()), contact_forces(dirichlet_velocities) {
+      stiffness_and_mass(bulk.matrices), dirichlet_velocities(bulk.weight.size()),
+      contact_forces(dirichlet_velocities) {
   const Vector flags = network.trace_of(
       Vector(bulk.boundary.is_dirichlet.begin(), bulk.boundary.is_dirichlet.end()));
   has_dirichlet_traces = network.ranks().any(std::count(flags.begin(), flags.end(), 1.) > 0);
@@ -47,14 +48,18 @@ void BulkStep::predict(const State &old, const Stage &stage, double load_time, S
 
 void BulkStep::find_residual(const State &predicted, Vector &residual) const {
   const Timed timed(Activity::products);
-  const Matrix::Product elastic(bulk.matrices.stiffness, predicted.bulk.displacement.data());
+  const StiffnessAndMass::Products forces(stiffness_and_mass, predicted.bulk.displacement.data(),
+                                          predicted.bulk.acceleration.data());
   const Matrix::Product damping(bulk.matrices.damping, predicted.bulk.velocity.data());
-  const Matrix::Product inertia(bulk.matrices.mass, predicted.bulk.acceleration.data());
+
   residual.resize(predicted.load.size());
   for_each_chunk(residual.size(), [&](Span span) {
-    span.copy(predicted.load, residual);
-    for (const Matrix::Product *force : {&elastic, &damping, &inertia})
-      force->add(span, -1, &residual[span.first]);
+    double *part = &residual[span.first];
+    std::array<double, chunk_size> inertia{};
+    forces.write(span, part, inertia.data());
+    for (std::size_t i = 0; i < span.size(); ++i)
+      part[i] = predicted.load[span.first + i] - part[i] - inertia[i];
+    damping.add(span, -1, part);
   });
   bulk.boundary.platens.add_spring_forces(predicted.load_points.displacement,
                                           predicted.bulk.displacement, residual);
@@ -96,22 +101,21 @@ void BulkStep::find_forces(const State &old, State &next) {
   // The load points do this work besides the springs' on the bodies.
   const double stored = spring_energy(next) - spring_energy(old);
   const Matrix::Product old_momentum(matrices.mass, old.bulk.velocity.data());
-  const Matrix::Product elastic(matrices.stiffness, motion.displacement.data());
+  const StiffnessAndMass::Products force_and_momentum(
+      stiffness_and_mass, motion.displacement.data(), motion.velocity.data());
   const Matrix::Product damping(matrices.damping, motion.velocity.data());
-  const Matrix::Product momentum(matrices.mass, motion.velocity.data());
+
   next.elastic_force.resize(next.load.size());
   next.damping_force.resize(next.load.size());
   const bool is_damped = matrices.damping.n_entries() > 0;
 
   auto sums = sum_over_chunks(next.load.size(), [&](Span span) {
-    elastic.write(span, &next.elastic_force[span.first]);
-    if (is_damped)
-      damping.write(span, &next.damping_force[span.first]);
+    damping.write(span, &next.damping_force[span.first]);
     std::array<double, chunk_size> part{};
     const auto times_part = [&](const Vector &other) {
       return local_dot(&other[span.first], part.data(), span.size());
     };
-    momentum.write(span, part.data());
+    force_and_momentum.write(span, &next.elastic_force[span.first], part.data());
     const double kinetic = times_part(motion.velocity) / 2;
     // A boundary's work against inertia follows from the momentum that it gives. The acceleration
     // would make it depend on the integrator where the velocity jumps.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "bulk/bulk.h"
+#include "bulk/stiffness_and_mass.h"
 #include "stepping/state.h"
 
 namespace faultnet {
@@ -29,6 +30,7 @@ private:
   const Bulk &bulk;
   const FaultNetwork &network;
   const FaultConditions &conditions;
+  StiffnessAndMass stiffness_and_mass;
   /// Only their entries for Dirichlet unknowns are used.
   Vector dirichlet_velocities, contact_forces;
   /// Whether a boundary prescribes the velocity of a trace node, on any rank.

@@ -15,8 +15,7 @@ FAULTNET_VECTORIZED void Motion::combine(const Combination &combination, const V
                                          Span span, Vector &sum) const {
   const auto add = [&](double factor, const Vector &term) {
     if (factor != 0)
-      for (std::size_t i = span.first; i < span.end; ++i)
-        sum[i] += factor * term[i];
+      add_multiple(factor, term.data() + span.first, sum.data() + span.first, span.size());
   };
   // The velocities often cancel, so they come first.
   const double of_new = combination.new_velocity;

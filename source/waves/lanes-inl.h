@@ -86,14 +86,14 @@ HWY_INLINE auto load_pairs(const double *vector, const int *dofs) {
 }
 
 template <unsigned width, typename Pairs>
-HWY_INLINE void subtract_pairs(Pairs pairs, const int *dofs, double *vector) {
+HWY_INLINE void subtract_pairs(Pairs pairs, double *const *nodes) {
   const simd::CappedTag<double, width> tag;
   if constexpr (width == 2) {
-    simd::StoreU(simd::LoadU(tag, vector + dofs[0]) - pairs, tag, vector + dofs[0]);
+    simd::StoreU(simd::LoadU(tag, nodes[0]) - pairs, tag, nodes[0]);
   } else {
     const simd::Half<decltype(tag)> half;
-    subtract_pairs<width / 2>(simd::LowerHalf(half, pairs), dofs, vector);
-    subtract_pairs<width / 2>(simd::UpperHalf(half, pairs), dofs + width / 2, vector);
+    subtract_pairs<width / 2>(simd::LowerHalf(half, pairs), nodes);
+    subtract_pairs<width / 2>(simd::UpperHalf(half, pairs), nodes + width / 2);
   }
 }
 
@@ -170,17 +170,21 @@ HWY_INLINE void subtract_from_nodes(const std::array<Lanes, n> &values, const in
   if constexpr (n == 3)
     return subtract_triples(values, dofs, vector);
 #endif
+  // The stores might change the indices, for all that the compiler knows.
+  std::array<double *, n_lanes> nodes{};
+  FAULTNET_UNROLL
+  for (unsigned lane = 0; lane < n_lanes; ++lane)
+    nodes[lane] = vector + dofs[lane];
   if constexpr (n > 1) {
-    subtract_pairs<n_lanes>(simd::InterleaveLower(Doubles(), values[0], values[1]), dofs, vector);
-    subtract_pairs<n_lanes>(simd::InterleaveUpper(Doubles(), values[0], values[1]), dofs + 1,
-                            vector);
+    subtract_pairs<n_lanes>(simd::InterleaveLower(Doubles(), values[0], values[1]), nodes.data());
+    subtract_pairs<n_lanes>(simd::InterleaveUpper(Doubles(), values[0], values[1]), &nodes[1]);
   }
   if constexpr (n != 2) {
     Slot last;
     put(values[n - 1], last);
     FAULTNET_UNROLL
     for (unsigned lane = 0; lane < n_lanes; ++lane)
-      vector[dofs[lane] + n - 1] -= last.lanes[lane];
+      nodes[lane][n - 1] -= last.lanes[lane];
   }
 }
 

@@ -1,6 +1,7 @@
 #include "algebra/cholesky.h"
 #include "algebra/galerkin.h"
 #include "algebra/gmres.h"
+#include "bulk/stiffness_and_mass.h"
 #include "support/rig.h"
 #include "support/vectors.h"
 
@@ -27,6 +28,31 @@ TEST_CASE("Block products and Cholesky solves agree with plain rows") {
   const Cholesky factor(rows_of(matrix), rig.bulk.bodies.n_components);
   factor.solve(b.data());
   CHECK(largest_difference(b, x) < 1e-10);
+}
+
+TEST_CASE("The joint product with stiffness and mass agrees with the two by themselves") {
+  const Overrides kind = GENERATE(Overrides{"Deformation=antiplane"}, of_degree(1), of_degree(3),
+                                  Overrides{"Mesh/Cell shape=triangles"}, hanging_nodes,
+                                  Overrides{"Mesh/Cell size at faults=0.1", "Mesh/Grading=5"});
+  const Rig rig(blocks, kind);
+  const BulkMatrices &matrices = rig.bulk.matrices;
+  const std::size_t size = matrices.mass.range().size();
+  std::mt19937 random(3);
+  const Vector x = random_vector(size, random);
+  const Vector y = random_vector(size, random);
+  Vector force(size);
+  Vector momentum(size);
+  const StiffnessAndMass joint(matrices);
+  const StiffnessAndMass::Products products(joint, x.data(), y.data());
+  const std::size_t cut = 3 * static_cast<std::size_t>(matrices.n_components);
+  for (const Span rows : {Span{0, cut}, Span{cut, size}})
+    products.write(rows, &force[rows.first], &momentum[rows.first]);
+
+  Vector expected(size);
+  matrices.stiffness.apply(x.data(), expected.data());
+  CHECK(largest_difference(force, expected) < 1e-12 * matrices.mean_shear_modulus);
+  matrices.mass.apply(y.data(), expected.data());
+  CHECK(largest_difference(momentum, expected) < 1e-12 * matrices.mean_density);
 }
 
 TEST_CASE("Sweeps over the reach of some unknowns solve for a force on them") {

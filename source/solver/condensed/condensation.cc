@@ -70,8 +70,8 @@ void Condensation::factorize_dense(const NodeBlocks &of_law,
   for (int i = 0; i < dense.n_rows(); ++i) {
     const unsigned row = active_rows[i];
     dense(i, i) += of_law.diagonal[row];
-    if (of_law.off_diagonal(row) != 0 && i > 0 && active_rows[i - 1] == NodeBlocks::partner(row))
-      dense(i, i - 1) += of_law.coupling[row];
+    if (i > 0)
+      dense(i, i - 1) += of_law.between(row, active_rows[i - 1]);
   }
   dense.factorize();
 }

@@ -174,9 +174,9 @@ void FaultIterate::newton_step(bool searches_line, Findings &findings) {
   const NodeBlocks &of_law = entry->dense_compliance;
   for (std::size_t i = 0; i < step.size(); ++i) {
     answer[i] -= of_law.diagonal[rows[i]] * step[i];
-    if (of_law.off_diagonal(rows[i]) != 0 && i > 0 && rows[i - 1] == NodeBlocks::partner(rows[i])) {
-      answer[i] -= of_law.coupling[rows[i]] * step[i - 1];
-      answer[i - 1] -= of_law.coupling[rows[i]] * step[i];
+    if (const double coupling = i > 0 ? of_law.between(rows[i], rows[i - 1]) : 0; coupling != 0) {
+      answer[i] -= coupling * step[i - 1];
+      answer[i - 1] -= coupling * step[i];
     }
   }
   const double negligible = searches_line ? slope() / 10 : 0;
