@@ -106,9 +106,18 @@ class Laboratory(ProgramTest):
                 self.assertAlmostEqual(table["displacement_z_top"][-1], travel, delta=2e-10)
 
     def test_double_direct_shear_follows_its_table_and_sticks_behind_a_soft_spring(self):
+        times, steady_friction = [99, 199, 1420], 0.6 - 0.005 * np.log([10, 1, 10])
+        table = self.boundaries(DIRECT_SHEAR, "Faults/Sliding=small")
+        friction = np.interp(times, table["time"], table["traction_x_left 2"]) / 4e7
+        np.testing.assert_allclose(friction, steady_friction, atol=1e-5)
+
         table = self.boundaries(DIRECT_SHEAR, "Checkpointing/Steps between checkpoint=500", output="first")
-        friction = np.interp([99, 199, 1420], table["time"], table["traction_x_left 2"]) / 4e7
-        np.testing.assert_allclose(friction, 0.6 - 0.005 * np.log([10, 1, 10]), atol=2e-4)
+        probe = self.output("first").probes["centre"]
+        friction = np.interp(times, probe["time"], np.abs(probe["shear_stress"]) / probe["normal_stress"])
+        np.testing.assert_allclose(friction, steady_friction, atol=1e-5)
+        # The blocks dent each other, so the ram also works against slopes of the size of the strain.
+        friction = np.interp(times, table["time"], table["traction_x_left 2"]) / 4e7
+        np.testing.assert_allclose(friction, steady_friction, atol=10e6 / 50e9)
         self.assertEqual(len(self.output("first").events["onset"]), 0)
         self.assert_resumes(DIRECT_SHEAR, first="first", files=["boundaries.csv"])
 
