@@ -14,6 +14,8 @@ LEVELS = {1e-5: "green", 1e-4: "blue", 1e-3: "orange", 1e-2: "red"}
 FIELDS_OF_ANY_FAULT = ("time", "points", "slip", "slip_rate", "shear_stress", "normal_stress", "state")
 # Of a picture.
 MOST_SAMPLES = 1500
+# The coordinate of a fault that is not level. It starts at the top, and is drawn downwards.
+DOWN_DIP = "distance along the fault"
 
 
 @dataclass
@@ -49,7 +51,7 @@ class History:
             return nodes, self.points[nodes, 0], "x"
         nodes = np.arange(len(self.points))[:: 1 if self.points[0, 1] > self.points[-1, 1] else -1]
         steps = np.linalg.norm(np.diff(self.points[nodes], axis=0), axis=1)
-        return nodes, np.concatenate([[0], np.cumsum(steps)]), "distance along the fault"
+        return nodes, np.concatenate([[0], np.cumsum(steps)]), DOWN_DIP
 
 
 def histories_of(run: Run) -> dict[str, History]:
@@ -140,7 +142,8 @@ def slip_rate_by_sample(run: Run, histories: dict[str, History]) -> Optional[Fig
     clock = time_unit(history.time)
     ticks = np.linspace(0, len(history.time) - 1, 11).round().astype(int)
     axes.set_xticks(ticks, [f"{time / clock.size:.4g}" for time in history.time[ticks]])
-    axes.set(xlabel=clock.label("time") + ", by samples", ylabel=label, title=f"Fault {name}", ylim=places[[-1, 0]])
+    axes.set(xlabel=clock.label("time") + ", by samples", ylabel=label, title=f"Fault {name}")
+    axes.yaxis.set_inverted(label.startswith(DOWN_DIP))
     figure.colorbar(image, ax=axes, label="log10 slip rate (m/s)", extend="min")
     return figure
 
@@ -152,6 +155,7 @@ def cumulative_slip(histories: dict[str, History]) -> Optional[Figure]:
         return None
     history = histories[name]
     nodes, places, label = _active_profile(history)
+    dips = label.startswith(DOWN_DIP)
     slip = history.slip[:, nodes].astype(float)
     unit = length_unit(slip)
     steps = np.diff(history.time)
@@ -165,14 +169,16 @@ def cumulative_slip(histories: dict[str, History]) -> Optional[Figure]:
         ticks = np.arange(1, n_lines + 1) / n_lines * clock[-1]
         after = np.searchsorted(clock, ticks)
         share = ((ticks - clock[after - 1]) / steps[after - 1])[:, None]
-        lines = axes.plot(
-            (slip[after - 1] * (1 - share) + slip[after] * share).T / unit.size, places, colour, linewidth=0.5
-        )
+        profiles = (slip[after - 1] * (1 - share) + slip[after] * share).T / unit.size
+        lines = axes.plot(*((profiles, places) if dips else (places, profiles)), colour, linewidth=0.5)
         lines[0].set_label(f"{kind} slip, every {time_unit(10 * ticks[0]).text(ticks[0], 2)}")
     # A block that slides as a whole has no profile to show.
     if not axes.lines or np.ptp(slip, axis=1).max() < 0.02 * slip.max():
         return None
-    axes.set(xlabel=unit.label("cumulative slip"), ylabel=label, ylim=(places[-1], places[0]))
+    if dips:
+        axes.set(xlabel=unit.label("cumulative slip"), ylabel=label, ylim=(places[-1], places[0]))
+    else:
+        axes.set(xlabel=label, ylabel=unit.label("cumulative slip"), xlim=(places[0], places[-1]))
     axes.set_title(f"Fault {name}", loc="left")
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)
     return figure
