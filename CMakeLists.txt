@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(faultnet VERSION 0.1.0 LANGUAGES C CXX
+project(faultnet VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Earthquakes on fault systems with rate-and-state friction")
 
 # Raise this when a change to include/faultnet means that plugins must be recompiled.
