@@ -3,6 +3,7 @@
 #include <faultnet/base/vector_math.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace faultnet {
@@ -134,16 +135,20 @@ double ReturnMapping::distant_change(std::size_t k) const {
 }
 
 void ReturnMapping::retire(Problem &problem) {
+  // Read through the vectors, these addresses would be fetched again for each node.
+  const auto [changes, rates, slopes, final_rates, final_slopes] =
+      std::array{pending.change.data(), pending.slip_rate.data(), pending.slope.data(),
+                 problem.slip_rate.data(), problem.slope.data()};
+  const unsigned *places = pending.places.data();
   std::size_t n_left = 0;
-  for (std::size_t k = 0; k < pending.size; ++k) {
-    const double change = pending.change[k];
+  for (std::size_t k = 0, n = pending.size; k < n; ++k) {
+    const double change = changes[k];
     if (change == infinity) {
-      problem.slip_rate[pending.places[k]] = pending.slip_rate[k];
-      problem.slope[pending.places[k]] = pending.slope[k];
+      final_rates[places[k]] = rates[k];
+      final_slopes[places[k]] = slopes[k];
       continue;
     }
-    pending.change[n_left] =
-        std::clamp(change == distant ? distant_change(k) : change, -700., 700.);
+    changes[n_left] = std::clamp(change == distant ? distant_change(k) : change, -700., 700.);
     if (n_left != k) {
       pending.places[n_left] = pending.places[k];
       pending.nodes[n_left] = pending.nodes[k];

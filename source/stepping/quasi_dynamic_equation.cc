@@ -141,7 +141,8 @@ int QuasiDynamicEquation::evaluate_stage(const Vector &y, const Vector &guess, d
   state.jump.velocity = given_jump;
 
   const auto solve = [&](std::size_t b) {
-    solve_friction(batches[b], guess, duration, state, rate);
+    network.n_tangents == 1 ? solve_friction<1>(batches[b], guess, duration, state, rate)
+                            : solve_friction<0>(batches[b], guess, duration, state, rate);
   };
   network.ranks().agree_on_errors([&] {
     // A user's law may count on the main thread.
@@ -166,23 +167,27 @@ int QuasiDynamicEquation::evaluate_stage(const Vector &y, const Vector &guess, d
   return sums.back() > 0 ? static_cast<int>(network.locate(failure)) : -1;
 }
 
+template <std::size_t n_slips>
 void QuasiDynamicEquation::solve_friction(Batch &batch, const Vector &guess, double duration,
                                           State &state, Vector &rate) const {
   ReturnMapping::Problem &problem = batch.problem;
   const FrictionNode *nodes = &friction_nodes[batch.nodes.first];
+  const auto slips_of = [](const FrictionNode &at) {
+    return n_slips == 0 ? at.slips : Span{at.slips.first, at.slips.first + n_slips};
+  };
   // The slips first get the rates that they would have without friction.
   for (std::size_t i = 0; i < batch.nodes.size(); ++i) {
     const FrictionNode &at = nodes[i];
     const double mobility = duration > 0 ? 1 / (at.damping + duration * at.stiffness) : at.mobility;
     double square = 0;
-    for (auto [j, end] = at.slips; j < end; ++j) {
+    for (auto [j, end] = slips_of(at); j < end; ++j) {
       const unsigned row = statics.slip_rows[j];
       const double released = duration > 0 ? duration * at.stiffness * guess[j] : 0;
       rate[j] = mobility * (forces[row] * at.inverse_area + state.loads->prestress[row] + released);
       square += rate[j] * rate[j];
     }
     problem.trial_rate[i] =
-        at.slips.size() == 1 ? std::abs(rate[at.slips.first]) : std::sqrt(square);
+        slips_of(at).size() == 1 ? std::abs(rate[at.slips.first]) : std::sqrt(square);
     problem.resistance[i] = mobility * state.normal_stress[at.node];
     problem.slip_rate[i] = state.slip_rate[at.node];
   }
@@ -196,10 +201,12 @@ void QuasiDynamicEquation::solve_friction(Batch &batch, const Vector &guess, dou
   for (std::size_t i = 0; i < batch.nodes.size(); ++i) {
     const FrictionNode &at = nodes[i];
     const double slip_rate = state.slip_rate[at.node] = problem.slip_rate[i];
-    const double sliding = slip_rate / std::max(problem.trial_rate[i], slip_rate);
-    for (auto [j, end] = at.slips; j < end; ++j) {
+    const double trial_rate = problem.trial_rate[i];
+    for (auto [j, end] = slips_of(at); j < end; ++j) {
       const unsigned row = statics.slip_rows[j];
-      const double jump = state.jump.velocity[row] = rate[j] *= sliding;
+      const double jump = n_slips == 1 ? std::copysign(std::min(slip_rate, trial_rate), rate[j])
+                                       : rate[j] * (slip_rate / std::max(trial_rate, slip_rate));
+      state.jump.velocity[row] = rate[j] = jump;
       const double radiated = at.damping * at.area * jump * jump;
       const double of_prestress = at.area * state.loads->prestress[row] * jump;
       powers = {powers[0] + of_prestress, powers[1] + forces[row] * jump + of_prestress - radiated,

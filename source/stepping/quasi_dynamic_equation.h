@@ -122,6 +122,9 @@ private:
   double prestress_force(const State &state, std::size_t row) const;
   bool has_steady_loading() const;
   void update_given_rates(double time);
+  /// `n_slips` is that of all the batch's nodes, or zero for any. One, as in two dimensions, needs
+  /// no loops, roots or quotients.
+  template <std::size_t n_slips>
   void solve_friction(Batch &batch, const Vector &guess, double duration, State &state,
                       Vector &rate) const;
   void write_state_rates(const Batch &batch, const State &state, Vector &rate) const;
