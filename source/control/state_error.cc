@@ -58,7 +58,13 @@ ErrorEstimate StateError::estimate(const StepHistory &states, double allowed) {
     }
   Vector at_once = next.friction_state;
   curves.set_normal_stress(next.normal_stress);
-  curves.start_step(start.slip_rate, start.friction_state, earlier_step + next.time_step);
+  const double duration = earlier_step + next.time_step;
+  Vector start_rates = start.slip_rate;
+  for (unsigned node = 0; node < current.unseen_slip.size(); ++node)
+    start_rates[node] +=
+        2 / duration *
+        (start.slip_to_make_up(node, earlier_step) + current.slip_to_make_up(node, next.time_step));
+  curves.start_step(start_rates, start.friction_state, duration);
   Vector errors;
   network.ranks().agree_on_errors([&] {
     curves.advance(nodes, rates.data(), at_once);

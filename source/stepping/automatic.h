@@ -19,6 +19,10 @@ public:
   /// The error in slip, over the one that the trapezoidal rule would make.
   double slip_error_factor() const { return is_automatic ? 12 * integrator.error_constant() : 1; }
 
+  /// Whether the friction state makes up for the slip by which the steps differ from the
+  /// trapezoidal rule. The first memory must then be the step's mean velocity.
+  bool makes_up_slip() const { return is_automatic; }
+
   /// Whether the cells along faults get a viscosity that takes out the shortest waves.
   bool has_viscous_layer() const { return is_automatic; }
 

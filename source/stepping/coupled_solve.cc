@@ -67,7 +67,11 @@ void CoupledSolve::prepare(const State &old, const ContactStep &step, RateProble
   problem.tolerance = stress_tolerance(old);
   problem.relative_tolerance = tolerance;
   law.curves.set_normal_stress(next.normal_stress);
-  law.curves.start_step(old.slip_rate, old.friction_state, step.stage.duration);
+  const double duration = step.stage.duration;
+  start_rates = old.slip_rate;
+  for (unsigned node = 0; node < old.unseen_slip.size(); ++node)
+    start_rates[node] += 2 / duration * old.slip_to_make_up(node, duration);
+  law.curves.start_step(start_rates, old.friction_state, duration);
 }
 
 void CoupledSolve::prepare(std::size_t fault, const State &old, const ContactStep &step,

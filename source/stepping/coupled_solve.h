@@ -52,6 +52,8 @@ private:
   /// Whether a fault moves, opens or has an edge of contact.
   bool carries_forces;
   Vector frozen_state, rows;
+  /// By node: the slip rates that the friction state starts from.
+  Vector start_rates;
   /// On the traces.
   Vector known_forces;
 };

@@ -1,5 +1,6 @@
 #include "stepping/dynamic_stepper.h"
 
+#include "base/point_arithmetic.h"
 #include "stepping/fault_works.h"
 #include "stepping/process_step.h"
 
@@ -153,7 +154,19 @@ Trial DynamicStepper::step(const StatePointer &old, double duration, double end)
   state.time_step = duration;
   state.iterations = iterations;
   state.processes = correct_processes(faults, *old, state);
+  if (method.makes_up_slip())
+    find_unseen_slip(*old, state);
   return trial;
+}
+
+void DynamicStepper::find_unseen_slip(const State &old, State &next) const {
+  next.unseen_slip.resize(network.n_nodes);
+  for (std::size_t node = 0; node < network.n_nodes; ++node) {
+    const double *mean = &next.jump.memory[0][node * network.n_components];
+    const double speed = norm(Point{mean[0], network.n_tangents == 2 ? mean[1] : 0, 0});
+    next.unseen_slip[node] =
+        next.time_step * (speed - (old.slip_rate[node] + next.slip_rate[node]) / 2);
+  }
 }
 
 std::vector<BoundaryGauge::Reading> DynamicStepper::read_gauges(const State &state) {

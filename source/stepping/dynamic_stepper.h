@@ -49,6 +49,7 @@ private:
   void drop_faint_acceleration(State &state) const;
 
   void complete_faults(const State &old, const ContactStep &step, State &next) const;
+  void find_unseen_slip(const State &old, State &next) const;
 
   const Bulk &bulk;
   const Faults &faults;

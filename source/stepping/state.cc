@@ -94,6 +94,8 @@ void State::serialize(Archives archives, const FaultConditions &conditions) {
     archives.keep_on_faults("trace velocity", trace_velocity, n, network.n_owned);
     archives.keep_on_faults("earlier trace velocity", earlier_trace_velocity, n, network.n_owned);
   }
+  if (!shared.is_loading() || shared.contains("unseen slip"))
+    archives.keep_on_faults("unseen slip", unseen_slip, 1, network.n_nodes);
   archives.keep_on_faults("slip rate", slip_rate, 1, network.n_nodes);
   archives.keep_on_faults("normal stress", normal_stress, 1, network.n_nodes);
   archives.keep_on_faults("friction state", friction_state, conditions.global_state_places());

@@ -54,6 +54,13 @@ struct State {
             friction_state.data() + fault.state_index(node)};
   }
 
+  /// The part of `unseen_slip` that a step of this length hands to the friction state. It changes
+  /// the slip rate at the start by no more than half.
+  double slip_to_make_up(unsigned node, double duration) const {
+    const double most = duration * slip_rate[node] / 4;
+    return unseen_slip.empty() ? 0 : std::clamp(unseen_slip[node], -most, most);
+  }
+
   /// By its global number.
   unsigned fastest_node(const FaultNetwork &network) const;
 
@@ -82,6 +89,10 @@ struct State {
   /// By row: how far the solver's tolerance has let the bodies slip beyond the fault. The next
   /// stage takes it back, or many short steps would let a stuck fault creep. Empty if it is zero.
   Vector excess_slip;
+  /// By node: how far the last step slid beyond the mean of its two slip rates, which is all that
+  /// the friction state saw. The next step makes up for it, or a fault would unload by a percent
+  /// more than it weakens. Empty if it is zero.
+  Vector unseen_slip;
   /// On the owned trace nodes: the means over the last stage, and over the one before.
   Vector trace_velocity, earlier_trace_velocity;
   /// By node. The normal stress is the effective one.

@@ -5,6 +5,7 @@ import numpy as np
 
 from spring_rig import SPRING_RIG
 from support import ROOT, ProgramTest
+from faultnet import load
 from faultnet.tables import read_table
 
 BLOCKS = ROOT / "tests" / "data" / "blocks.prm"
@@ -128,6 +129,30 @@ class Laboratory(ProgramTest):
             swings[stiffness] = np.ptp(table["traction_x_left 2"][table["time"] > 220]) / 4e7
         self.assertLess(swings[5e10], 1e-4)
         self.assertGreater(swings[3.5e10], 0.02)
+
+    def test_a_reload_that_nearly_runs_away_peaks_as_a_spring_and_slider_does(self):
+        a, b, length, speed, stress, stiffness, state = 0.008, 0.012, 1e-5, 1e-5, 5e6, 1e10, 70
+
+        def rates(logs):
+            rate, ratio = np.exp(logs[0]), logs.sum() - np.log(length)
+            of_state = -rate / length * ratio
+            return np.array([(stiffness / stress * (speed - rate) - b * of_state) / a, of_state])
+
+        logs = np.log([speed * (speed * state / length) ** (-b / a), state])
+        while rates(logs)[0] > 0:
+            step = 2e-3 / np.abs(rates(logs)).max()
+            logs += step * rates(logs + step / 2 * rates(logs))
+
+        law = {"Reference friction": 0.6, "Reference velocity": speed, "a": a, "b": b, "Characteristic slip": length}
+        model = ("Faults/Friction law=ruina", *(f"Faults/Ruina/{key}={value}" for key, value in law.items()))
+        model += (f"Faults/Normal stress={stress}", "Faults/Shear prestress=3e6", f"Faults/Initial state={state}")
+        self.faultnet(SPRING_RIG, *SPRUNG, *model, f"Boundary top/Velocity={speed}", "End time=5")
+        self.assertGreater(np.exp(logs[0]), 100 * speed)
+        self.assertAlmostEqual(self.output().probe("centre")["slip_rate"].max() / np.exp(logs[0]), 1, delta=0.1)
+
+    def test_the_history_follows_slow_slip_through_long_steps(self):
+        self.faultnet(SPRING_RIG, "End time=1000", "Postprocess/List of postprocessors=fault history")
+        self.assertLessEqual(np.diff(load(self.folder / "out").history["1"]["time"]).max(), 30)
 
     def test_a_spring_keeps_its_load_through_a_switch(self):
         model = ("Boundary top/Spring stiffness=2e6", "Boundary top/Velocity=1e-5", "Boundary top/Traction=5 * t")

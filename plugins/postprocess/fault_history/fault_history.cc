@@ -19,13 +19,21 @@ public:
                          "At most; a fifth of this while a fault slips faster than 1 mm/s.",
                          {1, 2e9, true}, "25");
     declarations.number(
+        "Time between samples",
+        "At most, in s, unless a step is longer. If not set, a hundredth of `End time`.",
+        Range::positive());
+    declarations.number(
         "Slip rate factor",
         "A sample is also taken once the largest slip rate has changed by this factor.", {1}, "2");
   }
 
   FaultHistory(const Settings &settings, const Context &context)
       : context(context), stride(settings.integer("Steps between samples")),
-        factor(settings.number("Slip rate factor")), file(context.output, "fault_history.h5") {
+        factor(settings.number("Slip rate factor")),
+        longest_gap(settings.is_set("Time between samples")
+                        ? settings.number("Time between samples")
+                        : context.end_time / 100),
+        file(context.output, "fault_history.h5") {
     for (std::size_t f = 0; f < context.faults.size(); ++f) {
       const std::size_t n_nodes = context.faults[f].points.size();
       const auto add = [&](const char *field, std::vector<double> FaultFields::*source,
@@ -58,11 +66,13 @@ public:
     const bool is_due =
         snapshot.step == 0 || snapshot.is_last ||
         (rate > seismic_slip_rate ? 5 : 1) * (snapshot.step - last_step) >= stride ||
+        snapshot.time - last_time >= longest_gap ||
         std::max(rate, last_rate) > factor * std::min(rate, last_rate);
     if (!is_due || context.rank != 0)
       return;
     last_step = snapshot.step;
     last_rate = rate;
+    last_time = snapshot.time;
     times.push_back(snapshot.time);
     std::size_t sample_size = 0;
     for (Series &one : series) {
@@ -80,6 +90,8 @@ public:
     archive.keep("samples", n_written);
     archive.keep("last step", last_step);
     archive.keep("last rate", last_rate);
+    if (!archive.is_loading() || archive.contains("last time"))
+      archive.keep("last time", last_time);
     if (archive.is_loading() && context.rank == 0)
       check_stored_file();
   }
@@ -185,6 +197,8 @@ private:
   const Context &context;
   std::size_t stride;
   double factor;
+  /// Slow slip may cross a fault in a few long steps.
+  double longest_gap;
   TwinFile file;
   std::vector<Series> series;
   /// The times of the waiting samples, and the number of the first.
@@ -193,6 +207,7 @@ private:
   std::size_t n_written = 0;
   std::size_t last_step = 0;
   double last_rate = 0;
+  double last_time = 0;
   /// False while the file may hold samples from after the checkpoint.
   bool is_current = true;
   Clock::time_point next_write;
