@@ -95,6 +95,8 @@ public:
                    " m/s on. Lower Start slip rate."}};
     if (n_events == 0)
       return {{"Switching", false, "No fault slipped fast enough for inertia to matter."}};
+    if (n_events == 1 && is_in_event)
+      return {{"Switching", false, "The run has ended within its first event."}};
     // In closed bodies the waves are meant to be dropped. Past a layer they should have left.
     const bool is_doubtful = !waves->bodies.layers.empty() && largest_jump > sound_jump;
     return {{"Switching", is_doubtful,
@@ -157,11 +159,11 @@ private:
     if (state().time - statics->state().time >
             std::max(endless * quiet_time, endless_steps * state().time_step) &&
         !std::exchange(has_warned, true))
-      log.say(
-          "Warning: by t = " + format(state().time, 10) + " s, the faults have not come below " +
-          format(end_rate(), 3) + " m/s for long, and the run goes on with explicit steps of " +
-          format(state().time_step, 2) +
-          " s. If they slide steadily, raise Start slip rate, or use the integrator 'automatic'.");
+      log.say("Warning: by t = " + format(state().time, 10) + " s, an event has taken over " +
+              format(endless_steps) + " explicit steps of " + format(state().time_step, 2) +
+              " s. It ends once the faults stay below " + format(end_rate(), 3) +
+              " m/s. If they slide steadily instead, raise Start slip rate, or use the integrator "
+              "'automatic'.");
   }
 
   /// Prescribed slip makes waves too.

@@ -257,7 +257,7 @@ void Simulation::run() {
       output.log_only(std::string("Error: ") + error.what());
       output.flush();
       postprocessors->finish();
-      give_verdict(true);
+      give_verdict(Verdict::Ending::failed);
       output.flush();
     } catch (const std::exception &) {
     }
@@ -269,14 +269,14 @@ void Simulation::run() {
       " s. A checkpoint has been written; go on with --set 'Resume computation=true'.";
   if (is_stopped)
     output.log_only(stop_message);
-  give_verdict(false);
+  give_verdict(is_stopped ? Verdict::Ending::stopped : Verdict::Ending::finished);
   output.flush();
   if (is_stopped)
     throw RunError(stop_message);
 }
 
-void Simulation::give_verdict(bool has_failed) {
-  for (const std::string &line : verdict->sum_up(scheme.evolution(), has_failed))
+void Simulation::give_verdict(Verdict::Ending ending) {
+  for (const std::string &line : verdict->sum_up(scheme.evolution(), ending))
     output.say(line);
 }
 

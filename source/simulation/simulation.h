@@ -51,7 +51,7 @@ private:
   void take_step();
   /// Returns whether a signal asked the run to stop.
   bool loop();
-  void give_verdict(bool has_failed);
+  void give_verdict(Verdict::Ending ending);
   void show_progress(double seconds, double first_time);
 
   const Document &document;

@@ -239,7 +239,7 @@ std::optional<Verdict::Check> Verdict::check_overhang(const State &last, std::si
                    "meant, set Sliding = small."};
 }
 
-std::vector<std::string> Verdict::sum_up(const Evolution &evolution, bool has_failed) const {
+std::vector<std::string> Verdict::sum_up(const Evolution &evolution, Ending ending) const {
   const State &last = evolution.state();
   std::vector<Check> checks = {check_energy(last), check_resolution(last), check_steps(),
                                check_tension()};
@@ -267,6 +267,10 @@ std::vector<std::string> Verdict::sum_up(const Evolution &evolution, bool has_fa
          "An earlier release ran to t = " + format(first_time) +
              " s without these checks. Of that part, only its last state has been judged."});
 
+  if (ending == Ending::stopped)
+    checks.push_back({"Completion", true,
+                      "The run has only reached t = " + format(last.time, 10) + " s. Resume it."});
+
   std::vector<std::string> lines(1);
   std::vector<std::string> doubts;
   for (const Check &check : checks) {
@@ -276,8 +280,8 @@ std::vector<std::string> Verdict::sum_up(const Evolution &evolution, bool has_fa
       doubts.push_back(fold(check.name));
   }
   lines[0] =
-      has_failed ? "Verdict: the run failed at t = " + format(last.time, 10) +
-                       " s, and its result cannot be trusted."
+      ending == Ending::failed ? "Verdict: the run failed at t = " + format(last.time, 10) +
+                                     " s, and its result cannot be trusted."
       : doubts.empty()
           ? "Verdict: by these checks, the result can be trusted."
           : "Verdict: do not trust the result before you have looked into: " + join(doubts) + ".";

@@ -15,9 +15,11 @@ public:
   /// Returns a warning for each kind of trouble that is new.
   std::vector<std::string> observe(const State &state, unsigned n_rejected);
 
+  enum class Ending { finished, stopped, failed };
+
   /// A headline that starts with "Verdict:", and an indented line for each check. The report finds
   /// them in the log by that form.
-  std::vector<std::string> sum_up(const Evolution &evolution, bool has_failed) const;
+  std::vector<std::string> sum_up(const Evolution &evolution, Ending ending) const;
 
   /// `state` is that of the checkpoint.
   void serialize(Archives archives, const State &state);

@@ -78,6 +78,7 @@ class Process(ProgramTest):
             os.kill(int(rank), signal.SIGTERM)
         self.assertEqual(process.wait(60), 1)
         self.assertIn("A signal stopped the run", self.output().text("log.txt"))
+        self.assertIn("Completion: DOUBTFUL", self.output().text("log.txt"))
         self.assertEqual(len(self.checkpoints()), 2)
 
     def test_an_error_on_one_rank_ends_the_job_and_is_told_once(self):
