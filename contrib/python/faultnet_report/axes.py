@@ -26,7 +26,8 @@ class Unit:
         return f"{quantity} ({self.name})"
 
     def text(self, value: float, digits: int = 3) -> str:
-        return f"{value / self.size:.{digits}g} {self.name}"
+        # Rounded first, so that 110 is not written as 1.1e+02.
+        return f"{float(f'{value / self.size:.{digits}g}'):g} {self.name}"
 
 
 def _largest_unit(values: Any, units: list[tuple[float, float, str]]) -> Unit:
