@@ -5,7 +5,7 @@ import numpy as np
 
 from spring_rig import SPRING_RIG
 from support import ROOT, ProgramTest
-from faultnet import load
+import faultnet
 from faultnet.tables import read_table
 
 BLOCKS = ROOT / "tests" / "data" / "blocks.prm"
@@ -152,7 +152,7 @@ class Laboratory(ProgramTest):
 
     def test_the_history_follows_slow_slip_through_long_steps(self):
         self.faultnet(SPRING_RIG, "End time=1000", "Postprocess/List of postprocessors=fault history")
-        self.assertLessEqual(np.diff(load(self.folder / "out").history["1"]["time"]).max(), 30)
+        self.assertLessEqual(np.diff(faultnet.load(self.folder / "out").history["1"]["time"]).max(), 30)
 
     def test_a_spring_keeps_its_load_through_a_switch(self):
         model = ("Boundary top/Spring stiffness=2e6", "Boundary top/Velocity=1e-5", "Boundary top/Traction=5 * t")

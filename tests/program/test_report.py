@@ -30,6 +30,7 @@ class Report(ProgramTest):
         # In steady sliding at 100 and at 10 micrometres a second.
         friction = np.interp([6, 8.65], *figure.axes[0].lines[0].get_data())
         np.testing.assert_allclose(friction, 0.6 - 0.005 * np.log([100, 10]), atol=1e-3)
+        self.assertEqual([text.get_text() for text in figure.axes[-1].texts], [f"hold, {s} s" for s in (10, 100, 1000)])
         self.assert_shows_all(figure, figures.slip_rates(run), figures.probes(run), figures.steps(run))
 
     def test_a_network_has_its_faults_in_place_and_its_cycles_in_years(self):
@@ -40,6 +41,10 @@ class Report(ProgramTest):
         np.testing.assert_allclose(plan.collections[-1].get_offsets()[:, 0], run.events["hypocentre_x"] / 1e3)
         intervals = recurrence.axes[0].lines[0].get_ydata()
         self.assertAlmostEqual(intervals.sum(), np.ptp(run.events["onset"]) / faultnet.YEAR, places=3)
+        times = [
+            float(label.get_text()) for label in figures.slip_rate_in_cycles(run, histories).axes[0].get_xticklabels()
+        ]
+        self.assertEqual((times[0], times[-1], sorted(set(times))), (0, 230, times))
         self.assert_shows_all(recurrence, figures.cumulative_slip(histories), figures.slip_rates(run))
 
     def test_a_report_moves_aside_with_its_run_and_leaves_other_pictures(self):

@@ -2,7 +2,7 @@
 from .catalogue import network, recurrence
 from .maps import cycle_maps, rupture_maps
 from .meshes import mesh
-from .profiles import cumulative_slip, fields_in_time, first_events, slip_rate_by_sample
+from .profiles import cumulative_slip, fields_in_time, first_events, slip_rate_in_cycles
 from .rig import friction
 from .series import probes, seismograms, slip_rates, steps
 
@@ -18,7 +18,7 @@ __all__ = [
     "recurrence",
     "rupture_maps",
     "seismograms",
-    "slip_rate_by_sample",
+    "slip_rate_in_cycles",
     "slip_rates",
     "steps",
 ]

@@ -125,24 +125,27 @@ def first_events(run: Run, histories: dict[str, History]) -> Optional[Figure]:
     return figure
 
 
-def slip_rate_by_sample(run: Run, histories: dict[str, History]) -> Optional[Figure]:
-    """Cycles at a glance: by samples, an earthquake takes as much room as the years before it."""
+def slip_rate_in_cycles(run: Run, histories: dict[str, History]) -> Optional[Figure]:
+    """Cycles at a glance. The axis mostly follows the change of the slip rate, so that earthquakes get room."""
     name = main_fault(histories)
     if name is None or len(run.events.get("onset", [])) < 2 or is_one_rupture(run):
         return None
     history = histories[name]
     nodes, places, label = _active_profile(history)
-    rows = _thinned(np.arange(len(history.time)))
-    rates = np.log10(np.maximum(history.slip_rate[rows][:, nodes], 1e-30))
     if len(nodes) < 2:
         return None
-    figure, (axes,) = panels(1, 1, 3.6)
+    rates = np.log10(np.maximum(history.slip_rate[:, nodes], 1e-30))
     lowest = max(np.percentile(rates, 2), rates.max() - 14)
-    image = axes.pcolormesh(rows, places, rates.T, shading="gouraud", cmap="inferno", vmin=lowest)
+    change = np.concatenate([[0], np.cumsum(np.abs(np.diff(np.maximum(rates, lowest), axis=0)).mean(axis=1))])
+    progress = 3 * change / (change[-1] or 1) + history.time / history.time[-1]
+    rows = np.union1d(np.searchsorted(progress, np.linspace(0, progress[-1], MOST_SAMPLES)), [len(progress) - 1])
+    figure, (axes,) = panels(1, 1, 3.6)
+    image = axes.pcolormesh(progress[rows], places, rates[rows].T, shading="gouraud", cmap="inferno", vmin=lowest)
     clock = time_unit(history.time)
-    ticks = np.linspace(0, len(history.time) - 1, 11).round().astype(int)
-    axes.set_xticks(ticks, [f"{time / clock.size:.4g}" for time in history.time[ticks]])
-    axes.set(xlabel=clock.label("time") + ", by samples", ylabel=label, title=f"Fault {name}")
+    ticks = np.linspace(0, progress[-1], 11)
+    labels = {f"{np.interp(tick, progress, history.time) / clock.size:.4g}": tick for tick in ticks}
+    axes.set_xticks(list(labels.values()), list(labels))
+    axes.set(xlabel=clock.label("time") + ", unevenly spaced", ylabel=label, title=f"Fault {name}")
     axes.yaxis.set_inverted(label.startswith(DOWN_DIP))
     figure.colorbar(image, ax=axes, label="log10 slip rate (m/s)", extend="min")
     return figure

@@ -76,7 +76,7 @@ def _draw_figures(run: Run) -> list[tuple[str, str, str]]:
         ("cycle_maps", "Through a cycle", figures.cycle_maps(run, histories)),
         ("fields", "Fluids and heat", figures.fields_in_time(run, histories)),
         ("slip_rate", "Slip rate", figures.slip_rates(run)),
-        ("cycles", "Along the fault", figures.slip_rate_by_sample(run, histories)),
+        ("cycles", "Along the fault", figures.slip_rate_in_cycles(run, histories)),
         ("events", "The first events", figures.first_events(run, histories)),
         ("cumulative_slip", "Cumulative slip", figures.cumulative_slip(histories)),
         ("recurrence", "Recurrence and size", figures.recurrence(run)),

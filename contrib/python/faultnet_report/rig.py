@@ -6,11 +6,12 @@ from matplotlib.figure import Figure
 
 from faultnet import Array, Run
 
-from .axes import length_unit, panels
+from .axes import length_unit, panels, time_unit
 from .profiles import History, main_fault
 
 # In m. A larger model is no rig, unless it has a spring.
 LARGEST_RIG = 30
+MOST_NAMED_HOLDS = 20
 
 
 def _driver(run: Run, size: float) -> Optional[str]:
@@ -67,6 +68,17 @@ def _friction(run: Run, histories: dict[str, History], driver: str) -> Optional[
     return None
 
 
+def _holds(time: Array, travel: Array) -> list[tuple[float, float]]:
+    """Where the driver stood between two moves, and for how long."""
+    edges = np.flatnonzero(np.diff(np.concatenate([[False], np.diff(travel) == 0, [False]])))
+    # In the short steps of an event, the table's digits show no motion either.
+    return [
+        (travel[first], time[last] - time[first])
+        for first, last in edges.reshape(-1, 2)
+        if first > 0 and time[last] - time[first] > 1e-4 * (time[first] - time[0])
+    ]
+
+
 def friction(run: Run, histories: dict[str, History]) -> Optional[Figure]:
     """Friction against the load point's displacement, as a whole and after the first yielding, with its speed."""
     driver = _driver(run, max((float(np.ptp(history.points)) for history in histories.values()), default=LARGEST_RIG))
@@ -98,6 +110,15 @@ def friction(run: Run, histories: dict[str, History]) -> Optional[Figure]:
     all_axes[-1].plot(
         travel[1:][is_clear] / unit.size, np.log10(moves[is_clear] / durations[is_clear]).round(2), linewidth=0.8
     )
+    holds = _holds(run.boundaries["time"], travel)
+    bottom, top = all_axes[-1].set_ylim(all_axes[-1].get_ylim())
+    for place, duration in holds:
+        all_axes[-1].vlines(place / unit.size, bottom, top, "0.5", "dotted", linewidth=0.6)
+        if len(holds) <= MOST_NAMED_HOLDS:
+            words = "hold, " + time_unit(duration).text(duration)
+            all_axes[-1].text(
+                place / unit.size, bottom + 0.08 * (top - bottom), words, rotation=90, fontsize=7, ha="right"
+            )
     name = "load point" if driver.startswith("load") else "boundary"
     all_axes[-1].set(xlabel=unit.label(f"displacement of the {name}"), ylabel="log10 speed (m/s)")
     return figure
